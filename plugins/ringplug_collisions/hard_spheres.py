@@ -37,8 +37,10 @@ class HardSpheres(ringplug.CollisionRule, ringplug.Operator, ringplug.Monitor, r
 
     Spheres at rest on each other would sink together, a little with every step. So if one of two
     has just collided, overlap beyond what the last step's approach explains, and beyond the
-    tolerated overlap, is taken out by moving them apart. That keeps their centre of mass,
-    momentum and angular momentum, and adds no kinetic energy. A lone impact is never altered.
+    tolerated overlap, is taken out by moving them apart. If that excess is over three times the
+    tolerated overlap, they also rebound with all their energy, as a contact that bears weight
+    loses none. Both keep their centre of mass, momentum and angular momentum, and add no kinetic
+    energy. A lone impact is never altered.
     """
 
     eps_n: float | Literal["bridges"] | Callable[[float], float] = parameter(

@@ -1,6 +1,7 @@
 """The impact of two rough spheres: Appendix A of Yasui (2014)."""
 
 from collections.abc import Callable
+from math import sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +27,9 @@ Array = NDArray[np.float64]
 MOMENT_OF_INERTIA = 0.4
 # Spheres may be resting on each other if one of them has collided within this many steps.
 _RECENT_STEPS = 10
+# Lifting alone cannot bear a deep pile. Spheres that have sunk by this many tolerated overlaps stop
+# losing energy, and their rattling bears it.
+_ELASTIC_BEYOND = 3
 
 #: Sums over all impacts so far.
 TOTALS = np.dtype(
@@ -87,29 +91,36 @@ def bounce(
     speed = -dot(pair.velocity, pair.normal)
     if not speed > 0:
         return KEEP_BOTH
-    eps_n = power_law(speed, surface) if eps_n_of is None else eps_n_of(speed)
-    if not 0 <= eps_n <= 1:
-        raise ValueError("the function eps_n must return a number from 0 to 1")
-    change = scaled((1 + eps_n) * speed, pair.normal)
-    if surface.eps_t != 1:
-        change = plus(change, 1.0, _friction(a, b, pair, surface.eps_t, spin, i, j))
-    _kick(a, b, pair, change)
-
     smaller = min(a.r, b.r) or max(a.r, b.r)
     overlap, dt = max(a.r + b.r - pair.distance, 0.0), abs(sim.dt_last_done)
+    # An overlap that this step's approach cannot account for has crept in over many.
+    sunk = overlap - speed * dt - surface.tolerated_overlap * smaller
+    resting = sunk > 0 and (
+        min(abs(sim.t - last_impact[i]), abs(sim.t - last_impact[j])) <= _RECENT_STEPS * dt
+    )
+    last_impact[i] = last_impact[j] = sim.t
+
+    rubbing, heat = (0.0, 0.0, 0.0), 0.0
+    if surface.eps_t != 1:
+        rubbing, heat = _friction(a, b, pair, surface.eps_t, spin, i, j)
+    if resting and sunk > _ELASTIC_BEYOND * surface.tolerated_overlap * smaller:
+        rebound = sqrt(speed**2 + 2 * heat)
+    else:
+        eps_n = power_law(speed, surface) if eps_n_of is None else eps_n_of(speed)
+        if not 0 <= eps_n <= 1:
+            raise ValueError("the function eps_n must return a number from 0 to 1")
+        rebound = eps_n * speed
+    change = plus(rubbing, speed + rebound, pair.normal)
+    _kick(a, b, pair, change)
+
     reduced_mass = a.m * pair.share_a
     totals.impacts += 1
     totals.too_fast += speed * dt > 0.5 * (a.r + b.r)
     totals.overlap += overlap / smaller
     totals.dissipated -= reduced_mass * dot(plus(pair.velocity, 0.5, change), change)
     totals.transport += reduced_mass * pair.separation[0] * change[1]
-
-    # An overlap that this step's approach cannot account for has crept in over many.
-    sunk = overlap - speed * dt - surface.tolerated_overlap * smaller
-    since_last = min(abs(sim.t - last_impact[i]), abs(sim.t - last_impact[j]))
-    if sunk > 0 and since_last <= _RECENT_STEPS * dt:
+    if resting:
         _lift(a, b, pair, plus(pair.velocity, 1.0, change), sunk, totals)
-    last_impact[i] = last_impact[j] = sim.t
     return KEEP_BOTH
 
 
@@ -139,8 +150,13 @@ def _tangential(pair: Pair, velocity: Vector) -> Vector:
 
 
 @jit
-def _friction(a: Any, b: Any, pair: Pair, eps_t: float, spin: Array, i: int, j: int) -> Vector:
-    """Change the spins (Eq. A4), and return the change of the relative velocity (Eq. A2)."""
+def _friction(
+    a: Any, b: Any, pair: Pair, eps_t: float, spin: Array, i: int, j: int
+) -> tuple[Vector, float]:
+    """Change the spins (Eq. A4).
+
+    Return the change of the relative velocity (Eq. A2), and the energy lost per reduced mass.
+    """
     # The arms reach to one point between the centres, so that overlap costs no angular momentum.
     reach = pair.distance / (a.r + b.r)
     rolling = plus(scaled(a.r, row_of(spin, i)), b.r, row_of(spin, j))
@@ -150,7 +166,7 @@ def _friction(a: Any, b: Any, pair: Pair, eps_t: float, spin: Array, i: int, j: 
     twist = scaled(grip * reach / MOMENT_OF_INERTIA, cross(pair.normal, slip))
     set_row(spin, i, plus(row_of(spin, i), share_a / (a.r or 1.0), twist))
     set_row(spin, j, plus(row_of(spin, j), share_b / (b.r or 1.0), twist))
-    return scaled(-grip, slip)
+    return scaled(-grip, slip), grip * (1 + eps_t) / 2 * dot(slip, slip)
 
 
 @jit

@@ -31,18 +31,19 @@ def test_figure_2_11(figures):
 
 def run_case(tau, r_h, figures):
     """Particles are 1 m, at 0.9 g/cm³."""
-    size = {"steps_per_orbit": 400}
+    weight = tau * r_h**3  # the size of wakes and clumps grows with it
+    size = {"steps_per_orbit": 1000 if weight > 0.1 else 400}
     if tau == 1:
         size |= {"n": PARTICLES[r_h], "settle": 4, "orbits": 12}
-    if tau * r_h**3 > 0.3:
-        # Massive clumps sink into themselves at a long step. Ten orbits is as in the thesis.
-        size |= {"steps_per_orbit": 1000 if tau * r_h**3 < 0.6 else 4000, "settle": 4, "orbits": 6}
+    if weight > 0.4:
+        size |= {"settle": 4, "orbits": 6}  # ten in all, as in the thesis's largest run
     speed = 0.0195 * (0.82 / r_h) ** 1.5
     outcome = Sheet(
         tau, r_h, eps_n="bridges", eps_t=0.5, engine="fast", unit_speed=speed, **size
     ).run()
     if tau == 1:
-        outcome.figures()["particles"].savefig(figures / f"sheet-{r_h}.png")
+        for name, figure in outcome.figures().items():
+            figure.savefig(figures / f"sheet-{name}-{r_h}.png")
     print(f"\nτ={tau} r_h={r_h}", outcome.summary, flush=True)
     return outcome.summary
 

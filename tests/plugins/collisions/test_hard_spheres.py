@@ -59,8 +59,9 @@ def simulation_of(pair, omega=0.0):
     return sim
 
 
-def collided(pair, spheres, omega=0.0):
+def collided(pair, spheres, omega=0.0, last_impact=-np.inf):
     model = ringplug.attach(simulation_of(pair, omega), spheres)
+    model.fields["last_impact"] = last_impact
     model.fields["spin"] = pair.spin
     model.sim.steps(1)
     after = state(model.sim)
@@ -99,6 +100,24 @@ def test_in_the_sheet_an_impact_is_equations_a2_and_a4(seed, eps_n, eps_t):
     )
     np.testing.assert_allclose(after.v[1] - after.v[0], v + change, atol=1e-10)
     np.testing.assert_allclose(after.spin, pair.spin + spin_up, atol=1e-10)
+
+
+@IMPACTS
+def test_spheres_that_have_sunk_lose_no_energy_and_keep_their_momenta(seed, eps_n, eps_t):
+    before = random_pair(seed, overlap=0.2)
+    after = collided(before, HardSpheres(eps_n, eps_t), last_impact=0.0)
+    assert np.linalg.norm(after.x[1] - after.x[0]) == pytest.approx(
+        before.r.sum() - 0.01 * before.r.min()
+    )
+    np.testing.assert_allclose(
+        after.momenta().sum(0), before.momenta().sum(0), atol=1e-12 * abs(before.momenta()).max()
+    )
+    # At the new distance the same angular momentum takes less speed across the line of centres.
+    normal = (before.x[1] - before.x[0]) / np.linalg.norm(before.x[1] - before.x[0])
+    across = np.cross(after.v[1] - after.v[0], normal)
+    widening = np.linalg.norm(after.x[1] - after.x[0]) / (0.8 * before.r.sum())
+    slowed = before.m.prod() / before.m.sum() * (across @ across) * (widening**2 - 1) / 2
+    assert after.energy() + slowed == pytest.approx(before.energy(), rel=1e-12)
 
 
 @given(seed=st.integers(0, 10**6), eps_n=st.floats(0, 1))
