@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-SUITES = ("core", "ringlet", "sheet", "swarm", "moons")
+SUITES = ("core", "ringlet", "sheet", "swarm", "moons", "grid", "moonlets", "sweeps")
 
 
 def main(names: list[str]) -> None:

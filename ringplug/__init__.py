@@ -22,7 +22,7 @@ from ringplug.bridge.kernel_api import (
 )
 from ringplug.bridge.layout import Contact, Particles, Sim
 from ringplug.bridge.snapshots import reboundx_extras
-from ringplug.compiled import Call, aligned_zeros, jit, simd
+from ringplug.compiled import Array, Call, aligned_zeros, jit, simd
 from ringplug.context import Context
 from ringplug.errors import ParameterError, Rebuild, RingplugError, SetupError, Stop, StorageError
 from ringplug.fields import Field
@@ -43,7 +43,7 @@ from ringplug.roles import (
     Plugin,
     Preparation,
 )
-from ringplug.scenario import Expected, Outcome, Plan, Scenario
+from ringplug.scenario import Engine, Expected, Outcome, Plan, Scenario
 from ringplug.trigonometry import atan2, sincos
 from ringplug.units import LENGTH, MASS, NUMBER, TIME, Dimension
 
@@ -56,6 +56,7 @@ __all__ = [
     "REMOVE_I",
     "REMOVE_J",
     "TIME",
+    "Array",
     "Call",
     "CollisionRule",
     "CollisionSearch",
@@ -64,6 +65,7 @@ __all__ = [
     "Declared",
     "Diagnostic",
     "Dimension",
+    "Engine",
     "Expected",
     "Field",
     "Force",

@@ -8,6 +8,7 @@ import numpy as np
 from numba.core.compiler import Compiler
 from numpy.typing import NDArray
 
+Array = NDArray[np.float64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _CACHE_LINE = 64  # bytes
@@ -39,7 +40,7 @@ def simd(function: Function) -> Function:
     return cast(Function, compiled)
 
 
-def aligned_zeros(rows: int, columns: int) -> NDArray[np.float64]:
+def aligned_zeros(rows: int, columns: int) -> Array:
     """Scratch space whose rows start on cache lines, for which they may be a little longer."""
     per_line = _CACHE_LINE // 8
     columns = -(-columns // per_line) * per_line

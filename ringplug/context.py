@@ -49,6 +49,11 @@ class Context:
         self._memory = memory
 
     @property
+    def plugin(self) -> Any:
+        """The one whose context this is, with its parameters in the simulation's units."""
+        return self._plugin
+
+    @property
     def sim(self) -> rebound.Simulation:
         return self._binding.sim
 

@@ -1,8 +1,13 @@
 """One look for every figure, without touching matplotlib's global settings."""
 
+import tempfile
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ringplug.storage.files import replacing
+
 if TYPE_CHECKING:
+    from matplotlib.animation import Animation
     from matplotlib.figure import Figure
 
 
@@ -24,3 +29,16 @@ def new_figure(
     for each in axes:
         each.tick_params(direction="in", top=True, right=True)
     return figure, axes
+
+
+def save(drawing: "Figure | Animation", folder: Path, name: str) -> Path:
+    from matplotlib.figure import Figure
+
+    path = folder / f"{name}.{'png' if isinstance(drawing, Figure) else 'gif'}"
+    with replacing(path) as file, tempfile.TemporaryDirectory() as scratch:
+        if isinstance(drawing, Figure):
+            drawing.savefig(file, format="png")
+        else:  # an animation is written only to a file with the right suffix
+            drawing.save(Path(scratch, path.name), writer="pillow")
+            file.write(Path(scratch, path.name).read_bytes())
+    return path

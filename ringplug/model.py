@@ -12,6 +12,7 @@ import rebound
 
 from ringplug.assembly import Assembly
 from ringplug.bridge import snapshots
+from ringplug.context import Context
 from ringplug.description import Description, describe, references
 from ringplug.errors import ParameterError, SetupError, StorageError
 from ringplug.fields import Fields
@@ -111,6 +112,13 @@ class Model:
             if run.records:  # a run that was refused does not displace the one before
                 self._run = run
         return run.dataset()
+
+    def context(self, kind: type[Plugin]) -> Context:
+        """That of the first attached plugin of a kind, for functions that read or set its state."""
+        for plugin, context in self._attached().contexts():
+            if isinstance(plugin, kind):
+                return context
+        raise SetupError(f"This needs a model with {kind.label()} attached.")
 
     def copy(self) -> "Model":
         """An independent model on a copy of the simulation, with the same state and fields."""

@@ -102,14 +102,15 @@ def to_dataset(records: Sequence[Record], attributes: Mapping[str, Any]) -> "xar
     with_ids = [record["id"].values for record in records if "id" in record]
     ids = np.unique(np.concatenate(with_ids)) if with_ids else np.empty(0, dtype=np.int64)
     described = {name: each for record in records for name, each in record.items() if name != "id"}
-    variables = {
-        name: (
-            each.dims if each.events else ("time", *each.dims),
-            _join(records, name) if each.events else _stack(records, name, each.dims, ids),
-            {"units": each.units, "long_name": each.help},
-        )
-        for name, each in described.items()
-    }
+    variables = {}
+    for name, each in described.items():
+        labels = {"units": each.units, "long_name": each.help}
+        if each.events:
+            variables[name] = each.dims, _join(records, name), labels
+        elif each.dims == (name,):
+            variables[name] = each.dims, each.values, labels
+        else:
+            variables[name] = ("time", *each.dims), _stack(records, name, each.dims, ids), labels
     particles = {PARTICLE_AXIS: (PARTICLE_AXIS, ids, {"units": "1", "long_name": "particle id"})}
     return xarray.Dataset(variables, particles if with_ids else None, dict(attributes))
 

@@ -128,6 +128,8 @@ class Monitor(Plugin):
 class Measurement:
     """One variable of a record. ``dims`` names the axes of an array.
 
+    A list with the name of its own axis labels that axis, and is not repeated for each time.
+
     With ``events``, the first axis lists what has happened since the last record. The results
     join those lists end to end, in place of an axis of time.
     """

@@ -5,17 +5,21 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 from ringplug.errors import ParameterError, StorageError, suggestion
+from ringplug.figures import save
 from ringplug.model import Model, resume
 from ringplug.parameters import Declared
 from ringplug.registry import installed
-from ringplug.storage.files import replacing
 
 if TYPE_CHECKING:
     import xarray
+    from matplotlib.animation import Animation
     from matplotlib.figure import Figure
+
+#: Whether REBOUND does the heavy work, or a faster plugin that takes the same role.
+Engine = Literal["rebound", "fast"]
 
 _METADATA_KEY = "scenario"
 
@@ -31,7 +35,7 @@ class Plan(NamedTuple):
 class Expected(NamedTuple):
     """A published or theoretical value, to show beside the summary's."""
 
-    value: float | str
+    value: float | str | list[float]
     source: str
 
 
@@ -59,8 +63,8 @@ class Scenario(Declared):
         """What is known of the summary's entries for these parameters."""
         return {}
 
-    def draw(self, model: Model, data: "xarray.Dataset") -> Mapping[str, "Figure"]:
-        """Figures, by the names of their files."""
+    def draw(self, model: Model, data: "xarray.Dataset") -> Mapping[str, "Figure | Animation"]:
+        """Figures or animations, by the names of their files."""
         return {}
 
     def run(
@@ -85,7 +89,7 @@ class Outcome:
     summary: dict[str, Any]
     figure_files: tuple[Path, ...]
 
-    def figures(self) -> Mapping[str, "Figure"]:
+    def figures(self) -> Mapping[str, "Figure | Animation"]:
         return self.scenario.draw(self.model, self.data)
 
 
@@ -120,8 +124,7 @@ def _conclude(
     summary = scenario.summarize(model, data) | basic_summary(model, data)
     files = []
     if output is not None:
-        for name, figure in scenario.draw(model, data).items():
-            files.append(Path(output) / f"{name}.png")
-            with replacing(files[-1]) as file:
-                figure.savefig(file, format="png")
+        files = [
+            save(each, Path(output), name) for name, each in scenario.draw(model, data).items()
+        ]
     return Outcome(scenario, model, data, summary, tuple(files))

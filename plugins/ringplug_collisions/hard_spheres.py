@@ -8,8 +8,19 @@ import numpy as np
 import pydantic
 
 import ringplug
-from ringplug import LENGTH, MASS, TIME, Call, Context, Measurement, Particles, Sim, parameter
-from ringplug_collisions.impact import TOTALS, Array, Surface, bounce
+from ringplug import (
+    LENGTH,
+    MASS,
+    TIME,
+    Array,
+    Call,
+    Context,
+    Measurement,
+    Particles,
+    Sim,
+    parameter,
+)
+from ringplug_collisions.impact import TOTALS, Surface, bounce
 
 YASUI_2014 = ringplug.Reference(
     "Yasui, Y.",

@@ -5,9 +5,8 @@ from math import sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ringplug import KEEP_BOTH, Contact, Particles, Sim, jit
+from ringplug import KEEP_BOTH, Array, Contact, Particles, Sim, jit
 from ringplug.vectors import (
     Vector,
     cross,
@@ -20,8 +19,6 @@ from ringplug.vectors import (
     set_row,
     velocity_of,
 )
-
-Array = NDArray[np.float64]
 
 #: I / mR² of a uniform sphere.
 MOMENT_OF_INERTIA = 0.4

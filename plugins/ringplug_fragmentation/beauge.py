@@ -3,18 +3,10 @@
 from math import pi
 from typing import Any, NamedTuple
 
-from ringplug import MASS, Context, jit, parameter
+from ringplug import MASS, Array, Context, jit, parameter
 from ringplug_drag import BEAUGE_1994
 from ringplug_fragmentation.cgs import PRESSURE, SPEED, cgs_unit
-from ringplug_fragmentation.impact import (
-    FRAGMENTS,
-    PROJECTILE,
-    TARGET,
-    Array,
-    Impact,
-    Result,
-    merged,
-)
+from ringplug_fragmentation.impact import FRAGMENTS, PROJECTILE, TARGET, Impact, Result, merged
 from ringplug_fragmentation.resolve import Rule
 from ringplug_fragmentation.rules import DEFAULT_LIMIT, LIMIT_HELP, STAR_HELP, FragmentingRule
 

@@ -3,12 +3,7 @@
 from enum import IntEnum
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ringplug import jit
-
-Array = NDArray[np.float64]
+from ringplug import Array, jit
 
 MAX_FRAGMENTS = 40
 #: Places in the array of products. The fragments follow.

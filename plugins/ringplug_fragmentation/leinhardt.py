@@ -6,14 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import ringplug
-from ringplug import MASS, Context, jit, parameter
+from ringplug import MASS, Array, Context, jit, parameter
 from ringplug_fragmentation.cgs import DENSITY, cgs_unit
 from ringplug_fragmentation.impact import (
     FRAGMENTS,
     MAX_FRAGMENTS,
     PROJECTILE,
     TARGET,
-    Array,
     Impact,
     Result,
     merged,

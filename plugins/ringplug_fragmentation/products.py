@@ -8,16 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringplug import jit
+from ringplug import Array, jit
 from ringplug.vectors import Vector, cross, dot, norm, plus, row_of, scaled, set_row
-from ringplug_fragmentation.impact import (
-    FRAGMENTS,
-    MAX_FRAGMENTS,
-    PROJECTILE,
-    TARGET,
-    Array,
-    Impact,
-)
+from ringplug_fragmentation.impact import FRAGMENTS, MAX_FRAGMENTS, PROJECTILE, TARGET, Impact
 
 _CLEARANCE = 1 + 1e-6
 _FRAGMENT_DISTANCE = 3.0  # in sums of the radii of the fragment and its parent

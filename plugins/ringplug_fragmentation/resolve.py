@@ -7,17 +7,9 @@ from typing import Any
 import numpy as np
 
 import ringplug
-from ringplug import KEEP_BOTH, REMOVE_I, REMOVE_J, Contact, Particles, Sim, jit
+from ringplug import KEEP_BOTH, REMOVE_I, REMOVE_J, Array, Contact, Particles, Sim, jit
 from ringplug.vectors import Vector, dot, norm, plus, position_of, row_of, velocity_of
-from ringplug_fragmentation.impact import (
-    FRAGMENTS,
-    PROJECTILE,
-    TARGET,
-    Array,
-    Impact,
-    Result,
-    merged,
-)
+from ringplug_fragmentation.impact import FRAGMENTS, PROJECTILE, TARGET, Impact, Result, merged
 from ringplug_fragmentation.log import Log
 from ringplug_fragmentation.products import Products, arrange, count_products
 

@@ -6,14 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import ringplug
-from ringplug import Expected, Model, parameter
+from ringplug import Engine, Expected, Model, parameter
 from ringplug_moons.profiles import MoonTracks, RingProfile
 from ringplug_moons.references import JAYAGODA_2022
 from ringplug_moons.ring_runs import (
     ENGINE_HELP,
     MAX_PARTICLES,
     OBLATE_HELP,
-    Engine,
     engine_for,
     evenly,
     plan_for,

@@ -8,11 +8,11 @@ import pydantic
 import rebound
 
 import ringplug
-from ringplug import Expected, Model, parameter
+from ringplug import Array, Engine, Expected, Model, parameter
 from ringplug_moons.linear_wave import Wave, crests_of
-from ringplug_moons.prescribed import Array, PrescribedMoons
+from ringplug_moons.prescribed import PrescribedMoons
 from ringplug_moons.references import GOLDREICH_1978
-from ringplug_moons.ring_runs import ENGINE_HELP, Engine, engine_for, evenly
+from ringplug_moons.ring_runs import ENGINE_HELP, engine_for, evenly
 from ringplug_streamlines import (
     StreamlineGravity,
     StreamlineShapes,

@@ -3,9 +3,8 @@
 from typing import Any
 
 import ringplug
-from ringplug import LENGTH, TIME, Call, Context, Particles, Sim, jit, parameter
+from ringplug import LENGTH, TIME, Array, Call, Context, Particles, Sim, jit, parameter
 from ringplug.vectors import norm, plus, position_of, row_of, set_row, velocity_of
-from ringplug_moons.prescribed import Array
 from ringplug_moons.references import JAYAGODA_2022
 from ringplug_moons.textbook import accelerate, coast, kick
 from ringplug_orbits import (

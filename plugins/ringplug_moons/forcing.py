@@ -8,6 +8,7 @@ import pydantic
 import ringplug
 from ringplug import (
     LENGTH,
+    Array,
     Call,
     Context,
     Measurement,
@@ -21,7 +22,6 @@ from ringplug import (
 from ringplug.vectors import Vector
 from ringplug_moons.circles import shape_of
 from ringplug_moons.prescribed import (
-    Array,
     Orbits,
     PrescribedMoons,
     Pull,

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ringplug import Array
 from ringplug_moons.laplace import laplace_coefficient
-from ringplug_moons.prescribed import Array
 
 _POINTS = 20_000
 

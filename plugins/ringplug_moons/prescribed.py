@@ -5,15 +5,25 @@ from typing import Annotated, NamedTuple, Self
 
 import numpy as np
 import pydantic
-from numpy.typing import NDArray
 
 import ringplug
-from ringplug import LENGTH, MASS, TIME, Call, Context, Particles, SetupError, Sim, jit, parameter
+from ringplug import (
+    LENGTH,
+    MASS,
+    TIME,
+    Array,
+    Call,
+    Context,
+    Particles,
+    SetupError,
+    Sim,
+    jit,
+    parameter,
+)
 from ringplug.vectors import Vector
 from ringplug_moons.circles import extra_pull, radius_of_period, shape_of
 from ringplug_moons.references import JAYAGODA_2022
 
-Array = NDArray[np.float64]
 _Positive = Annotated[float, pydantic.Field(gt=0)]
 _Size = Annotated[float, pydantic.Field(ge=0)]
 _Eccentricity = Annotated[float, pydantic.Field(ge=0, le=0.9)]

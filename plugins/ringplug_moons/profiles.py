@@ -6,9 +6,8 @@ import numpy as np
 import pydantic
 
 import ringplug
-from ringplug import LENGTH, TIME, Context, Measurement, parameter
+from ringplug import LENGTH, TIME, Array, Context, Measurement, parameter
 from ringplug_moons.circles import guiding_radius, shape_of
-from ringplug_moons.prescribed import Array
 
 
 class Epicycles(NamedTuple):
@@ -17,6 +16,7 @@ class Epicycles(NamedTuple):
     radial_speed: Array
     guiding_radius: Array
     e: Array
+    omega: Array  # at the guiding radius
 
 
 def epicycles_of(context: Context, chosen: ringplug.Particles) -> Epicycles:
@@ -27,8 +27,11 @@ def epicycles_of(context: Context, chosen: ringplug.Particles) -> Epicycles:
     r, gm = abs(place), context.sim.G * (planet.m + chosen.m)
     with np.errstate(invalid="ignore", divide="ignore"):
         guiding, speed = guiding_radius(shape, gm, moment.imag), moment.real / r
-        e = np.hypot(guiding / r - 1, speed / (guiding * shape.frequencies(gm, guiding).kappa))
-    return Epicycles(r, np.angle(place), speed, guiding, e)
+        frequencies = shape.frequencies(gm, guiding)
+        e = np.hypot(guiding / r - 1, speed / (guiding * frequencies.kappa))
+    return Epicycles(
+        r, np.angle(place), speed, guiding, e, np.sign(moment.imag) * frequencies.omega
+    )
 
 
 class RingProfile(ringplug.Diagnostic):
@@ -80,7 +83,7 @@ class MoonTracks(ringplug.Diagnostic):
     def measure(self, context: Context) -> dict[str, Measurement]:
         matches = np.array(self.ids)[:, None] == context.fields["id"]
         moons = epicycles_of(context, context.particles[matches.argmax(axis=1)])
-        r, longitude, _, guiding, _ = np.where(matches.any(axis=1), moons, np.nan)
+        r, longitude, _, guiding, *_ = np.where(matches.any(axis=1), moons, np.nan)
         each = ("track",)
         return {
             "moon_distance": Measurement(r, "distance from the planet", LENGTH, each),

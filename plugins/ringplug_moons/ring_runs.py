@@ -1,12 +1,13 @@
 """What the scenarios with a ring of test particles about Saturn have in common."""
 
 import math
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import rebound
 
 import ringplug
+from ringplug import Engine
 from ringplug_moons.saturn import SATURN
 from ringplug_moons.system import YEAR, Planet
 from ringplug_moons.wisdom_holman import WisdomHolman
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
     import xarray
     from matplotlib.figure import Figure
 
-Engine = Literal["rebound", "fast"]
 
 ENGINE_HELP = "REBOUND's WHFast, or the plugin WisdomHolman"
 OBLATE_HELP = "whether Saturn has J2, J4 and J6; the report's has none"

@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 import ringplug
-from ringplug import Call, Context, Particles, Sim, jit, simd
+from ringplug import Array, Call, Context, Particles, Sim, jit, simd
 from ringplug.vectors import Vector, plus, position_of, scaled, velocity_of
 from ringplug_moons.circles import extra_pull, shape_of
 from ringplug_moons.prescribed import (
-    Array,
     Orbits,
     PrescribedMoons,
     Pull,

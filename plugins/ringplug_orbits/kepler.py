@@ -8,12 +8,9 @@ from math import factorial, sqrt
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ringplug import aligned_zeros, jit, simd
+from ringplug import Array, aligned_zeros, jit, simd
 from ringplug.vectors import Vector
-
-Array = NDArray[np.float64]
 
 # The Stumpff functions c2 and c3, highest power first. They are exact to round-off for |z| ≤ 1.
 _C2 = tuple((-1) ** n / factorial(2 * n + 2) for n in reversed(range(9)))

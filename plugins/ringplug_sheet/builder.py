@@ -2,19 +2,17 @@
 
 import warnings
 from math import pi, sqrt
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import rebound
 
 import ringplug
-from ringplug import LENGTH, MASS, TIME, ParameterError, SetupError, parameter
+from ringplug import LENGTH, MASS, TIME, Array, Engine, ParameterError, SetupError, parameter
 from ringplug_sheet import theory
 from ringplug_sheet.gravity import SheetGravity
-from ringplug_sheet.placement import Array, power_law_radii, scatter
+from ringplug_sheet.placement import power_law_radii, scatter
 from ringplug_sheet.search import CellSearch
-
-Engine = Literal["rebound", "fast"]
 
 MAX_PARTICLES = 2_000_000
 #: The box should hold this many critical wavelengths (Salo 1995).

@@ -3,9 +3,8 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from ringplug import Array
 
 
 def power_law_radii(count: int, smallest: float, largest: float, exponent: float) -> Array:

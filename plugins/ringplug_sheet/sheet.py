@@ -7,11 +7,11 @@ import pydantic
 import rebound
 
 import ringplug
-from ringplug import Expected, Model, parameter
+from ringplug import Engine, Expected, Model, parameter
 from ringplug_collisions import YASUI_2014, HardSpheres
 from ringplug_sheet import theory
 from ringplug_sheet.averages import time_average
-from ringplug_sheet.builder import MAX_PARTICLES, WAVELENGTHS, Engine, add_sheet
+from ringplug_sheet.builder import MAX_PARTICLES, WAVELENGTHS, add_sheet
 from ringplug_sheet.figures import particles_figure, settling_figure
 from ringplug_sheet.statistics import SheetStatistics
 

@@ -6,10 +6,10 @@ import numpy as np
 import rebound
 
 import ringplug
-from ringplug import LENGTH, MASS, ParameterError, SetupError, parameter
+from ringplug import LENGTH, MASS, Array, ParameterError, SetupError, parameter
 from ringplug_oblateness import Oblateness
 from ringplug_streamlines.epicyclic import bulge_of
-from ringplug_streamlines.geometry import TURN, Array
+from ringplug_streamlines.geometry import TURN
 from ringplug_streamlines.orbits import Polar, epicyclic_orbit, exact_orbit
 from ringplug_streamlines.streamlines import MIN_STREAMLINES, MIN_TRACERS, Streamlines
 

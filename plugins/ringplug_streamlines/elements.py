@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 import ringplug
-from ringplug import LENGTH, Context, Measurement
+from ringplug import LENGTH, Array, Context, Measurement
 from ringplug_oblateness import Oblateness
 from ringplug_streamlines.epicyclic import bulge_of
-from ringplug_streamlines.geometry import Array
 from ringplug_streamlines.orbits import epicyclic_frequencies
 from ringplug_streamlines.references import HAHN_2025
 from ringplug_streamlines.streamlines import streamlines_of, tracers_of

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 import ringplug
-from ringplug import Call, Context, Particles, SetupError, Sim, jit, simd, sincos
+from ringplug import Array, Call, Context, Particles, SetupError, Sim, jit, simd, sincos
 from ringplug_oblateness import Oblateness
-from ringplug_streamlines.geometry import Array
 from ringplug_streamlines.references import HAHN_2025
 
 _BLOCK = 256  # particles at a time, so that the working set stays in the first-level cache

@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ringplug import Particles, Sim, aligned_zeros, atan2, jit, simd
+from ringplug import Array, Particles, Sim, aligned_zeros, atan2, jit, simd
 
-Array = NDArray[np.float64]
 TURN = 2 * pi
 
 

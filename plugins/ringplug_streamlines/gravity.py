@@ -1,9 +1,8 @@
 """The gravity of streamlines on each other."""
 
 import ringplug
-from ringplug import Call, Context, Particles, Sim
+from ringplug import Array, Call, Context, Particles, Sim
 from ringplug_streamlines.geometry import (
-    Array,
     Flow,
     Geometry,
     accelerate,

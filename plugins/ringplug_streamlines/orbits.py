@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from ringplug_streamlines.geometry import TURN, Array
+from ringplug import Array
+from ringplug_streamlines.geometry import TURN
 
 _QUADRATURE_POINTS = 8192
 

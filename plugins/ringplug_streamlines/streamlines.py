@@ -7,8 +7,8 @@ import pydantic
 from numpy.typing import NDArray
 
 import ringplug
-from ringplug import MASS, Call, Context, Particles, SetupError, Sim, parameter
-from ringplug_streamlines.geometry import Array, Geometry, new_geometry, survey_streamlines
+from ringplug import MASS, Array, Call, Context, Particles, SetupError, Sim, parameter
+from ringplug_streamlines.geometry import Geometry, new_geometry, survey_streamlines
 from ringplug_streamlines.references import HAHN_2025
 
 MIN_STREAMLINES = 2

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import ringplug
-from ringplug import LENGTH, TIME, Call, Context, Particles, Sim, parameter
-from ringplug_streamlines.geometry import Array, Flow, Geometry, accelerate, own_flow, row_of
+from ringplug import LENGTH, TIME, Array, Call, Context, Particles, Sim, parameter
+from ringplug_streamlines.geometry import Flow, Geometry, accelerate, own_flow, row_of
 from ringplug_streamlines.references import HAHN_2025
 from ringplug_streamlines.streamlines import shared_geometry
 

@@ -9,11 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 import ringplug
-from ringplug import Particles, Sim, aligned_zeros, jit, simd
+from ringplug import Array, Particles, Sim, aligned_zeros, jit, simd
 from ringplug.vectors import Vector, norm, plus, position_of, scaled, velocity_of
 from ringplug_orbits import State, new_state, position_in, put, velocity_in
-
-Array = NDArray[np.float64]
 
 #: The reach of an encounter is at least this many of a body's own radii.
 _RADII_WITHIN_REACH = 4.0

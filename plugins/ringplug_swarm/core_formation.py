@@ -8,7 +8,7 @@ import numpy as np
 import pydantic
 
 import ringplug
-from ringplug import Expected, Model, parameter
+from ringplug import Engine, Expected, Model, parameter
 from ringplug_drag import BEAUGE_1994, StokesDrag
 from ringplug_fragmentation import BeaugeAarseth, LeinhardtStewart, Merge, Result
 from ringplug_swarm.census import RemoveDistant, SwarmCensus
@@ -21,7 +21,6 @@ from ringplug_swarm.solar_system import (
     JUPITER_E,
     KILOGRAM,
     METRE,
-    Engine,
     engine_for,
     sun_and_jupiter,
 )

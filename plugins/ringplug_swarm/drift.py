@@ -4,7 +4,7 @@ from math import sqrt
 from typing import Any, NamedTuple
 
 import ringplug
-from ringplug import REMOVE_I, REMOVE_J, Sim, jit, simd
+from ringplug import REMOVE_I, REMOVE_J, Array, Sim, jit, simd
 from ringplug.vectors import cross, dot, norm, plus, position_of, velocity_of
 from ringplug_orbits import (
     Drift,
@@ -16,15 +16,7 @@ from ringplug_orbits import (
     put,
     velocity_in,
 )
-from ringplug_swarm.bodies import (
-    Array,
-    Bodies,
-    drop_removed,
-    read,
-    shift,
-    write,
-    write_star,
-)
+from ringplug_swarm.bodies import Bodies, drop_removed, read, shift, write, write_star
 from ringplug_swarm.encounter import Group, advance_group, new_group
 from ringplug_swarm.groups import NOBODY, Groups, find_groups, new_groups
 

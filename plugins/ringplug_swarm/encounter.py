@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringplug import jit
+from ringplug import Array, jit
 from ringplug.vectors import dot, norm, plus, row_of, scaled, set_row
 from ringplug_orbits import position_in, put, velocity_in
-from ringplug_swarm.bodies import Array, Bodies
+from ringplug_swarm.bodies import Bodies
 from ringplug_swarm.far_field import far_share
 from ringplug_swarm.groups import NOBODY, Indices
 

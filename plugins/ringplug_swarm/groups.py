@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ringplug import aligned_zeros, jit, simd
+from ringplug import Array, aligned_zeros, jit, simd
 from ringplug.vectors import dot, norm, plus
 from ringplug_orbits import State, position_in, velocity_in
-from ringplug_swarm.bodies import Array, Bodies
+from ringplug_swarm.bodies import Bodies
 
 Indices = NDArray[np.int64]
 NOBODY = -1

@@ -5,10 +5,10 @@ from typing import Self
 import pydantic
 
 import ringplug
-from ringplug import LENGTH, MASS, Call, Context, Particles, SetupError, Sim, jit, parameter
+from ringplug import LENGTH, MASS, Array, Call, Context, Particles, SetupError, Sim, jit, parameter
 from ringplug.vectors import plus, scaled, velocity_of
 from ringplug_orbits import require_plain_gravity
-from ringplug_swarm.bodies import Array, Bodies, load, momentum_of, new_bodies, shift, store
+from ringplug_swarm.bodies import Bodies, load, momentum_of, new_bodies, shift, store
 from ringplug_swarm.drift import Drifter, drift, new_drifter
 from ringplug_swarm.far_field import Neighbourhood, Points, far_field, new_neighbourhood, new_points
 

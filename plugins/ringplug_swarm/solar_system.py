@@ -1,14 +1,11 @@
 """The Sun and Jupiter of Beaugé et al., in au, years and solar masses."""
 
-from typing import Literal
-
 import rebound
 import rebound.units
 
 import ringplug
+from ringplug import Engine
 from ringplug_swarm.hybrid import Hybrid
-
-Engine = Literal["rebound", "fast"]
 
 METRE = 1 / rebound.units.lengths_SI["au"]
 KILOGRAM = 1 / rebound.units.masses_SI["msun"]

@@ -7,7 +7,7 @@ import numpy as np
 import pydantic
 
 import ringplug
-from ringplug import Expected, Model, parameter
+from ringplug import Engine, Expected, Model, parameter
 from ringplug_drag import BEAUGE_1994, StokesDrag
 from ringplug_fragmentation import Merge
 from ringplug_orbits import OrbitalElements
@@ -21,7 +21,6 @@ from ringplug_swarm.solar_system import (
     JUPITER_A,
     JUPITER_E,
     METRE,
-    Engine,
     engine_for,
     sun_and_jupiter,
 )

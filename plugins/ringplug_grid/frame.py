@@ -1,0 +1,77 @@
+"""The grid's frame, which goes round on a circle, and the moons as seen from it."""
+
+from math import cos, pi, sin
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ringplug import Context, Particles, Sim, jit
+from ringplug_grid.mesh import SHEAR, Mesh
+from ringplug_moons import epicycles_of
+
+#: A moon at the end of REBOUND's step. Inside its radius it pulls as a uniform sphere.
+MOON = np.dtype(
+    [("id", "i8"), ("index", "i8")]
+    + [(name, "f8") for name in ("x", "y", "z", "u", "w", "gm", "radius")]
+)
+
+
+class Frame(NamedTuple):
+    radius: float  # 0 in the shearing sheet, whose coordinates are the frame's own
+    omega: float
+    longitude: float  # at t = 0
+
+
+def frame_of(context: Context, index: int) -> Frame:
+    """That of a moon's guiding centre."""
+    if context.integrator == "sei":
+        return Frame(0.0, context.sim.OMEGA, 0.0)
+    orbit = epicycles_of(context, context.particles[index : index + 1])
+    # The circle of the same angular momentum is a little smaller and faster than the mean orbit.
+    ratio = 1 - orbit.e[0] ** 2
+    if not (ratio > 0 and orbit.omega[0] > 0):
+        return Frame(np.nan, np.nan, np.nan)
+    radius, omega = orbit.guiding_radius[0] / ratio, orbit.omega[0] * ratio**1.5
+    mean_longitude = orbit.longitude[0] - 2 * orbit.radial_speed[0] / (radius * omega)
+    return Frame(radius, omega, mean_longitude - omega * context.sim.t)
+
+
+@jit
+def seen_from(frame: Frame, body: Any, planet: Any, t: float) -> tuple[Any, Any, Any, Any, Any]:
+    """x, y, z, u and w. In Python, ``body`` may be an array of them."""
+    if not frame.radius:
+        return body.x, body.y, body.z, body.vx, body.vy + SHEAR * frame.omega * body.x
+    x, y, vx, vy = body.x - planet.x, body.y - planet.y, body.vx - planet.vx, body.vy - planet.vy
+    r = np.hypot(x, y)
+    ahead = (np.arctan2(y, x) - frame.longitude - frame.omega * t + pi) % (2 * pi) - pi
+    drift = frame.radius * ((x * vy - y * vx) / r**2 - frame.omega)
+    w = drift + SHEAR * frame.omega * (r - frame.radius)
+    return r - frame.radius, frame.radius * ahead, body.z - planet.z, (x * vx + y * vy) / r, w
+
+
+@jit
+def locate_moons(
+    particles: Particles, sim: Sim, frame: Frame, mesh: Mesh, ids: Any, moons: Any
+) -> None:
+    for k in range(len(moons)):
+        moon = moons[k]
+        moon.index = np.searchsorted(ids[: len(particles)], moon.id)
+        if moon.index == len(particles) or ids[moon.index] != moon.id:
+            raise ValueError("one of its moons has been removed from the simulation")
+        body = particles[moon.index]
+        moon.x, moon.y, moon.z, moon.u, moon.w = seen_from(frame, body, particles[0], sim.t)
+        moon.gm, moon.radius = sim.G * body.m, max(body.r, mesh.dx, mesh.dy)
+        if 2 * abs(moon.x) > mesh.rows * mesh.dx or 2 * abs(moon.y) > mesh.columns * mesh.dy:
+            raise ValueError("a moon has left the grid. Make the grid larger")
+
+
+@jit
+def place_of(moon: Any, omega: float, ago: float) -> tuple[float, float]:
+    """Where it was within the last step, on a free epicycle. So that step may be of any length."""
+    c, s = cos(omega * ago), -sin(omega * ago)
+    u, w = moon.u / omega, moon.w / omega
+    guiding = moon.x + 2 * w
+    return (
+        guiding + u * s - 2 * w * c,
+        moon.y + SHEAR * omega * guiding * ago + 2 * u * (c - 1) + 4 * w * s,
+    )
