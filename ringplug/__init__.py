@@ -17,6 +17,7 @@ from ringplug.bridge.kernel_api import (
     new_contacts,
     particles_of,
     remove_particle,
+    remove_particles,
     resolve_contact,
     resolve_contacts,
 )
@@ -106,6 +107,7 @@ __all__ = [
     "plugins",
     "reboundx_extras",
     "remove_particle",
+    "remove_particles",
     "resolve_contact",
     "resolve_contacts",
     "resume",

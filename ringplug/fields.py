@@ -110,6 +110,11 @@ class Fields(Mapping[str, NDArray[Any]]):
         control = self._connection.control
         return np.frombuffer(control.data, np.int64, 1, control.dtype.fields["next_id"][1])
 
+    @property
+    def table(self) -> Any:
+        """All the fields, as the argument that `remove_particles` needs."""
+        return self._connection.tables
+
     def storage(self, name: str) -> NDArray[Any]:
         """The whole column, with spare rows at its end for particles yet to come."""
         if name not in self.declared:

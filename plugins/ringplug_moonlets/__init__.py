@@ -1,1 +1,36 @@
-"""Moonlets."""
+"""Ring particles that gather on an embedded moonlet."""
+
+import ringplug
+from ringplug_moonlets import theory
+from ringplug_moonlets.aggregate import Aggregate, members_of
+from ringplug_moonlets.builder import add_open_cell
+from ringplug_moonlets.frame import MoonletFrame
+from ringplug_moonlets.gravity import CellGravity
+from ringplug_moonlets.impacts import Impacts
+from ringplug_moonlets.moonlet import Moonlet
+from ringplug_moonlets.open_cell import OpenCell
+from ringplug_moonlets.three_body import Rates, three_body_rates
+
+__all__ = [
+    "Aggregate",
+    "CellGravity",
+    "Impacts",
+    "Moonlet",
+    "MoonletFrame",
+    "OpenCell",
+    "Rates",
+    "add_open_cell",
+    "members_of",
+    "theory",
+    "three_body_rates",
+]
+
+
+@ringplug.hookimpl
+def ringplug_plugins() -> list[type[ringplug.Plugin]]:
+    return [MoonletFrame, OpenCell, CellGravity, Aggregate, Impacts]
+
+
+@ringplug.hookimpl
+def ringplug_scenarios() -> list[type[ringplug.Scenario]]:
+    return [Moonlet]

@@ -8,12 +8,16 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 import ringplug
-from ringplug import Call, Context, Particles, Sim, jit, parameter
+from ringplug import Array, Call, Context, Particles, Sim, jit, parameter
 from ringplug_sheet.bins import Bins, Grid, column_of, fill_bins, new_bins, row_of
 from ringplug_sheet.box import Box, box_of, image_speed
 
 # Cells this much of the mean spacing hold so few particles that most are passed at once.
 _CELL_PER_SPACING = 0.8
+# Where particles crowd, cells shrink until pairs within a cell are this share of all the cells.
+# An even sheet has that share at the size above.
+_PAIRS_PER_CELL = _CELL_PER_SPACING**4
+_TUNED_EVERY = 64  # steps
 _ONE, _BITS = np.uint64(1), np.uint64(64)
 
 
@@ -39,14 +43,19 @@ class CellSearch(ringplug.CollisionSearch):
         room = 2 * int(needed[0]) + 64
         found = Found(np.zeros((room, 2), dtype=np.uint32), ringplug.new_contacts(room), needed)
         bins = new_bins(context.kept, context.sim.N)
-        return Call(
-            search_cells, box_of(context, self.title), bins, found, context.random(self.seed)
-        )
+        state = context.state("cell", np.inf), context.random(self.seed)
+        return Call(search_cells, box_of(context, self.title), bins, found, *state)
 
 
 @jit
 def search_cells(
-    particles: Particles, sim: Sim, box: Box, bins: Bins, found: Found, random: np.random.Generator
+    particles: Particles,
+    sim: Sim,
+    box: Box,
+    bins: Bins,
+    found: Found,
+    best_cell: Array,
+    random: np.random.Generator,
 ) -> None:
     if len(particles) < 2:
         return
@@ -58,12 +67,16 @@ def search_cells(
     ):
         raise ValueError("the box is too small for its particles: it must be two diameters across")
     spacing = sqrt(box.width * box.length / len(particles))
-    cell = max(2.001 * sqrt(squares / len(particles)), _CELL_PER_SPACING * spacing)
+    cell = max(
+        2.001 * sqrt(squares / len(particles)), min(_CELL_PER_SPACING * spacing, best_cell[0])
+    )
     grid = fill_bins(bins, particles, particles.r, sim, box, cell, 2 * largest)
     overlaps = _find_overlaps(bins, grid, cell / 2, found.pairs)
     if overlaps > len(found.pairs):
         found.needed[0] = overlaps
         raise ringplug.Rebuild
+    if sim.steps_done % _TUNED_EVERY == 0:
+        best_cell[0] = cell * _better_size(bins, grid)
     entries, pairs, speed = bins.entries, found.pairs, image_speed(box, sim)
     count = 0
     for k in range(overlaps):
@@ -78,6 +91,16 @@ def search_cells(
         contact.i, contact.j = entries[pairs[k, 0]].source, image.source
         contact.ghost_x, contact.ghost_y, contact.ghost_vy = _ghost(particles, image, box, speed)
     ringplug.resolve_contacts(sim, found.contacts[:count])
+
+
+@jit
+def _better_size(bins: Bins, grid: Grid) -> float:
+    """As a factor. The cells grow in number as its inverse square, and the pairs as its square."""
+    cells, pairs = grid.columns * grid.rows, 1.0
+    for index in range(cells):
+        count = float(bins.starts[index + 1] - bins.starts[index])
+        pairs += count * (count - 1)
+    return float(max(_PAIRS_PER_CELL * cells / pairs, 1 / 16) ** 0.25)
 
 
 @jit

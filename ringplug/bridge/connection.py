@@ -73,20 +73,20 @@ class Connection:
         self.error: BaseException | None = None
         self.stopped: str | None = None
         self._rebind = rebind
-        self._tables = new_tables()
+        self.tables = new_tables()
         self._callbacks = _SERVICE(self._serve), REPORT(self._report)
         self._in_use: list[object] = []
         self._timed: Counter[tuple[Stage, int]] = Counter()
         self._has_fields = False
         self._integrator_before: str | None = None
         self._velocity_dependent_before = sim.force_is_velocity_dependent
-        self.control = control = self._tables.control
+        self.control = control = self.tables.control
         control.service, control.report = map(address_of, self._callbacks)
         control.synchronize = address_of(rebound.clibrebound.reb_simulation_synchronize)
         control.current_call = NOBODY
         control.last_step = sim.steps_done
-        self._refresh = Entry(Call(on_refresh, self._tables), Extra.WORD)
-        self.slots = Slots(sim, self._tables.slots, control.report, owner=self)
+        self._refresh = Entry(Call(on_refresh, self.tables), Extra.WORD)
+        self.slots = Slots(sim, self.tables.slots, control.report, owner=self)
 
     @property
     def replaces_integrator(self) -> bool:
@@ -97,7 +97,7 @@ class Connection:
             raise SetupError(f"A model can have at most {MAX_FIELDS} fields.")
         for index, (values, default, combine) in enumerate(columns):
             row = values.ctypes.data, values[0].size, int(default.view("i8")), combine
-            self._tables.columns[index] = row
+            self.tables.columns[index] = row
         self._has_fields = len(columns) > 1
         self.control.field_count = len(columns)
         self.control.capacity = len(columns[0].values)
@@ -116,7 +116,7 @@ class Connection:
         # All that can fail comes first, so that a failure leaves the simulation as it was.
         entries = [_entry(staged) for staged in calls]
         dispatchers = {
-            slot: Entry(Call(DISPATCHERS[slot], self._tables), Extra.WORD)
+            slot: Entry(Call(DISPATCHERS[slot], self.tables), Extra.WORD)
             for slot in self._slots_for(calls)
             if not self.slots.holds(slot)
         }
@@ -165,12 +165,12 @@ class Connection:
         self._in_use += entries
         self.calls = calls
         for index, entry in enumerate(entries):
-            self._tables.calls[index] = entry.address, entry.arguments, 0.0
+            self.tables.calls[index] = entry.address, entry.arguments, 0.0
         for stage in range(len(Stage) + 1):
-            self._tables.stage_starts[stage] = sum(staged.stage < stage for staged in calls)
+            self.tables.stage_starts[stage] = sum(staged.stage < stage for staged in calls)
 
     def _collect_times(self) -> None:
-        seconds = self._tables.calls.seconds
+        seconds = self.tables.calls.seconds
         for index, staged in enumerate(self.calls):
             self._timed[staged.stage, staged.position] += seconds[index]
         seconds[:] = 0.0

@@ -21,6 +21,7 @@ from ringplug.bridge.layout import (
     Contact,
     Particles,
     Sim,
+    Slot,
 )
 from ringplug.compiled import jit
 from ringplug.vectors import Vector
@@ -72,6 +73,37 @@ def add_particle(sim: Sim, position: Vector, velocity: Vector, m: float, r: floa
 def remove_particle(sim: Sim, index: int) -> bool:
     """Those after it move down by one. A collision rule must use its return value instead."""
     return bool(reb_remove_particle(record_address(sim), index) == 0)
+
+
+@jit
+def remove_particles(sim: Sim, table: Any, indices: Any) -> None:
+    """Remove many in one pass. ``indices`` must rise, and ``table`` is ``context.fields.table``."""
+    if not len(indices):
+        return
+    # REBOUND shifts all the rest for each removal, so they are first moved to the end. That would
+    # mislead an integrator that keeps its own list, and the count of active particles.
+    gathered = (
+        not table.slots[Slot.WILL_REMOVE.value].foreign
+        and sim.N_active <= indices[0]
+        and table.control.rows == sim.N
+    )
+    if gathered:
+        _move_to_end(sim.particles, _PARTICLE_SIZE // 8, sim.N, indices)
+        for field in range(table.control.field_count):
+            _move_to_end(table.columns[field].address, table.columns[field].width, sim.N, indices)
+    for k in range(len(indices) - 1, -1, -1):
+        remove_particle(sim, sim.N - 1 if gathered else indices[k])
+
+
+@jit
+def _move_to_end(address: int, width: int, count: int, indices: Any) -> None:
+    """The other rows keep their order."""
+    words = array_at(address, np.int64, count * width)
+    for k in range(len(indices)):
+        end = indices[k + 1] if k + 1 < len(indices) else count
+        source, target = words[(indices[k] + 1) * width :], words[(indices[k] - k) * width :]
+        for word in range((end - indices[k] - 1) * width):
+            target[word], source[word] = source[word], target[word]
 
 
 @jit

@@ -32,7 +32,7 @@ def test_figure_2_11(figures):
 def run_case(tau, r_h, figures):
     """Particles are 1 m, at 0.9 g/cm³."""
     weight = tau * r_h**3  # the size of wakes and clumps grows with it
-    size = {"steps_per_orbit": 1000 if weight > 0.1 else 400}
+    size = {"steps_per_orbit": 400 if weight < 0.1 else 1000 if weight < 0.6 else 2000}
     if tau == 1:
         size |= {"n": PARTICLES[r_h], "settle": 4, "orbits": 12}
     if weight > 0.4:

@@ -135,3 +135,33 @@ def test_a_field_added_between_runs_is_recorded_from_then_on(tmp_path):
     model.run(1, every=1, output=tmp_path)
     model.fields.add(Field("late", default=1.0))
     np.testing.assert_array_equal(model.run(2).late[:, 0], [np.nan, np.nan, 1])
+
+
+@ringplug.jit
+def cull(particles, sim, table, doomed):
+    if sim.steps_done == 0:
+        ringplug.remove_particles(sim, table, doomed)
+
+
+class Cull(ringplug.Operator):
+    doomed: tuple[int, ...] = ringplug.parameter(help="indices")
+
+    def operate(self, context):
+        return ringplug.Call(cull, context.fields.table, np.array(self.doomed, dtype=np.int64))
+
+
+@given(doomed=st.sets(st.integers(0, 11), max_size=10), active=st.integers(1, 13))
+def test_many_particles_can_be_removed_in_one_pass(doomed, active):
+    sim = rebound.Simulation()
+    sim.integrator, sim.gravity = "leapfrog", "none"
+    for index in range(12):
+        sim.add(m=1, r=index)
+    if active < 13:
+        sim.N_active = active
+    model = ringplug.attach(sim, Cull(sorted(doomed)))
+    model.fields.add(ringplug.Field("pair", components=2))[:] = np.arange(24).reshape(12, 2)
+    sim.steps(1)
+    left = sorted(set(range(12)) - doomed)
+    assert [p.r for p in sim.particles] == model.fields["id"].tolist() == left
+    assert model.fields["pair"].tolist() == [[2 * each, 2 * each + 1] for each in left]
+    assert min(sim.N_active, sim.N) == sum(each < active for each in left)

@@ -1,0 +1,151 @@
+"""Setting a simulation up as an open cell about a moonlet, from the ratios of Table 3.1."""
+
+import math
+from typing import Any, Literal, Self
+
+import numpy as np
+import pydantic
+import rebound
+
+import ringplug
+from ringplug import Array, Call, Engine, SetupError, parameter
+from ringplug_moonlets.frame import MoonletFrame
+from ringplug_moonlets.gravity import CellGravity
+from ringplug_moonlets.open_cell import OpenCell
+from ringplug_moonlets.ring import Ring, radius_at
+from ringplug_sheet import CellSearch
+
+MAX_PARTICLES = 500_000
+_ASPECT = 2  # of the cell's length to its width
+_GRAVITY_PER_ORBIT = 250  # how often the fast engine finds the ring's own gravity
+# Steps in an orbit, over the root of the moonlet's surface gravity in particle radii. The overlap
+# under an aggregate's weight goes with that gravity times the square of the step.
+_STEPS_PER_ROOT_GRAVITY = 140
+_OPENING_ANGLE2 = 0.3
+
+
+class Setting(ringplug.Declared):
+    """What `add_open_cell` and the scenario share."""
+
+    hill_ratio: float = parameter(
+        1.5, help="the moonlet's Hill radius over its radius", ge=0.5, le=5
+    )
+    size_ratio: float = parameter(
+        0.05, help="radius of a particle, or the largest, over the moonlet's", ge=1e-3, le=0.5
+    )
+    density_ratio: float = parameter(1.0, help="a particle's over the moonlet's", ge=1e-3, le=10)
+    thickness: float = parameter(0.1, help="rms of a i, over the moonlet's radius", ge=0, le=5)
+    tau: float = parameter(0.01, help="optical depth", ge=1e-6, le=2)
+    size_range: float = parameter(1.0, help="largest radius over smallest", ge=1, le=100)
+    exponent: float = parameter(3.0, help="q of the sizes' power law", ge=-10, le=10)
+    moonlet: Literal["fixed", "free", "absent"] | None = parameter(
+        None, help="by default free if its Hill sphere covers it or sizes differ, as in the thesis"
+    )
+    width: float = parameter(
+        20.0, help="of the cell, in Hill radii; it is twice as long", ge=10, le=1000
+    )
+    steps_per_orbit: int | None = parameter(
+        None, help="by default enough to bear an aggregate; 2,000 for the defaults", ge=1, le=10**6
+    )
+    engine: Engine = parameter("rebound", help="REBOUND's trees, or cells and a vectorised tree")
+    seed: int = parameter(0, help="of the particles", ge=0)
+
+    @classmethod
+    def label(cls) -> str:
+        return "add_open_cell"
+
+    @pydantic.model_validator(mode="after")
+    def _feasible(self) -> Self:
+        count = self.cell(1.0).ring().number_density * _ASPECT * (self.width * self.hill_ratio) ** 2
+        if count > MAX_PARTICLES:
+            raise ValueError(
+                f"the cell would hold {count:.3g} particles, and the limit is {MAX_PARTICLES:,}. "
+                "Lower tau, width or size_range, or raise size_ratio."
+            )
+        if self.steps() < (fewest := math.ceil(self._usual_steps() / 10)):
+            raise ValueError(
+                "the step is too long for the speed of impacts on the moonlet. steps_per_orbit "
+                f"must be at least {fewest}, and should be ten times that."
+            )
+        return self
+
+    def steps(self) -> int:
+        return self.steps_per_orbit or self._usual_steps()
+
+    def cell(self, G: float) -> OpenCell:
+        density = self.density_ratio * 3 * self.hill_ratio**3 / G / (4 / 3 * math.pi)
+        return OpenCell(
+            self.tau,
+            self.size_ratio,
+            density,
+            self.thickness,
+            size_range=self.size_range,
+            exponent=self.exponent,
+            seed=self.seed,
+        )
+
+    def fill(self, sim: rebound.Simulation) -> list[ringplug.Plugin]:
+        if sim.N or sim.t:
+            raise SetupError(f"{self.label()} needs an empty simulation at t = 0.")
+        sim.integrator, sim.OMEGA, sim.dt = "sei", 1.0, 2 * math.pi / self.steps()
+        sim.root_size, sim.N_root_y = self.width * self.hill_ratio, _ASPECT
+        sim.boundary, sim.N_ghost_x, sim.rand_seed = "shear", 1, self.seed % 2**32
+        plugins: list[ringplug.Plugin] = []
+        if self.moonlet != "absent":
+            sim.add(m=3 * self.hill_ratio**3 / sim.G, r=1)
+            covered = self.hill_ratio >= 1.57 or self.size_range > 1
+            plugins.append(MoonletFrame(self.moonlet == "free" if self.moonlet else covered))
+        cell = self.cell(sim.G)
+        clear = max(self.hill_ratio, 1 + self.size_ratio) if sim.N else 0
+        _add_ring(sim, cell.ring(), clear, np.random.default_rng([self.seed, 1]))
+        if self.engine == "rebound":
+            sim.collision, sim.gravity, sim.opening_angle2 = "tree", "tree", _OPENING_ANGLE2
+            return [*plugins, cell]
+        sim.collision = sim.gravity = "none"
+        stride = math.ceil(self.steps() / _GRAVITY_PER_ORBIT)
+        return [*plugins, cell, CellSearch(self.seed), CellGravity(stride, _OPENING_ANGLE2)]
+
+    def _usual_steps(self) -> int:
+        gravity = 3 * self.hill_ratio**3 / (self.size_ratio / self.size_range)
+        return max(int(round(_STEPS_PER_ROOT_GRAVITY * math.sqrt(gravity), -2)), 500)
+
+
+def add_open_cell(sim: rebound.Simulation, **setting: Any) -> list[ringplug.Plugin]:
+    """Fill an empty simulation with a moonlet and its ring, and return the plugins for them.
+
+    Units are the moonlet's radius and Ω. The parameters are those of `ringplug show moonlet`, but
+    for eps_n and orbits, and the engine is "rebound" by default. Attach a collision rule too.
+    """
+    return Setting(**setting).fill(sim)
+
+
+def _add_ring(
+    sim: rebound.Simulation, ring: Ring, clear: float, random: np.random.Generator
+) -> None:
+    sides = sim.root_size * np.array([1, _ASPECT])
+    count = round(ring.number_density * sides.prod())
+    radii = Call(radius_at).interpreted().kernel(ring, random.random(count))
+    places = np.c_[
+        sides * (random.random((count, 2)) - 0.5), ring.height * random.normal(size=count)
+    ]
+    _lift_apart(places, radii, ring, random)
+    velocities = random.normal(size=(count, 3)) * [ring.swing, ring.swing / 2, ring.height]
+    velocities[:, 1] -= 1.5 * places[:, 0]
+    for (x, y, z), (vx, vy, vz), r in zip(places, velocities, radii, strict=True):
+        if math.hypot(x, y, z) > clear:
+            sim.add(x=x, y=y, z=z, vx=vx, vy=vy, vz=vz, m=ring.mass_per_cube * r**3, r=r)
+
+
+def _lift_apart(places: Array, radii: Array, ring: Ring, random: np.random.Generator) -> None:
+    """Give the later of two that overlap a new height, ever further out, until none do."""
+    from scipy.spatial import KDTree
+
+    first, second = KDTree(places[:, :2]).query_pairs(2 * ring.largest, output_type="ndarray").T
+    needed = (radii[first] + radii[second]) ** 2 - (
+        (places[first] - places[second])[:, :2] ** 2
+    ).sum(1)
+    first, second, needed = (each[needed > 0] for each in (first, second, needed))
+    spread = np.maximum(ring.height, radii / 4)
+    while len(moved := np.unique(second[(places[first, 2] - places[second, 2]) ** 2 < needed])):
+        spread[moved] *= 1.1
+        places[moved, 2] = spread[moved] * random.normal(size=len(moved))

@@ -1,0 +1,78 @@
+"""The false pull of a ring that is cut off at the ends of its cell."""
+
+from math import log, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from ringplug import Context, Particles, SetupError, Sim, jit
+
+
+class Cell(NamedTuple):
+    width: float
+    length: float
+
+
+class Cut(NamedTuple):
+    cell: Cell
+    surface_density: float
+    thickness2: float  # a mean square, which smooths the pull at the very edge
+
+
+def cell_of(context: Context, user: str) -> Cell:
+    sim = context.sim
+    if not (
+        sim.boundary == "shear"
+        and (sim.N_ghost_x, sim.N_ghost_y, sim.N_ghost_z) == (1, 0, 0)
+        and min(sim.root_size, sim.OMEGA) > 0
+    ):
+        raise SetupError(
+            f"{user} needs a sheared box with images in x alone. Set sim.OMEGA, sim.root_size, "
+            "sim.boundary = 'shear' and sim.N_ghost_x = 1, and leave N_ghost_y and N_ghost_z at "
+            "0; add_open_cell does all that."
+        )
+    return Cell(sim.root_size * sim.N_root_x, sim.root_size * sim.N_root_y)
+
+
+@jit
+def image_shift(cell: Cell, omega: float, t: float) -> float:
+    """How far along y the image at larger x lies."""
+    slid = -1.5 * omega * cell.width * t
+    return float(slid - cell.length * np.rint(slid / cell.length))
+
+
+@jit
+def missing_pull(cut: Cut, shift: float, x: float, y: float, z: float) -> tuple[float, float]:
+    """That of all the even ring outside the cell and its two images, for G = 1.
+
+    The whole ring pulls nowhere in its plane, so this is minus the pull of the three rectangles.
+    Each of their corners gives a logarithm, and those are gathered as products.
+    """
+    along_x = along_y = 1.0
+    z2 = z * z + cut.thickness2
+    for image in range(-1, 2):
+        for side_x in (-0.5, 0.5):
+            for side_y in (-0.5, 0.5):
+                dx = (image + side_x) * cut.cell.width - x
+                dy = image * shift + side_y * cut.cell.length - y
+                r = sqrt(dx * dx + dy * dy + z2)
+                for_x, for_y = _reach(dy, dx * dx + z2, r), _reach(dx, dy * dy + z2, r)
+                along_x *= for_x if side_x == side_y else 1 / for_x
+                along_y *= for_y if side_x == side_y else 1 / for_y
+    return cut.surface_density * log(along_x), cut.surface_density * log(along_y)
+
+
+@jit
+def _reach(along: float, across2: float, r: float) -> float:
+    """r + along, without cancellation."""
+    return r + along if along > 0 else across2 / (r - along)
+
+
+@jit
+def mend_ends(particles: Particles, sim: Sim, cut: Cut) -> None:
+    shift = image_shift(cut.cell, sim.OMEGA, sim.t)
+    for i in range(len(particles)):
+        p = particles[i]
+        ax, ay = missing_pull(cut, shift, p.x, p.y, p.z)
+        p.ax += sim.G * ax
+        p.ay += sim.G * ay

@@ -1,0 +1,97 @@
+"""First impacts on the moonlet, and captures by it (Section 3.3)."""
+
+from typing import Any
+
+import numpy as np
+
+import ringplug
+from ringplug import TIME, Call, Context, Measurement, Particles, Sim, jit, parameter
+from ringplug.vectors import dot, plus, position_of, scaled, velocity_of
+from ringplug_collisions import YASUI_2014
+from ringplug_moonlets.frame import require_moonlet
+from ringplug_moonlets.three_body import CAPTURED, HIT, MISSED, energy
+
+_COUNTS = np.dtype(
+    [(name, "f8") for name in ("impacts", "captures")]
+    + [(name, "f8") for name in ("since", "impacts_then", "captures_then")]  # at the last record
+)
+
+
+class Impacts(ringplug.Operator, ringplug.Diagnostic):
+    """Counts the particles that hit the moonlet itself, and those of them that it captures.
+
+    Each counts once. It is captured when it is in their mutual Hill sphere with a negative
+    energy (Eq. C1), which neglects the gravity of any aggregate. The rates are means since the
+    record before. The field `encounter` is 1 after an impact, and 2 after capture.
+    """
+
+    remove_captured: bool = parameter(False, help="whether to keep the moonlet bare, for Fig. 3.2")
+
+    exclusive = True
+    integrators = ("sei",)
+    references = (YASUI_2014,)
+
+    def declare_fields(self) -> list[ringplug.Field]:
+        return [ringplug.Field("encounter", MISSED, help="1 after an impact, 2 after capture")]
+
+    def check(self, context: Context) -> None:
+        require_moonlet(context)
+
+    def operate(self, context: Context) -> Call:
+        encounter = context.field("encounter")
+        removal = (np.zeros_like(encounter), context.fields.table)
+        return Call(count_impacts, encounter, _counts(context), self.remove_captured, *removal)
+
+    def measure(self, context: Context) -> dict[str, Measurement]:
+        counts = _counts(context)
+        duration = (context.sim.t - counts.since) or np.nan
+        impacts, captures = counts.impacts, counts.captures
+        measured = {
+            "first_impacts": Measurement(int(impacts), "particles that have hit the moonlet"),
+            "captures": Measurement(int(captures), "particles that it has captured"),
+            "impact_rate": Measurement(
+                (impacts - counts.impacts_then) / duration, "of first impacts", TIME**-1
+            ),
+            "capture_rate": Measurement(
+                (captures - counts.captures_then) / duration, "of captures", TIME**-1
+            ),
+        }
+        counts.since, counts.impacts_then, counts.captures_then = context.sim.t, impacts, captures
+        return measured
+
+
+def _counts(context: Context) -> Any:
+    initial = np.zeros(1, _COUNTS)
+    initial["since"] = context.sim.t
+    return context.state("counts", initial).view(np.recarray)[0]
+
+
+@jit
+def count_impacts(
+    particles: Particles,
+    sim: Sim,
+    encounter: Any,
+    counts: Any,
+    remove: bool,
+    captured: Any,
+    table: Any,
+) -> None:
+    moonlet, count = particles[0], 0
+    for i in range(1, len(particles)):
+        p = particles[i]
+        apart = plus(position_of(p), -1.0, position_of(moonlet))
+        if encounter[i] == MISSED and dot(apart, apart) < (moonlet.r + p.r) ** 2:
+            encounter[i] = HIT
+            counts.impacts += 1
+        elif encounter[i] == HIT:
+            per_hill = (3 * sim.OMEGA**2 / (sim.G * (moonlet.m + p.m))) ** (1 / 3)
+            place = scaled(per_hill, apart)
+            velocity = scaled(
+                per_hill / sim.OMEGA, plus(velocity_of(p), -1.0, velocity_of(moonlet))
+            )
+            if dot(place, place) < 1 and energy(place, velocity) < 0:
+                encounter[i], captured[count] = CAPTURED, i
+                count += 1
+    counts.captures += count
+    if remove:
+        ringplug.remove_particles(sim, table, captured[:count])

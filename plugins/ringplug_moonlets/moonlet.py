@@ -1,0 +1,77 @@
+"""The scenario of Yasui (2014), Chapter 3."""
+
+import math
+from typing import TYPE_CHECKING, Any, Literal
+
+import rebound
+
+import ringplug
+from ringplug import Engine, Expected, Model, parameter
+from ringplug_collisions import YASUI_2014, HardSpheres
+from ringplug_moonlets.aggregate import Aggregate
+from ringplug_moonlets.builder import Setting
+from ringplug_moonlets.figures import aggregate_figure, mass_figure, propeller_figure
+from ringplug_moonlets.impacts import Impacts
+
+if TYPE_CHECKING:
+    import xarray
+    from matplotlib.figure import Figure
+
+_LATE = 0.6  # of the run, after which means are taken
+_RECORDS = 400
+# Fig. 3.5, by hill_ratio, size_ratio and density_ratio.
+_PUBLISHED = {(1.5, 0.05, 1.0): "1.3 to 1.4", (1.69, 0.13, 0.44): "1.5 to 1.6"}
+
+
+class Moonlet(ringplug.Scenario, Setting):
+    """Ring particles gather on a moonlet until they fill its Hill sphere, and are shed again.
+
+    The defaults are the solid line of Fig. 3.5. The dashed one is hill_ratio=1.69 size_ratio=0.13
+    density_ratio=0.44 thickness=0.2. The summary holds means over the last two fifths of the run:
+    mass_ratio with its rms fluctuation, the highest latitude reached in degrees, and the overlap
+    in the aggregate in particle radii. The drift is in the moonlet's radii.
+    """
+
+    command = "moonlet"
+    references = (YASUI_2014,)
+
+    moonlet: Literal["fixed", "free"] | None = Setting.model_fields["moonlet"]  # type: ignore[assignment]
+    engine: Engine = parameter("fast", help="REBOUND's trees, or cells and a vectorised tree")
+    eps_n: float = parameter(0.5, help="normal restitution", ge=0, le=1)
+    orbits: float = parameter(100.0, help="length of the run", gt=0, le=1e5)
+
+    def build(self) -> Model:
+        sim = rebound.Simulation()
+        plugins = self.fill(sim)
+        return ringplug.attach(sim, *plugins, HardSpheres(self.eps_n), Impacts(), Aggregate())
+
+    def plan(self) -> ringplug.Plan:
+        steps, dt = math.ceil(self.orbits * self.steps()), 2 * math.pi / self.steps()
+        return ringplug.Plan(steps * dt, math.ceil(steps / _RECORDS) * dt)
+
+    def summarize(self, model: Model, data: "xarray.Dataset") -> dict[str, Any]:
+        late = data.sel(time=slice(_LATE * model.sim.t, None))
+        return {
+            "mass_ratio": float(late.mass_ratio.mean()),
+            "mass_ratio_fluctuation": float(late.mass_ratio.std()),
+            "aggregate_particles": float(late.aggregate_particles.mean()),
+            "max_latitude": float(late.max_latitude.mean()),
+            "mean_overlap": float(late.aggregate_overlap.mean()),
+            "drift": float(data.moonlet_drift[-1]),
+        }
+
+    def expected(self) -> dict[str, Expected]:
+        published = _PUBLISHED.get((self.hill_ratio, self.size_ratio, self.density_ratio))
+        return {"mass_ratio": Expected(published, "Fig. 3.5")} if published else {}
+
+    def draw(self, model: Model, data: "xarray.Dataset") -> dict[str, "Figure"]:
+        title = (
+            f"$R_H/R_m$ = {self.hill_ratio:g}, $R_p/R_m$ = {self.size_ratio:g}, "
+            f"$ρ_p/ρ_m$ = {self.density_ratio:g}, τ = {self.tau:g}"
+        )
+        reach = 1.1 * float(data.aggregate_axes[-1].max()) + 0.2
+        return {
+            "mass": mass_figure(data, _LATE * model.sim.t, title),
+            "aggregate": aggregate_figure(model, reach, title),
+            "propeller": propeller_figure(model, title),
+        }

@@ -1,0 +1,160 @@
+"""The ends of the cell, where perturbed particles leave and fresh ones come in."""
+
+from math import sqrt
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import pydantic
+from numpy.typing import NDArray
+
+import ringplug
+from ringplug import LENGTH, MASS, TIME, Call, Context, Measurement, Particles, Sim, jit, parameter
+from ringplug.vectors import Vector
+from ringplug_collisions import YASUI_2014
+from ringplug_moonlets.ends import Cell, Cut, cell_of, mend_ends
+from ringplug_moonlets.frame import frame_of
+from ringplug_moonlets.ring import Ring, new_ring, radius_at
+
+_SIGMAS = 6  # of the random velocity, beyond which nothing comes in
+_LIFT = 1.3  # of the spread in height, for each try at a place that is free
+
+
+class Lists(NamedTuple):
+    leaving: NDArray[np.int64]
+    near: NDArray[np.int64]  # an end, and so in a newcomer's way
+    needed: NDArray[np.int64]
+
+
+class OpenCell(ringplug.Operator, ringplug.Force, ringplug.Diagnostic):
+    """A sheet that is shear-periodic in radius and open along the orbit (Section 3.2).
+
+    Whatever leaves through an end is removed. Fresh particles come in at the flux of the
+    unperturbed ring, with Rayleigh eccentricities and inclinations, and overlap no others. As a
+    force, it adds the pull of the even ring beyond the cell to REBOUND's gravity, so that the
+    cell's ends do not draw particles in. It records the cell's optical depth and dispersions.
+    """
+
+    tau: float = parameter(help="optical depth of the ring", gt=0, le=5)
+    radius: float = parameter(help="of its particles, or the largest", dimension=LENGTH, gt=0)
+    density: float = parameter(help="of a particle", dimension=MASS / LENGTH**3, gt=0)
+    thickness: float = parameter(help="rms of a i", dimension=LENGTH, ge=0)
+    swing: float | None = parameter(
+        None, help="rms of a e; by default twice the thickness", dimension=LENGTH, ge=0
+    )
+    size_range: float = parameter(1.0, help="largest radius over smallest", ge=1, le=1e3)
+    exponent: float = parameter(3.0, help="q of the sizes' power law", ge=-10, le=10)
+    seed: int = parameter(0, help="of the fresh particles", ge=0)
+
+    exclusive = True
+    velocity_dependent = False
+    integrators = ("sei",)
+    references = (YASUI_2014,)
+
+    @pydantic.model_validator(mode="after")
+    def _fits_in_a_layer(self) -> Self:
+        if self.tau > 0.7 and self.thickness == 0:
+            raise ValueError("tau is too high for a ring with no thickness.")
+        return self
+
+    def check(self, context: Context) -> None:
+        cell_of(context, self.title)
+
+    def operate(self, context: Context) -> Call:
+        needed = context.kept.setdefault("room", np.zeros(1, dtype=np.int64))
+        lists = Lists(*np.zeros((2, 2 * needed[0] + 64), dtype=np.int64), needed)
+        cell, random = cell_of(context, self.title), context.random(self.seed)
+        table = context.fields.table
+        return Call(exchange_particles, cell, self.ring(), frame_of(context), lists, table, random)
+
+    def force(self, context: Context) -> Call | None:
+        """Other gravity than REBOUND's must mend the ends itself, with `cut`."""
+        return None if context.sim.gravity == "none" else Call(mend_ends, self.cut(context))
+
+    def measure(self, context: Context) -> dict[str, Measurement]:
+        cell, particles = cell_of(context, self.title), context.particles
+        ring = particles[particles.r <= self.radius * (1 + 1e-9)]
+        velocities = ring.vx, ring.vy + 1.5 * context.sim.OMEGA * ring.x, ring.vz
+        tau = np.pi * (ring.r**2).sum() / (cell.width * cell.length)
+        return {"cell_tau": Measurement(tau, "optical depth of the cell")} | {
+            f"cell_c_{axis}": Measurement(
+                sqrt((each**2).sum() / max(len(ring), 1)), f"rms speed along {axis}", LENGTH / TIME
+            )
+            for axis, each in zip("xyz", velocities, strict=True)
+        }
+
+    def ring(self) -> Ring:
+        swing = 2 * self.thickness if self.swing is None else self.swing
+        radii = self.radius / self.size_range, self.radius
+        return new_ring(self.tau, radii, self.exponent, self.density, swing, self.thickness)
+
+    def cut(self, context: Context) -> Cut:
+        ring = self.ring()
+        return Cut(
+            cell_of(context, self.title), ring.surface_density, ring.height**2 + ring.largest**2
+        )
+
+
+@jit
+def exchange_particles(
+    particles: Particles,
+    sim: Sim,
+    cell: Cell,
+    ring: Ring,
+    frame: Any,
+    lists: Lists,
+    table: Any,
+    random: np.random.Generator,
+) -> None:
+    turn, end = sim.OMEGA * sim.dt_last_done, cell.length / 2
+    # How far a particle can have come in. The frame's own move counts too.
+    deepest = turn * (0.75 * cell.width + _SIGMAS * ring.swing / 2) + abs(frame.slid)
+    if not 0 < deepest < end:
+        raise ValueError("the step must be forwards, and too short for the shear to cross the cell")
+    leaving, near = 0, 0
+    for i in range(len(particles)):
+        y = abs(particles[i].y)
+        if y > end:
+            lists.leaving[min(leaving, len(lists.leaving) - 1)] = i
+            leaving += 1
+        elif y + particles[i].r > end - deepest - ring.largest:
+            lists.near[min(near, len(lists.near) - 1)] = i - leaving
+            near += 1
+    expected = 2 * ring.number_density * cell.width * deepest
+    needed = max(leaving, near + int(2 * expected) + 32)
+    if needed > len(lists.near):
+        lists.needed[0] = needed
+        raise ringplug.Rebuild
+    ringplug.remove_particles(sim, table, lists.leaving[:leaving])
+
+    # Draw the ring in a strip inside each end, and keep those that were outside a step ago.
+    for _ in range(min(random.poisson(expected), len(lists.near) - near)):
+        side, depth = 1.0 if random.random() < 0.5 else -1.0, deepest * random.random()
+        x, w = cell.width * (random.random() - 0.5), ring.swing / 2 * random.standard_normal()
+        if side * (turn * (w - 1.5 * x) - frame.slid) < -depth:
+            _admit(sim, ring, (x, side * (end - depth), w), lists.near[:near], random)
+            lists.near[near] = sim.N - 1
+            near += 1
+
+
+@jit
+def _admit(
+    sim: Sim, ring: Ring, drawn: Vector, near: NDArray[np.int64], random: np.random.Generator
+) -> None:
+    (x, y, w), radius, spread = drawn, radius_at(ring, random.random()), ring.height
+    z, particles = spread * random.standard_normal(), ringplug.particles_of(sim)
+    while _is_taken(particles, near, (x, y, z), radius):
+        spread = _LIFT * max(spread, radius / 4)
+        z = spread * random.standard_normal()
+    u, vz = ring.swing * random.standard_normal(), ring.height * random.standard_normal()
+    velocity = sim.OMEGA * u, sim.OMEGA * (w - 1.5 * x), sim.OMEGA * vz
+    ringplug.add_particle(sim, (x, y, z), velocity, ring.mass_per_cube * radius**3, radius)
+
+
+@jit
+def _is_taken(particles: Particles, near: NDArray[np.int64], place: Vector, radius: float) -> bool:
+    for i in near:
+        p = particles[i]
+        distance2 = (p.x - place[0]) ** 2 + (p.y - place[1]) ** 2 + (p.z - place[2]) ** 2
+        if distance2 < (p.r + radius) ** 2:
+            return True
+    return False
