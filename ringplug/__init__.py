@@ -45,6 +45,7 @@ from ringplug.roles import (
     Preparation,
 )
 from ringplug.scenario import Engine, Expected, Outcome, Plan, Scenario
+from ringplug.sweeps.sweep import sweep
 from ringplug.trigonometry import atan2, sincos
 from ringplug.units import LENGTH, MASS, NUMBER, TIME, Dimension
 
@@ -114,5 +115,6 @@ __all__ = [
     "scenarios",
     "simd",
     "sincos",
+    "sweep",
     "vectors",
 ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self, dataclass_transform
+from typing import Any, ClassVar, Literal, Self, dataclass_transform, get_args, get_origin
 
 import numpy as np
 import pydantic
@@ -31,6 +31,13 @@ def parameter(
 
 def dimension_of(field: FieldInfo) -> Dimension:
     return next((each for each in field.metadata if isinstance(each, Dimension)), NUMBER)
+
+
+def choices_of(annotation: Any) -> list[str]:
+    """The words that a parameter of this type may be."""
+    if get_origin(annotation) is Literal:
+        return [str(each) for each in get_args(annotation)]
+    return [choice for each in get_args(annotation) for choice in choices_of(each)]
 
 
 @dataclass(frozen=True)

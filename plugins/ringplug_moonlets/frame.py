@@ -29,8 +29,8 @@ class MoonletFrame(ringplug.Operator, ringplug.Monitor, ringplug.Diagnostic):
         first = context.particles[:1]
         if not (len(first) and first.m[0] > 0 and first.r[0] > 0 and context.sim.OMEGA > 0):
             raise ringplug.SetupError(
-                "MoonletFrame needs sim.OMEGA, and the moonlet as the first particle, with a mass and "
-                "a radius."
+                "MoonletFrame needs sim.OMEGA, and the moonlet as the first particle, with a "
+                "mass and a radius."
             )
 
     def operate(self, context: Context) -> Call | None:

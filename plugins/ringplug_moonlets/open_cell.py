@@ -61,7 +61,8 @@ class OpenCell(ringplug.Operator, ringplug.Force, ringplug.Diagnostic):
 
     def operate(self, context: Context) -> Call:
         needed = context.kept.setdefault("room", np.zeros(1, dtype=np.int64))
-        lists = Lists(*np.zeros((2, 2 * needed[0] + 64), dtype=np.int64), needed)
+        leaving, near = np.zeros((2, 2 * needed[0] + 64), dtype=np.int64)
+        lists = Lists(leaving, near, needed)
         cell, random = cell_of(context, self.title), context.random(self.seed)
         table = context.fields.table
         return Call(exchange_particles, cell, self.ring(), frame_of(context), lists, table, random)

@@ -1,25 +1,35 @@
 """Rings as streamlines: closed wires of mass, each followed by massless tracer particles."""
 
 import ringplug
+from ringplug_streamlines import theory
 from ringplug_streamlines.builder import add_streamlines
 from ringplug_streamlines.elements import StreamlineElements
 from ringplug_streamlines.epicyclic import Epicyclic
+from ringplug_streamlines.figures import survey_figure
+from ringplug_streamlines.fluxes import StreamlineFluxes
 from ringplug_streamlines.gravity import StreamlineGravity
 from ringplug_streamlines.ringlet import Ringlet
 from ringplug_streamlines.shapes import StreamlineShapes
+from ringplug_streamlines.spacing import EvenTracers
+from ringplug_streamlines.stopping import DynamicalTimes
 from ringplug_streamlines.streamlines import Streamlines
 from ringplug_streamlines.stress import StreamlinePressure, StreamlineViscosity
 
 __all__ = [
+    "DynamicalTimes",
     "Epicyclic",
+    "EvenTracers",
     "Ringlet",
     "StreamlineElements",
+    "StreamlineFluxes",
     "StreamlineGravity",
     "StreamlinePressure",
     "StreamlineShapes",
     "StreamlineViscosity",
     "Streamlines",
     "add_streamlines",
+    "survey_figure",
+    "theory",
 ]
 
 
@@ -32,6 +42,9 @@ def ringplug_plugins() -> list[type[ringplug.Plugin]]:
         StreamlinePressure,
         StreamlineElements,
         StreamlineShapes,
+        StreamlineFluxes,
+        DynamicalTimes,
+        EvenTracers,
         Epicyclic,
     ]
 

@@ -13,9 +13,17 @@ from ringplug_oblateness import Oblateness
 from ringplug_streamlines.builder import MAX_ECCENTRICITY, add_streamlines
 from ringplug_streamlines.elements import StreamlineElements
 from ringplug_streamlines.epicyclic import Epicyclic
-from ringplug_streamlines.figures import evolution_figure
+from ringplug_streamlines.figures import (
+    circular_luminosity,
+    evolution_figure,
+    fluxes_figure,
+    profiles_figure,
+)
+from ringplug_streamlines.fluxes import StreamlineFluxes
 from ringplug_streamlines.gravity import StreamlineGravity
 from ringplug_streamlines.references import HAHN_2025
+from ringplug_streamlines.spacing import EvenTracers
+from ringplug_streamlines.stopping import DynamicalTimes
 from ringplug_streamlines.streamlines import CROSSED, MIN_STREAMLINES, MIN_TRACERS
 from ringplug_streamlines.stress import StreamlineViscosity
 from ringplug_streamlines.theory import CONFINEMENT_THRESHOLD, free_spreading_rate, viscous_time
@@ -25,7 +33,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _PLANET_RADIUS = 0.5
-_RECORDS = 1000
+_RECORDS = 500
+_FEWEST_STEPS_IN_A_RECORD = 1000  # unless that leaves under 100, since a record costs 100 steps
 _MAX_STEPS = 1e10
 # A ringlet counts as confined if q is near the threshold and it has all but stopped spreading.
 _CONFINED_Q = 0.8
@@ -39,6 +48,8 @@ class Ringlet(ringplug.Scenario):
     planet's radius is 0.5. The summary holds means over the last fifth of the run. The outcome
     is "self-confining" if q is then above 0.8 and the square of the width grows at under a tenth
     of the rate of a circular ringlet, "crossed" if streamlines met, and otherwise "spreading".
+    With fluxes, it has the luminosities of angular momentum, over that of the initial ringlet
+    if it were circular.
     """
 
     command = "ringlet"
@@ -62,6 +73,14 @@ class Ringlet(ringplug.Scenario):
     )
     dt: float = parameter(0.5, help="time step; an orbit takes 2π", gt=0, le=1.5)
     duration: float = parameter(850_000.0, help="length of the run", gt=0)
+    dynamical_times: float | None = parameter(
+        None,
+        help="end sooner, after this many of them and as many viscous times; the paper has 10",
+        ge=1,
+    )
+    gravity: bool = parameter(True, help="whether the streamlines pull on each other")
+    even_tracers: bool = parameter(False, help="whether to spread tracers out again if they bunch")
+    fluxes: bool = parameter(False, help="whether to record and draw the fluxes of Section 4")
 
     @pydantic.model_validator(mode="after")
     def _feasible(self) -> Self:
@@ -93,6 +112,7 @@ class Ringlet(ringplug.Scenario):
             tracers=self.particles,
             planet=planet,
             orbits="epicyclic" if epicyclic else "exact",
+            self_gravity=self.gravity,
         )
         if self.integrator == "whfast":
             sim.integrator = "whfast"
@@ -103,22 +123,36 @@ class Ringlet(ringplug.Scenario):
             sim,
             planet,
             ring,
-            StreamlineGravity(),
+            *([StreamlineGravity()] if self.gravity else []),
             StreamlineViscosity(shear=self.shear_viscosity, bulk=self.bulk_viscosity),
             StreamlineElements(),
             *([Epicyclic()] if epicyclic else []),
+            *([EvenTracers()] if self.even_tracers else []),
+            *([StreamlineFluxes()] if self.fluxes else []),
+            *([self._stopping_rule(self.dynamical_times)] if self.dynamical_times else []),
         )
 
     def plan(self) -> ringplug.Plan:
-        return ringplug.Plan(self.duration, self.dt * math.ceil(self.duration / self.dt / _RECORDS))
+        steps = max(math.ceil(self.duration / self.dt / _RECORDS), _FEWEST_STEPS_IN_A_RECORD)
+        return ringplug.Plan(
+            self.duration, self.dt * min(steps, math.ceil(self.duration / self.dt / 100))
+        )
 
     def summarize(self, model: Model, data: "xarray.Dataset") -> dict[str, Any]:
         late = data.isel(time=data.time.values >= 0.8 * data.time.values[-1])
-        return {
+        summary = {
             "outcome": self._outcome(late),
             "width_ratio": float(late.width.mean() / data.width[0]),
             **{name: float(late[name].mean()) for name in ("e", "e_prime", "twist", "q")},
         }
+        if self.dynamical_times:
+            summary["dynamical_time"] = float(data.dynamical_time[-1])
+        if self.fluxes and self.shear_viscosity:
+            circular = circular_luminosity(data, self.mass, self.shear_viscosity)
+            for cause in ("viscous", "gravity"):
+                luminosity = late[f"{cause}_angular_momentum_luminosity"] / circular
+                summary[f"{cause}_luminosity"] = float(luminosity.mean())
+        return summary
 
     def expected(self) -> dict[str, Expected]:
         if self != Ringlet():
@@ -134,7 +168,16 @@ class Ringlet(ringplug.Scenario):
 
     def draw(self, model: Model, data: "xarray.Dataset") -> dict[str, "Figure"]:
         unit = viscous_time(self.width, self.shear_viscosity) if self.shear_viscosity else None
-        return {"ringlet": evolution_figure(data, unit)}
+        figures = {"ringlet": evolution_figure(data, unit)}
+        if self.fluxes:
+            figures["profiles"] = profiles_figure(data, self.mass)
+        if self.fluxes and unit:
+            figures["fluxes"] = fluxes_figure(data, self.mass, self.shear_viscosity, unit)
+        return figures
+
+    def _stopping_rule(self, count: float) -> DynamicalTimes:
+        viscous = viscous_time(self.width, self.shear_viscosity) if self.shear_viscosity else 0
+        return DynamicalTimes(count, at_least=min(count * viscous, self.duration))
 
     def _outcome(self, late: "xarray.Dataset") -> str:
         if late.attrs.get("stopped") == CROSSED:

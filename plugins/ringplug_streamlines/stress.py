@@ -36,7 +36,10 @@ class StreamlineViscosity(ringplug.Force):
     references = (HAHN_2025,)
 
     def force(self, context: Context) -> Call:
-        return _call(context, Fluid(self.shear, self.shear if self.bulk is None else self.bulk))
+        return _call(context, Fluid(*self.coefficients()))
+
+    def coefficients(self) -> tuple[float, float]:
+        return self.shear, self.shear if self.bulk is None else self.bulk
 
 
 class StreamlinePressure(ringplug.Force):

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from ringplug.cli import catalogue, runs, scaffold
+from ringplug.cli import catalogue, runs, scaffold, sweeps
 from ringplug.errors import RingplugError
 
 BAD_INPUT = 2
@@ -47,7 +47,19 @@ def _parser() -> argparse.ArgumentParser:
     resume = command("resume", runs.resume, "finish or extend a stored run")
     resume.add_argument("folder", type=Path, metavar="DIR")
     resume.add_argument("--until", type=float, metavar="TIME", help="a later time to end at")
-    for each in (run, resume):
+    sweep = command("sweep", sweeps.sweep, "run a scenario for many cases, and gather one table")
+    sweep.add_argument("scenario")
+    sweep.add_argument(
+        "settings", nargs="*", metavar="key=a,b,c", help="or key=log:FIRST:LAST:COUNT, or lin:..."
+    )
+    sweep.add_argument("--table", type=Path, metavar="FILE", help="CSV, with a case in each row")
+    place = sweep.add_mutually_exclusive_group()
+    place.add_argument("--workers", type=int, metavar="N", help="default: one for each processor")
+    place.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster")
+    sweep.add_argument(
+        "--output", type=Path, metavar="DIR", required=True, help="new, or of this sweep so far"
+    )
+    for each in (run, resume, sweep):
         each.add_argument("--json", action="store_true", help="print the summary as JSON")
 
     new = command("new-plugin", scaffold.new_plugin, "write a package to start a plugin from")

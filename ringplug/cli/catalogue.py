@@ -1,13 +1,12 @@
 """``ringplug list`` and ``ringplug show``."""
 
 import inspect
-from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
 from ringplug.cli.tables import print_table
 from ringplug.errors import ParameterError, suggestion
-from ringplug.parameters import dimension_of
+from ringplug.parameters import choices_of, dimension_of
 from ringplug.registry import Listing, installed
 from ringplug.roles import Plugin, roles_of
 from ringplug.units import NUMBER
@@ -74,12 +73,6 @@ def _parameter_row(name: str, field: FieldInfo) -> tuple[str, ...]:
         name,
         "required" if field.is_required() else str(field.default),
         "" if dimension == NUMBER else str(dimension),
-        ", ".join(allowed + _choices(field.annotation)),
+        ", ".join(allowed + choices_of(field.annotation)),
         field.description or "",
     )
-
-
-def _choices(annotation: Any) -> list[str]:
-    if get_origin(annotation) is Literal:
-        return [str(each) for each in get_args(annotation)]
-    return [choice for each in get_args(annotation) for choice in _choices(each)]

@@ -17,7 +17,8 @@ from ringplug.storage.checkpoint import CHECKPOINT
 
 
 def run(scenario: str, settings: list[str], output: Path | None, json: bool) -> None:
-    experiment = scenario_named(scenario)(**parse_settings(settings))
+    values = {name: value_of(text) for name, text in split_settings(settings).items()}
+    experiment = scenario_named(scenario)(**values)
     if output is None and not json:
         candidates = (Path("runs", f"{scenario}-{number}") for number in itertools.count(1))
         output = next(each for each in candidates if not each.exists())
@@ -35,19 +36,19 @@ def resume(folder: Path, until: float | None, json: bool) -> None:
         _report(basic_summary(finished, finished.results), {}, folder, (), json)
 
 
-def parse_settings(settings: list[str]) -> dict[str, Any]:
-    values: dict[str, Any] = {}
+def split_settings(settings: list[str]) -> dict[str, str]:
+    values: dict[str, str] = {}
     for setting in settings:
         name, equals, text = setting.partition("=")
         if not (name and equals):
             raise ParameterError(f"Write parameters as key=value, not {setting!r}.")
         if name in values:
             raise ParameterError(f"{name} is given twice.")
-        values[name] = _value(text)
+        values[name] = text
     return values
 
 
-def _value(text: str) -> Any:
+def value_of(text: str) -> Any:
     for number in (int, float):
         try:
             return number(text)

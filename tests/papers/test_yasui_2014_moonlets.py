@@ -22,7 +22,7 @@ def test_the_default_cell_stays_as_it_is_without_a_moonlet():
 
 @pytest.mark.parametrize("radii", [1, 0.7])
 def test_figure_3_2(radii):
-    assert_rates_are_those_of_three_bodies(radii, 0.05, 0.002, 500, 100_000)
+    assert_rates_are_those_of_three_bodies(radii, 0.05, 0.002, 300, 100_000)
 
 
 @pytest.mark.parametrize(("setting", "expected"), [({}, 1.35), (DASHED, 1.55)], ids=["1.5", "1.69"])

@@ -16,12 +16,12 @@ def cell(**setting):
     return sim, add_open_cell(sim, **{"engine": "fast"} | setting)
 
 
-def assert_rates_are_those_of_three_bodies(radii, size_ratio, tau, orbits, encounters):
+def assert_rates_are_those_of_three_bodies(radii, size_ratio, tau, orbits, encounters, steps=None):
     """A bare moonlet of the particles' density, for r̃_p = ``radii``."""
     mutual_hill = (1 + size_ratio) / radii
     hill_ratio, thickness = mutual_hill / (1 + size_ratio**3) ** (1 / 3), 0.15
     sizes = {"size_ratio": size_ratio, "tau": tau, "thickness": thickness, "width": 30}
-    sim, plugins = cell(hill_ratio=hill_ratio, moonlet="fixed", steps_per_orbit=500, **sizes)
+    sim, plugins = cell(hill_ratio=hill_ratio, moonlet="fixed", steps_per_orbit=steps, **sizes)
     model = ringplug.attach(sim, *plugins, HardSpheres(0.5), Impacts(remove_captured=True))
     sim.integrate(3 * ORBIT)
     data = model.run(sim.t + orbits * ORBIT, record=())

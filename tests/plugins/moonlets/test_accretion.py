@@ -11,7 +11,7 @@ from tests.plugins.moonlets.support import assert_rates_are_those_of_three_bodie
 
 @pytest.mark.parametrize("radii", [1, 0.7])
 def test_rates_in_a_thin_ring_are_those_of_three_bodies(radii):
-    rates = assert_rates_are_those_of_three_bodies(radii, 0.1, 0.006, 60, 5000)
+    rates = assert_rates_are_those_of_three_bodies(radii, 0.1, 0.006, 60, 5000, steps=500)
     assert (rates.capture > 0) == (radii < 1)
 
 

@@ -3,8 +3,11 @@ import rebound
 from ringplug.plugins import Oblateness
 from ringplug.testing import Conformance
 from ringplug_streamlines import (
+    DynamicalTimes,
     Epicyclic,
+    EvenTracers,
     StreamlineElements,
+    StreamlineFluxes,
     StreamlineGravity,
     StreamlinePressure,
     StreamlineShapes,
@@ -52,6 +55,25 @@ class TestElements(OnARing):
 class TestShapes(OnARing):
     def plugins(self, sim):
         return [StreamlineShapes(1), self.ring(sim)]
+
+
+class TestFluxes(OnARing):
+    def plugins(self, sim):
+        return [StreamlineFluxes(8), self.ring(sim), StreamlineGravity()]
+
+
+class TestDynamicalTimes(OnARing):
+    def plugins(self, sim):
+        return [DynamicalTimes(count=1000, q=0.1), self.ring(sim), StreamlineGravity()]
+
+
+class TestEvenTracers(OnARing):
+    steps = 60
+
+    def plugins(self, sim):
+        ring = self.ring(sim)
+        sim.particles[3].M += 0.3
+        return [EvenTracers(), ring]
 
 
 class TestEpicyclic(OnARing):

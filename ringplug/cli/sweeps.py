@@ -1,0 +1,64 @@
+"""``ringplug sweep``."""
+
+import json as json_format
+import signal
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ringplug.cli.runs import split_settings, value_of
+from ringplug.errors import ParameterError
+from ringplug.sweeps.results import CSV
+from ringplug.sweeps.sweep import sweep as run_sweep
+from ringplug.sweeps.tables import MAX_CASES
+
+_RANGES: dict[str, Any] = {"log": np.geomspace, "lin": np.linspace}
+
+
+def sweep(
+    scenario: str,
+    settings: list[str],
+    table: Path | None,
+    workers: int | None,
+    scheduler: str | None,
+    output: Path,
+    json: bool,
+) -> None:
+    grid = {name: _values(name, text) for name, text in split_settings(settings).items()}
+    where = {"output": output, "workers": workers, "scheduler": scheduler}
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        results = run_sweep(scenario, grid, table=table, **where)  # type: ignore[arg-type]
+    except (KeyboardInterrupt, SystemExit):
+        print("ringplug: interrupted. Run the same command to do the rest.", file=sys.stderr)
+        raise
+    finally:
+        signal.signal(signal.SIGTERM, before)
+    cases, done = results.sizes["case"], int((results.status == "done").sum())
+    counts = {"cases": cases, "done": done, "failed": cases - done, "ran": results.attrs["ran"]}
+    if json:
+        rest = {"seconds": results.attrs["seconds"], "results": str(output / CSV)}
+        print(json_format.dumps(counts | rest))
+    else:
+        print("{cases} cases: {done} done and {failed} failed. {ran} ran now.".format(**counts))
+        print(f"Results: {output / CSV}")
+
+
+def _values(name: str, text: str) -> list[Any]:
+    kind, *parts = text.split(":")
+    if kind not in _RANGES or not parts:
+        return [value_of(each) for each in text.split(",")]
+    try:
+        first, last, count = float(parts[0]), float(parts[1]), int(parts[2])
+        fits = np.isfinite([first, last]).all() and (kind == "lin" or min(first, last) > 0)
+    except (ValueError, IndexError):
+        fits = False
+    if not (fits and len(parts) == 3 and 1 <= count <= MAX_CASES):
+        raise ParameterError(
+            f"Write a range as {name}=log:FIRST:LAST:COUNT with positive ends, or with lin for "
+            f"even steps, and a count from 1 to {MAX_CASES:,} (got {text})."
+        )
+    # Rounded, so that 1e-12 in a range is the 1e-12 that one would type.
+    return [float(f"{each:.14g}") for each in _RANGES[kind](first, last, count)]

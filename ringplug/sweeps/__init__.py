@@ -1,0 +1,1 @@
+"""Running a scenario or a function over many cases."""

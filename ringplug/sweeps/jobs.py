@@ -1,0 +1,112 @@
+"""What a sweep runs: a scenario or a user's function, seen alike."""
+
+import hashlib
+import inspect
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+import pydantic
+
+from ringplug.errors import ParameterError, suggestion
+from ringplug.parameters import choices_of
+from ringplug.scenario import Scenario, scenario_named
+
+
+@dataclass(frozen=True)
+class Job:
+    name: str
+    run: Callable[..., Any]
+    #: The type of each parameter, or None for a function that takes any names.
+    parameters: Mapping[str, Any] | None
+    required: frozenset[str]
+    #: Checks a case, and gives all that decides its result.
+    complete: Callable[[dict[str, Any]], dict[str, Any]]
+
+    def check_name(self, name: str) -> None:
+        if self.parameters is not None and name not in self.parameters:
+            hint = suggestion(name, self.parameters)
+            raise ParameterError(f"{self.name}: there is no parameter {name!r}. {hint}")
+
+    def typed(self, name: str, value: Any) -> Any:
+        """The value as the parameter's type. Raises ValueError if it cannot be one."""
+        kind = (self.parameters or {}).get(name, Any)
+        choices = choices_of(kind)
+        if isinstance(value, str):
+            value = {each.casefold(): each for each in choices}.get(value.casefold(), value)
+        try:
+            return _adapter(kind).validate_python(value)
+        except pydantic.ValidationError as error:
+            demands = dict.fromkeys(each["msg"] for each in error.errors())
+            demand = " or ".join(demands).replace("Input should", "must").partition(", unable")[0]
+            raise ValueError(f"{name} {demand} (got {value!r})") from None
+
+
+@cache
+def _adapter(kind: Any) -> pydantic.TypeAdapter[Any]:
+    return pydantic.TypeAdapter(kind)
+
+
+def job_of(given: Any) -> Job:
+    if isinstance(given, str):
+        given = scenario_named(given)
+    if isinstance(given, Scenario):
+        return _scenario_job(type(given), dict(given))
+    if isinstance(given, type) and issubclass(given, Scenario):
+        return _scenario_job(given, {})
+    if not callable(given):
+        raise ParameterError(f"A sweep needs a scenario or a function, not {given!r}.")
+    declared = inspect.signature(given).parameters.values()
+    named = [p for p in declared if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
+    defaults = {p.name: p.default for p in named if p.default is not p.empty}
+    takes_any = any(p.kind is p.VAR_KEYWORD for p in declared)
+    return Job(
+        getattr(getattr(given, "func", given), "__name__", type(given).__name__),
+        given,
+        None if takes_any else {p.name: Any for p in named},
+        frozenset(p.name for p in named).difference(defaults),
+        lambda case: defaults | case,
+    )
+
+
+def _scenario_job(kind: type[Scenario], fixed: dict[str, Any]) -> Job:
+    fields = kind.model_fields
+    return Job(
+        kind.label(),
+        partial(_summary, kind, **fixed),
+        {name: field.annotation for name, field in fields.items()},
+        frozenset(name for name, field in fields.items() if field.is_required()).difference(fixed),
+        # Defaults are left out, so that a release with one more parameter knows the same cases.
+        lambda case: kind(**fixed | case).model_dump(mode="json", exclude_defaults=True),
+    )
+
+
+def _summary(kind: type[Scenario], /, **case: Any) -> dict[str, Any]:
+    return kind(**case).run(progress=False).summary
+
+
+def key_of(parameters: Mapping[str, Any]) -> str:
+    """The same for equal cases, in any process."""
+    text = json.dumps({name: _canonical(each) for name, each in parameters.items()}, sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def _canonical(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):  # whose repr would round and shorten it
+        return [_canonical(np.asarray(value).tolist()), str(getattr(value, "unit", ""))]
+    if isinstance(value, Mapping):
+        return {str(name): _canonical(each) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_canonical, value))
+    if isinstance(value, float):
+        return int(value) if value.is_integer() else value
+    if value is None or isinstance(value, int | str):
+        return value
+    return getattr(value, "__qualname__", None) or repr(value)
+
+
+def seed_of(key: str) -> int:
+    return int(key[:8], 16) >> 1

@@ -1,0 +1,92 @@
+"""Where cases run: in workers on this machine, or in workers beside those of a Dask cluster."""
+
+import threading
+import uuid
+from collections.abc import Generator, Mapping
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import ExitStack
+from typing import Any
+
+from ringplug.errors import SetupError
+from ringplug.sweeps.jobs import seed_of
+from ringplug.sweeps.worker import Answer, Worker
+
+Answers = Generator[tuple[str, Answer], None, None]  # by key, as they come
+
+_CONNECT_SECONDS = 10
+_of_this_thread = threading.local()
+
+
+def run_here(function: bytes, cases: Mapping[str, bytes], count: int) -> Answers:
+    workers: dict[int, Worker] = {}
+    idle = [Worker() for _ in range(count)]
+    everyone = list(idle)
+
+    def run(key: str) -> tuple[str, Answer]:
+        if (thread := threading.get_ident()) not in workers:
+            workers[thread] = idle.pop()
+        return key, workers[thread].run(function, cases[key], seed_of(key))
+
+    with ThreadPoolExecutor(count) as threads:
+        try:
+            for future in as_completed([threads.submit(run, key) for key in cases]):
+                yield future.result()
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)
+            for worker in everyone:
+                worker.close()
+
+
+def client_of(scheduler: Any, stack: ExitStack) -> Any:
+    """The user's own client, or one for an address, which lasts as long as ``stack``."""
+    try:
+        import distributed
+    except ImportError:
+        raise SetupError("A cluster needs Dask. Install ringplug with its extra [dask].") from None
+    if isinstance(scheduler, distributed.Client):
+        return scheduler
+    if not (isinstance(scheduler, str) and scheduler.strip()):
+        raise SetupError(f"scheduler must be an address or a Dask Client, not {scheduler!r}.")
+    try:
+        client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise SetupError(f"No Dask scheduler answers at {scheduler}: {error}") from None
+    return stack.enter_context(client)
+
+
+def run_on_cluster(function: bytes, cases: Mapping[str, bytes], client: Any) -> Answers:
+    """Dask gives the cases of a lost worker to the others."""
+    import distributed
+
+    sweep = uuid.uuid4().hex
+    futures = client.map(
+        _run_beside,
+        list(cases),
+        list(cases.values()),
+        function=function,
+        sweep=sweep,
+        key=[f"case-{sweep}-{key}" for key in cases],
+    )
+    keys = dict(zip(futures, cases, strict=True))
+    try:
+        for future, answer in distributed.as_completed(
+            futures, loop=client.loop, with_results=True, raise_errors=False
+        ):
+            if isinstance(answer, dict):
+                yield keys[future], answer
+            elif future.status == "error":  # it has cost several workers, or cannot start
+                yield keys[future], {"status": "crashed", "error": repr(answer[1])}
+            else:
+                raise SetupError("The cluster has gone. Run the sweep again to do the rest.")
+    finally:
+        if client.status == "running":
+            client.cancel(futures)
+
+
+def _run_beside(key: str, case: bytes, function: bytes, sweep: str) -> Answer:
+    # Each sweep starts afresh, since the user's modules may have changed.
+    if getattr(_of_this_thread, "sweep", None) != sweep:
+        if hasattr(_of_this_thread, "worker"):
+            _of_this_thread.worker.close()
+        _of_this_thread.sweep, _of_this_thread.worker = sweep, Worker()
+    return dict(_of_this_thread.worker.run(function, case, seed_of(key)))

@@ -1,0 +1,104 @@
+"""``ringplug.sweep``."""
+
+import os
+import time
+import warnings
+from collections.abc import Mapping
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import cloudpickle
+
+from ringplug.errors import ParameterError
+from ringplug.progress import Progress
+from ringplug.sweeps import ledger, pools
+from ringplug.sweeps.cases import Case, cases_of
+from ringplug.sweeps.jobs import job_of
+from ringplug.sweeps.results import columns_of, dataset_of, write_results
+
+if TYPE_CHECKING:
+    import xarray
+
+MAX_WORKERS = 512
+
+
+def sweep(
+    job: Any,
+    grid: Mapping[str, Any] | None = None,
+    *,
+    table: Any = None,
+    output: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    progress: bool = True,
+) -> "xarray.Dataset":
+    """Run many cases, and return one table of their summaries, along the axis ``case``.
+
+    ``job`` is a scenario, by its name, class or an instance, or a function that returns a dict.
+    ``grid`` gives each parameter a value or a list, and every combination is run, with the last
+    name changing fastest. ``table`` is a file, a DataFrame or a list of dicts, with a case in each
+    row. With both, each row is run at each point of the grid.
+
+    Cases run in ``workers`` processes, by default one for each processor, or on the Dask cluster
+    of ``scheduler``, which is an address or a Client. One that fails or crashes is recorded in
+    ``status`` and ``error``. With ``output``, results go to that folder as they come, and another
+    call runs only the cases that are not done.
+    """
+    if not isinstance(grid, Mapping | None):
+        raise ParameterError("grid must be a dict of values. For a list of cases, use table=.")
+    count = _worker_count(workers, scheduler)
+    work, started = job_of(job), time.perf_counter()
+    cases, function = cases_of(work, grid or {}, table), _pickled(work.run, work.name)
+    with ExitStack() as stack:
+        client = None if scheduler is None else pools.client_of(scheduler, stack)
+        book = ledger.Ledger({})
+        if output is not None:
+            book = stack.enter_context(ledger.opened(Path(output), work.name))
+        book.answers |= {
+            c.key: {"status": "failed", "error": c.refusal} for c in cases if c.refusal
+        }
+        missing = {each.key: each for each in cases if each.key not in book.answers}
+        packed = {key: _pickled(each.parameters, "A case") for key, each in missing.items()}
+        if client is None:
+            answers = pools.run_here(function, packed, count)
+        else:
+            answers = pools.run_on_cluster(function, packed, client)
+        try:
+            _collect(answers, missing, book, Progress(enabled=progress))
+        finally:
+            columns = columns_of(cases, book.answers)
+            results = dataset_of(columns, work.name)
+            results.attrs |= {"ran": len(missing), "seconds": time.perf_counter() - started}
+            if output is not None:
+                write_results(Path(output), columns, results)
+    if errors := [book.answers[key]["error"] for key in missing if "error" in book.answers[key]]:
+        warnings.warn(f"{len(errors)} of the cases failed. The first: {errors[0]}", stacklevel=2)
+    return results
+
+
+def _worker_count(workers: Any, scheduler: Any) -> int:
+    if workers is None:
+        usable = getattr(os, "sched_getaffinity", None)
+        return len(usable(0)) if usable else os.cpu_count() or 1
+    if scheduler is not None:
+        raise ParameterError("Give workers or scheduler, but not both.")
+    if not (isinstance(workers, int) and 1 <= workers <= MAX_WORKERS):
+        raise ParameterError(f"workers must be from 1 to {MAX_WORKERS} (got {workers!r}).")
+    return workers
+
+
+def _pickled(thing: Any, name: str) -> bytes:
+    try:
+        return bytes(cloudpickle.dumps(thing))
+    except Exception as error:
+        raise ParameterError(f"{name} cannot be sent to another process: {error}") from None
+
+
+def _collect(
+    answers: pools.Answers, missing: Mapping[str, Case], book: ledger.Ledger, progress: Progress
+) -> None:
+    with closing(answers), closing(progress):
+        for done, (key, answer) in enumerate(answers, 1):
+            book.add(key, missing[key].parameters, answer)
+            progress.update(done / len(missing), f"{done:,} of {len(missing):,} cases")
