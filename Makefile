@@ -2,13 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test check format bench validate
+.PHONY: demo test check format docs bench validate
 
 demo: $(READY)  ## the self-confining ringlet of Hahn et al. (2025)
 	$(BIN)/ringplug run ringlet
 
 test: $(READY)
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 check: $(READY)
 	$(BIN)/ruff check .
@@ -19,6 +19,9 @@ check: $(READY)
 format: $(READY)
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
+
+docs: $(READY)
+	$(BIN)/python -m ringplug.cli.reference > docs/reference.md
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks

@@ -46,7 +46,7 @@ from ringplug.roles import (
 )
 from ringplug.scenario import Engine, Expected, Outcome, Plan, Scenario
 from ringplug.sweeps.sweep import sweep
-from ringplug.trigonometry import atan2, sincos
+from ringplug.trigonometry import atan2, polynomial, sincos
 from ringplug.units import LENGTH, MASS, NUMBER, TIME, Dimension
 
 __all__ = [
@@ -106,6 +106,7 @@ __all__ = [
     "parameter",
     "particles_of",
     "plugins",
+    "polynomial",
     "reboundx_extras",
     "remove_particle",
     "remove_particles",

@@ -26,7 +26,8 @@ _ARCTANGENT = _economised([(-1) ** n / (2 * n + 1) for n in range(1, 26)], _TAN_
 
 
 @jit
-def _series(coefficients: tuple[float, ...], x: float) -> float:
+def polynomial(coefficients: tuple[float, ...], x: float) -> float:
+    """By Horner's rule, from the highest power."""
     total = coefficients[0]
     for power in range(1, len(coefficients)):
         total = total * x + coefficients[power]
@@ -39,8 +40,8 @@ def sincos(angle: float) -> tuple[float, float]:
     quadrant = np.rint(angle * (2 / math.pi))
     x = (angle - quadrant * _HALF_PI_HEAD) - quadrant * _HALF_PI_TAIL
     x2 = x * x
-    sine = x + x * x2 * _series(_SINE, x2)
-    cosine = 1.0 + x2 * _series(_COSINE, x2)
+    sine = x + x * x2 * polynomial(_SINE, x2)
+    cosine = 1.0 + x2 * polynomial(_COSINE, x2)
     turn = quadrant - 4.0 * np.rint(0.25 * quadrant)  # -2 to 2 right angles
     turn_cosine = 1.0 - abs(turn)
     turn_sine = turn * (2.0 - abs(turn))
@@ -55,7 +56,7 @@ def atan2(y: float, x: float) -> float:
     long = abs(y) if steep else abs(x)
     near_diagonal = short > _TAN_EIGHTH_PI * long
     t = (short - long if near_diagonal else short) / (short + long if near_diagonal else long)
-    angle = t + t * t * t * _series(_ARCTANGENT, t * t) + (math.pi / 4 if near_diagonal else 0.0)
+    angle = t + t * t * t * polynomial(_ARCTANGENT, t * t) + (math.pi / 4 if near_diagonal else 0.0)
     angle = math.pi / 2 - angle if steep else angle
     angle = math.pi - angle if x < 0 else angle
     return -angle if y < 0 else angle

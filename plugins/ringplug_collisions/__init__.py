@@ -1,8 +1,9 @@
 """Bouncing collisions."""
 
 import ringplug
-from ringplug_collisions.hard_spheres import YASUI_2014, HardSpheres
+from ringplug_collisions.hard_spheres import HardSpheres
 from ringplug_collisions.impact import MOMENT_OF_INERTIA
+from ringplug_collisions.references import YASUI_2014
 
 __all__ = ["MOMENT_OF_INERTIA", "YASUI_2014", "HardSpheres"]
 

@@ -21,19 +21,8 @@ from ringplug import (
     parameter,
 )
 from ringplug_collisions.impact import TOTALS, Surface, bounce
+from ringplug_collisions.references import BRIDGES_1984, YASUI_2014
 
-YASUI_2014 = ringplug.Reference(
-    "Yasui, Y.",
-    2014,
-    "Formation and evolution of Saturn's ring-moonlet system",
-    "Doctoral thesis, Kobe University",
-)
-_BRIDGES_1984 = ringplug.Reference(
-    "Bridges, F., Hatzes, A. & Lin, D.",
-    1984,
-    "Structure, stability, and evolution of Saturn's rings",
-    "Nature 309, 333",
-)
 _BRIDGES_COEFFICIENT, _BRIDGES_EXPONENT = 0.32, -0.234
 
 
@@ -69,7 +58,7 @@ class HardSpheres(ringplug.CollisionRule, ringplug.Operator, ringplug.Monitor, r
     )
 
     conserves = ("mass", "momentum")
-    references = (YASUI_2014, _BRIDGES_1984)
+    references = (YASUI_2014, BRIDGES_1984)
 
     @pydantic.field_validator("eps_n")
     @classmethod

@@ -1,9 +1,10 @@
 """Gas drag."""
 
 import ringplug
-from ringplug_drag.stokes import BEAUGE_1994, StokesDrag
+from ringplug_drag.references import BEAUGE_1994
+from ringplug_drag.stokes import GAS_CONSTANT_CGS, StokesDrag
 
-__all__ = ["BEAUGE_1994", "StokesDrag"]
+__all__ = ["BEAUGE_1994", "GAS_CONSTANT_CGS", "StokesDrag"]
 
 
 @ringplug.hookimpl

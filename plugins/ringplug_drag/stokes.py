@@ -9,13 +9,10 @@ from numpy.typing import NDArray
 
 import ringplug
 from ringplug import LENGTH, TIME, Call, Context, Particles, Sim, parameter
+from ringplug_drag.references import BEAUGE_1994
 
-BEAUGE_1994 = ringplug.Reference(
-    "Beaugé, C., Aarseth, S. J. & Ferraz-Mello, S.",
-    1994,
-    "Resonance capture and the formation of the outer planets",
-    "Monthly Notices of the Royal Astronomical Society",
-)
+#: C R² of Eq. 4, in cm²/s.
+GAS_CONSTANT_CGS = 11.1 / 86400
 
 
 class StokesDrag(ringplug.Force):
@@ -92,7 +89,9 @@ def _hydrogen_at_100_kelvin(context: Context) -> float:
     """Eq. 4, for bodies of 3 g/cm³."""
     import astropy.units as u
 
-    return float(context.convert("gas_constant", 11.1 * u.cm**2 / u.day, LENGTH**2 / TIME))
+    return float(
+        context.convert("gas_constant", GAS_CONSTANT_CGS * u.cm**2 / u.s, LENGTH**2 / TIME)
+    )
 
 
 @ringplug.jit

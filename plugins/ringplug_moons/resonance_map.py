@@ -10,7 +10,7 @@ from ringplug import Model, parameter
 from ringplug_moons.forcing import MAX_RADII, AccumulatedForcing
 from ringplug_moons.references import JAYAGODA_2022
 from ringplug_moons.ring_runs import OBLATE_HELP, plan_for, saturn
-from ringplug_moons.system import YEAR
+from ringplug_moons.system import YEAR, Moon
 from ringplug_moons.theory import Resonance, resonance
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ class Resonances(ringplug.Scenario):
         peak = np.argmax(last.forced_e.values * isolated)
         moon = planet.moons[np.argmax(last.forced_e_by_moon.values[:, peak])]
         # About a sphere the 4:2 coincides with the 2:1. The first of equals is of the lowest order.
-        own = [each for each in self._driven() if each.name.split()[0] == moon.name]
+        own = self._driven(moon)
         nearest = min(own, key=lambda each: round(abs(each.radius - radius[peak])), default=None)
         listed = sorted(self._listed(_MAX_ORDER), key=lambda each: each.radius)
         return {
@@ -87,13 +87,13 @@ class Resonances(ringplug.Scenario):
             self._label(panel, record, driven)
         return {"by-moon": by_moon, "combined": combined}
 
-    def _driven(self) -> list[Resonance]:
+    def _driven(self, *moons: Moon) -> list[Resonance]:
         """Circular moons drive only those of first order."""
-        return self._listed(_MAX_ORDER if self.eccentric else 1)
+        return self._listed(_MAX_ORDER if self.eccentric else 1, *moons)
 
-    def _listed(self, max_order: int) -> list[Resonance]:
+    def _listed(self, max_order: int, *moons: Moon) -> list[Resonance]:
         planet = saturn(self.oblate)
-        cases = itertools.product(range(max_order), planet.moons, range(1, _MAX_ARMS + 1))
+        cases = itertools.product(range(max_order), moons or planet.moons, range(1, _MAX_ARMS + 1))
         found = (resonance(planet, moon, m, k) for k, moon, m in cases)
         return [each for each in found if each and _RINGS[0] <= each.radius <= _RINGS[1]]
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringplug import Array, aligned_zeros, jit, simd
+from ringplug import Array, aligned_zeros, jit, polynomial, simd
 from ringplug.vectors import Vector
 
 # The Stumpff functions c2 and c3, highest power first. They are exact to round-off for |z| ≤ 1.
@@ -78,19 +78,11 @@ def kepler_drift(count: int, gm: float, dt: float, start: State, end: State, wor
 
 
 @jit
-def _series(coefficients: tuple[float, ...], z: float) -> float:
-    total = coefficients[0]
-    for power in range(1, len(coefficients)):
-        total = total * z + coefficients[power]
-    return total
-
-
-@jit
 def _short_arc(beta: float, s: float) -> tuple[float, float, float]:
     """G1, G2 and G3, where Gn = s^n cn(β s²)."""
     z = beta * s * s
-    g3 = s * s * s * _series(_C3, z)
-    return s - beta * g3, s * s * _series(_C2, z), g3
+    g3 = s * s * s * polynomial(_C3, z)
+    return s - beta * g3, s * s * polynomial(_C2, z), g3
 
 
 @simd

@@ -4,14 +4,14 @@ import ringplug
 from ringplug_swarm.census import RemoveDistant, SwarmCensus
 from ringplug_swarm.core_formation import CoreFormation
 from ringplug_swarm.hybrid import Hybrid
-from ringplug_swarm.resonance import Resonance, critical_angles, find_resonance
+from ringplug_swarm.resonance import Capture, critical_angles, find_resonance
 from ringplug_swarm.trapping import Trapping
 
 __all__ = [
+    "Capture",
     "CoreFormation",
     "Hybrid",
     "RemoveDistant",
-    "Resonance",
     "SwarmCensus",
     "Trapping",
     "critical_angles",

@@ -14,7 +14,7 @@ _DRIFT = 0.003  # of a over the records, for a body that is held and not just pa
 _COHERENCE = 0.5  # the mean of exp(i angle) is this long only if the angle librates
 
 
-class Resonance(NamedTuple):
+class Capture(NamedTuple):
     """The planet's period over the body's is (p + q) / p, with p < 0, as in Beaugé et al."""
 
     p: int
@@ -35,7 +35,7 @@ def critical_angles(data: "xarray.Dataset", p: int, q: int, planet: int = 1) -> 
     return sigma, sigma_1
 
 
-def find_resonance(data: "xarray.Dataset", body: int, planet: int = 1) -> Resonance | None:
+def find_resonance(data: "xarray.Dataset", body: int, planet: int = 1) -> Capture | None:
     """The resonance that holds a body over all the records given, which should be dozens or more.
 
     It is a libration if σ librates, and a corotation if σ₁ does too. Bodies are given by id.
@@ -55,7 +55,7 @@ def find_resonance(data: "xarray.Dataset", body: int, planet: int = 1) -> Resona
                 )
                 if own:
                     eccentric = pair.e.values[:, 0].mean() > 1e-6  # a circle has no periapse
-                    return Resonance(
+                    return Capture(
                         -turns, q, "corotation" if planets and eccentric else "libration"
                     )
     return None

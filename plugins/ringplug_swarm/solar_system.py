@@ -5,6 +5,7 @@ import rebound.units
 
 import ringplug
 from ringplug import Engine
+from ringplug_drag import GAS_CONSTANT_CGS
 from ringplug_swarm.hybrid import Hybrid
 
 METRE = 1 / rebound.units.lengths_SI["au"]
@@ -12,8 +13,7 @@ KILOGRAM = 1 / rebound.units.masses_SI["msun"]
 EARTH_MASS = rebound.units.masses_SI["mearth"] * KILOGRAM
 JUPITER = 1  # its index and id
 JUPITER_A, JUPITER_E, JUPITER_MASS = 5.2026, 0.048, 9.546e-4
-#: C R² of Eq. 4: 11.1 cm² a day.
-GAS_CONSTANT = 11.1 * (0.01 * METRE) ** 2 * 365.25
+GAS_CONSTANT = GAS_CONSTANT_CGS * 86400 * (0.01 * METRE) ** 2 * 365.25
 
 
 def sun_and_jupiter(jupiter_e: float, dt: float) -> rebound.Simulation:

@@ -27,7 +27,7 @@ def _fields(struct: Any, kind: str, names: str) -> dict[str, tuple[str, int]]:
         if field is None or field.size != np.dtype(kind).itemsize:
             raise ImportError(
                 f"REBOUND {rebound.__version__} does not lay out {struct.__name__}.{name} as "
-                "ringplug expects. Install a 64-bit REBOUND 5.2."
+                "ringplug expects. Install its 64-bit build, unchanged."
             )
         found[name.lstrip("_")] = (kind, field.offset)
     return found

@@ -1,6 +1,8 @@
 """``ringplug list`` and ``ringplug show``."""
 
 import inspect
+from collections.abc import Iterator
+from typing import Any
 
 from pydantic.fields import FieldInfo
 
@@ -11,6 +13,7 @@ from ringplug.registry import Listing, installed
 from ringplug.roles import Plugin, roles_of
 from ringplug.units import NUMBER
 
+PARAMETER_COLUMNS = ("parameter", "default", "dimension", "allowed", "meaning")
 _COMPARISONS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 
 
@@ -19,7 +22,7 @@ def list_all() -> None:
     print_table(
         ("name", "role", "from", "what it is"),
         (
-            (name, _role(each), _origin(each), _documentation(each).partition("\n")[0])
+            (name, role_of(each), _origin(each), documentation_of(each).partition("\n")[0])
             for listings in (registry.plugins, registry.scenarios)
             for name, each in listings.items()
         ),
@@ -32,23 +35,28 @@ def show(name: str) -> None:
         raise ParameterError(f"Nothing named {name!r} is installed. {suggestion(name, listings)}")
     listing = listings[name]
     kind = listing.kind
-    print(f"{name}: {_role(listing)}, from {_origin(listing)}\n\n{_documentation(listing)}\n")
+    print(f"{name}: {role_of(listing)}, from {_origin(listing)}\n\n{documentation_of(listing)}\n")
     if kind.model_fields:
         print_table(
-            ("parameter", "default", "dimension", "allowed", "meaning"),
-            (_parameter_row(*item) for item in kind.model_fields.items()),
+            PARAMETER_COLUMNS,
+            (parameter_row(*item) for item in kind.model_fields.items()),
         )
         print()
+    for fact in facts_of(kind):
+        print(fact)
+
+
+def facts_of(kind: Any) -> Iterator[str]:
     if issubclass(kind, Plugin):
         if kind.conserves:
-            print(f"Conserves: {', '.join(kind.conserves).replace('_', ' ')}")
+            yield f"Conserves: {', '.join(kind.conserves).replace('_', ' ')}"
         if kind.integrators:
-            print(f"Works under: {', '.join(kind.integrators)}")
+            yield f"Works under: {', '.join(kind.integrators)}"
     for reference in kind.references:
-        print(f"Reference: {reference}")
+        yield f"Reference: {reference}"
 
 
-def _role(listing: Listing) -> str:
+def role_of(listing: Listing) -> str:
     return ", ".join(roles_of(listing.kind)) if issubclass(listing.kind, Plugin) else "scenario"
 
 
@@ -57,11 +65,11 @@ def _origin(listing: Listing) -> str:
     return f"{listing.distribution} {listing.version} ({package})"
 
 
-def _documentation(listing: Listing) -> str:
+def documentation_of(listing: Listing) -> str:
     return inspect.cleandoc(listing.kind.__doc__ or "")
 
 
-def _parameter_row(name: str, field: FieldInfo) -> tuple[str, ...]:
+def parameter_row(name: str, field: FieldInfo) -> tuple[str, ...]:
     dimension = dimension_of(field)
     allowed = [
         f"{sign} {getattr(bound, key):g}"

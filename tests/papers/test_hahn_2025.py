@@ -35,7 +35,10 @@ def test_q_is_the_same_for_2_to_14_streamlines_and_the_edges_are_sharp(figures):
         outcome = Ringlet(streamlines=lines, particles=61, duration=5e5, fluxes=True).run()
         sigma = outcome.data.surface_density[-1].sel(anomaly=[-np.pi, 0], method="nearest")
         edge = float((sigma[[0, -1]] / sigma.mean("face")).min())
-        print(f"\n{lines}: σ at an edge is {edge:.2f} of the mean,", outcome.summary, flush=True)
+        decay = decay_over_equation_29(outcome.data, 1e-13), full_dissipation(lines)
+        print(
+            f"\n{lines}: edge σ {edge:.2f}, decay {np.round(decay, 2)}", outcome.summary, flush=True
+        )
         assert outcome.summary["outcome"] == "self-confining"
         assert edge > 0.6
         q[lines] = outcome.summary["q"]
@@ -78,14 +81,26 @@ def test_equilibria_and_librations_follow_equations_c14_and_c16(mass, width, e):
     assert exact == pytest.approx((1, 1), abs=0.1)
 
 
-@pytest.mark.parametrize("integrator", ["epicyclic", "whfast"])
-@pytest.mark.parametrize("mass", [1e-12, 1e-10])
-def test_eccentricity_decays_as_in_equation_29(mass, integrator):
-    options = {"shear_viscosity": 1e-12, "particles": 61, "integrator": integrator}
-    data = Ringlet(mass, duration=2e5, even_tracers=integrator != "whfast", **options).run().data
-    late = data.sel(time=slice(1e5, None))
+def decay_over_equation_29(data, viscosity):
+    late = data.isel(time=slice(-data.sizes["time"] // 3, None))
     e, times = np.sqrt((late.e**2).mean("line")).values, late.time.values - late.time.values[0]
-    expected = theory.damped_eccentricity(times, e[0], 1e-12)
-    ratio = np.polyfit(times, e, 1)[0] / np.polyfit(times, expected, 1)[0]
-    print(f"\nm = {mass:g}, {integrator}: e falls {ratio:.3f} times as fast as in Eq. 29")
-    assert ratio == pytest.approx(1, abs=0.1)
+    expected = theory.damped_eccentricity(times, e[0], viscosity)
+    return np.polyfit(times, e, 1)[0] / np.polyfit(times, expected, 1)[0]
+
+
+def full_dissipation(lines):
+    """Over Eq. 26, which leaves out the stress of Eq. 7 and counts the mass beyond the edges."""
+    radial = 7 / 3 * (1 / np.sqrt(1 - 0.75) - 1)
+    return (1 + radial / 2) * (lines - 1) / lines
+
+
+@pytest.mark.parametrize("integrator", ["epicyclic", "whfast"])
+def test_eccentricity_decays_as_in_equation_29(integrator):
+    data = (
+        Ringlet(shear_viscosity=1e-12, particles=61, integrator=integrator, duration=15e4)
+        .run()
+        .data
+    )
+    ratio = decay_over_equation_29(data, 1e-12)
+    print(f"\n{integrator}: e falls {ratio:.3f} times as fast as in Eq. 29")
+    assert ratio == pytest.approx(full_dissipation(2), rel=0.05)

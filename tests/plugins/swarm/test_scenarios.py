@@ -7,7 +7,7 @@ import xarray
 import ringplug
 from ringplug.plugins import RemoveDistant
 from ringplug.scenarios import CoreFormation, Trapping
-from ringplug_swarm import Resonance, find_resonance
+from ringplug_swarm import Capture, find_resonance
 from tests.support import command, two_bodies
 
 
@@ -22,9 +22,9 @@ def test_a_body_settles_in_the_resonance_where_it_was_measured():
 @pytest.mark.parametrize(
     ("period", "precession", "expected"),
     [
-        (1.5, 0.0, Resonance(-3, 1, "corotation")),
-        (2 / (1 + 0.004), 0.004, Resonance(-2, 1, "libration")),
-        (5 / (3 + 0.008), 0.004, Resonance(-5, 2, "libration")),
+        (1.5, 0.0, Capture(-3, 1, "corotation")),
+        (2 / (1 + 0.004), 0.004, Capture(-2, 1, "libration")),
+        (5 / (3 + 0.008), 0.004, Capture(-5, 2, "libration")),
         (2.01, 0.0, None),
     ],
 )

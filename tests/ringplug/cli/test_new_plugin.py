@@ -1,11 +1,14 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 from tests.support import command
 
+EXAMPLE = Path(__file__).parents[3] / "examples" / "outside-plugin"
 
-def test_a_new_plugin_installs_is_found_and_passes_its_tests(tmp_path):
+
+def test_a_new_plugin_and_the_example_install_are_found_and_pass_their_tests(tmp_path):
     site = tmp_path / "site"
     environment = os.environ | {"PYTHONPATH": str(site)}
 
@@ -23,7 +26,9 @@ def test_a_new_plugin_installs_is_found_and_passes_its_tests(tmp_path):
     assert command("new-plugin", "solar-wind", cwd=tmp_path).returncode == 0
     assert "exists already" in command("new-plugin", "solar-wind", cwd=tmp_path).stderr
     offline = "--no-deps", "--no-index", "--no-build-isolation"
-    python("-m", "pip", "install", *offline, "--target", site, "./solar-wind")
+    python("-m", "pip", "install", *offline, "--target", site, "./solar-wind", EXAMPLE)
     assert "ringplug-solar-wind 0.1.0" in python("-m", "ringplug", "list")
     assert python("-c", "import ringplug; print(ringplug.plugins.SolarWind(2))") == "rate=2.0\n"
     assert "13 passed" in python("-m", "pytest", "solar-wind")
+    assert '"radius": 0.979' in python("-m", "ringplug", "run", "inspiral", "--json")
+    assert "13 passed" in python("-m", "pytest", "-p", "no:cacheprovider", EXAMPLE)

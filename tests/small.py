@@ -1,0 +1,32 @@
+"""Settings with which each scenario runs in a moment."""
+
+import sys
+
+from ringplug.cli import main
+
+SMALL = {
+    "co-orbitals": {"years": 0.02, "n": 20},
+    "core-formation": {"n": 20, "years": 20},
+    "daphnis": {"cell": 4, "length": 400, "width": 100, "orbits": 0.5},
+    "density-wave": {"streamlines": 60, "crossings": 0.002},
+    "huygens-gap": {"n": 100, "years": 0.002},
+    "moonlet": {"size_ratio": 0.3, "width": 10, "orbits": 0.02},
+    "propeller": {"resolution": 2, "orbits": 2},
+    "resonances": {"years": 0.001, "n": 100},
+    "ringlet": {"duration": 5, "particles": 31},
+    "sheet": {"n": 100, "settle": 0, "orbits": 0.02},
+    "trapping": {"years": 20, "bodies": 2},
+}
+
+
+def shrunk(arguments):
+    """Those of the command, with a scenario's sizes replaced."""
+    if arguments[0] not in ("run", "sweep"):
+        return arguments
+    small = SMALL[arguments[1]]
+    kept = [each for each in arguments if each.partition("=")[0] not in small]
+    return kept + [f"{name}={value}" for name, value in small.items()]
+
+
+if __name__ == "__main__":
+    sys.exit(main(shrunk(sys.argv[1:])))

@@ -1,0 +1,101 @@
+"""public_api.txt lists what programs may rely on. A line is never changed or removed.
+
+To add what is new, run: python -m tests.test_public_api >> tests/public_api.txt
+"""
+
+import argparse
+import enum
+import importlib
+import inspect
+from pathlib import Path
+
+import pydantic
+
+import ringplug
+from ringplug.cli import _parser
+from ringplug.registry import installed
+
+RECORD = Path(__file__).with_name("public_api.txt")
+PACKAGES = sorted(each.name for each in Path(__file__).parents[1].glob("plugins/ringplug_*"))
+
+
+def parameters_of(name, function):
+    for position, each in enumerate(inspect.signature(function).parameters.values()):
+        place = position if each.kind is each.POSITIONAL_OR_KEYWORD else each.kind.description
+        default = getattr(each.default, "default", each.default)
+        plain = isinstance(default, int | float | str | tuple | None)
+        yield f"{name}({place}: {each.name}{f' = {default!r}' if plain else ''})"
+
+
+def members_of(name, kind):
+    if issubclass(kind, pydantic.BaseModel):
+        for position, (field, declared) in enumerate(kind.model_fields.items()):
+            default = "" if declared.is_required() else f" = {declared.default!r}"
+            yield f"{name}({position}: {field}{default})"
+    elif issubclass(kind, enum.Enum):
+        yield from (f"{name}.{each.name} = {each.value}" for each in kind)
+    elif not issubclass(kind, BaseException) and kind not in MADE_BY_RINGPLUG:
+        yield from parameters_of(name, kind)
+    inherited = {each for base in kind.__mro__[1:] for each in vars(base)}
+    for member, value in vars(kind).items():
+        if not member.startswith(("_", "test_", "pytest_")) and member not in inherited:
+            if inspect.isfunction(value):
+                yield from parameters_of(f"{name}.{member}", value)
+            elif isinstance(value, property):
+                yield f"{name}.{member}"
+
+
+MADE_BY_RINGPLUG = (ringplug.Model, ringplug.Context, ringplug.Outcome)
+
+
+def names_in(module, prefix):
+    own = (
+        name
+        for name, value in vars(module).items()
+        if name[0] != "_"
+        and (name.isupper() or getattr(value, "__module__", "") == module.__name__)
+    )
+    for name in getattr(module, "__all__", None) or own:
+        value, path = getattr(module, name), f"{prefix}.{name}"
+        yield path
+        if inspect.ismodule(value):
+            yield from names_in(value, path)
+        elif inspect.isclass(value) and value.__module__.startswith("ringplug"):
+            yield from members_of(path, value)
+        elif inspect.isfunction(function := getattr(value, "py_func", value)):
+            yield from parameters_of(path, function)
+
+
+def commands():
+    (choices,) = (
+        a.choices for a in _parser()._actions if isinstance(a, argparse._SubParsersAction)
+    )
+    for name, parser in choices.items():
+        for action in parser._actions:
+            yield f"$ ringplug {name} {' '.join(action.option_strings) or action.dest.upper()}"
+    for name, listing in installed().scenarios.items():
+        if listing.distribution == "ringplug":
+            yield f"$ ringplug run {name}"
+
+
+def public_api():
+    modules = ("ringplug", "ringplug.testing", *PACKAGES)
+    names = (each for name in modules for each in names_in(importlib.import_module(name), name))
+    return list(dict.fromkeys([*names, *commands()]))
+
+
+def unrecorded():
+    recorded = set(RECORD.read_text().splitlines())
+    return [each for each in public_api() if each not in recorded]
+
+
+def test_nothing_that_was_released_has_changed():
+    assert sorted(set(RECORD.read_text().splitlines()) - set(public_api())) == []
+
+
+def test_nothing_is_public_by_accident():
+    assert unrecorded() == []
+
+
+if __name__ == "__main__":
+    print(*unrecorded(), sep="\n")
