@@ -19,6 +19,7 @@ MAX_PARTICLES = 2_000_000
 WAVELENGTHS = 4
 _PACKING = 0.25  # of the first layer; random placing jams at 0.38
 _OPENING_ANGLE2 = 0.5
+_LEAST_HILL_RATIO = 1e-6
 
 
 class _Common(ringplug.Declared):
@@ -133,6 +134,10 @@ def _build(
 ) -> list[ringplug.Plugin]:
     if sim.N or sim.t:
         raise SetupError(f"{sheet.label()} needs an empty simulation at t = 0.")
+    if 0 < r_h < _LEAST_HILL_RATIO:
+        raise ParameterError(
+            f"{sheet.label()}: r_h = {r_h:.3g} is too small to count. Give 0 for no gravity."
+        )
     radii = sheet.radii()
     side = sqrt(pi * (radii**2).sum() / tau)
     thickness = max(4 / 3 * pi * (radii**3).sum() / (_PACKING * side**2), 2 * radii.mean())
