@@ -134,7 +134,8 @@ def _explain(kind: type[Declared], error: pydantic.ValidationError) -> str:
         return f"{name} is required ({kind.model_fields[name].description})."
     # A parameter of several types has one problem for each.
     demands = dict.fromkeys(_demand(each) for each in problems if each["loc"][:1] == (name,))
-    return f"{name} {' or '.join(demands)} (got {first['input']})."
+    meaning = kind.model_fields[name].description
+    return f"{name} {' or '.join(demands)} (got {first['input']}). Its meaning: {meaning}."
 
 
 def _demand(problem: Mapping[str, Any]) -> str:

@@ -12,12 +12,13 @@ class Progress:
     """It shows nothing for work that is soon over."""
 
     def __init__(self, *, enabled: bool) -> None:
-        self._started = time.monotonic()
-        self._next_update = self._started + _QUIET_SECONDS if enabled else float("inf")
+        self._first: tuple[float, float] | None = None  # the time and fraction of the first update
+        self._next_update = time.monotonic() + _QUIET_SECONDS if enabled else float("inf")
         self._bar: Any = None
 
     def update(self, fraction: float, text: str) -> None:
         now = time.monotonic()
+        since, begun = self._first = self._first or (now, fraction)
         if now < self._next_update:
             return
         bar = self._bar = self._bar or _new_bar()
@@ -26,8 +27,9 @@ class Progress:
             bar.update(bar.task_ids[0], completed=fraction, description=text, refresh=True)
             self._next_update = now + _SECONDS_BETWEEN_BARS
         else:
-            left = (now - self._started) * (1 - fraction) / fraction if fraction else float("nan")
-            bar.console.print(f"{fraction:4.0%}  {text}, about {left:.0f} s left", highlight=False)
+            if fraction > begun:
+                text += f", about {(now - since) * (1 - fraction) / (fraction - begun):.0f} s left"
+            bar.console.print(f"{fraction:4.0%}  {text}", highlight=False)
             self._next_update = now + _SECONDS_BETWEEN_LINES
 
     def close(self) -> None:

@@ -52,7 +52,7 @@ class Runner:
         self._metadata = metadata
         self._progress = Progress(enabled=progress)
         self._interrupts = Interrupts()
-        self._start = self._checkpoint_time = self._sim.t
+        self._checkpoint_time = self._sim.t
         self._counted_steps = self._sim.steps_done
         self._stepping_since = self._checkpoint_clock = self._results_due = time.perf_counter()
 
@@ -125,7 +125,8 @@ class Runner:
 
     def _look_in(self) -> None:
         schedule, t = self._run.schedule, self._sim.t
-        self._progress.update((t - self._start) / (schedule.until - self._start), f"t = {t:.6g}")
+        whole = schedule.until - schedule.origin
+        self._progress.update((t - schedule.origin) / whole if whole else 1.0, f"t = {t:.6g}")
         interrupted = self._interrupts.received is not None
         if (
             interrupted

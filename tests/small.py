@@ -1,5 +1,6 @@
 """Settings with which each scenario runs in a moment."""
 
+import re
 import sys
 
 from ringplug.cli import main
@@ -20,11 +21,12 @@ SMALL = {
 
 
 def shrunk(arguments):
-    """Those of the command, with a scenario's sizes replaced."""
+    """Those of the command, with a scenario's sizes replaced, and two values in a range."""
     if arguments[0] not in ("run", "sweep"):
         return arguments
     small = SMALL[arguments[1]]
-    kept = [each for each in arguments if each.partition("=")[0] not in small]
+    kept = [re.sub(r"(=log:.*:)\d+$", r"\g<1>2", each) for each in arguments]
+    kept = [each for each in kept if each.partition("=")[0] not in small]
     return kept + [f"{name}={value}" for name, value in small.items()]
 
 

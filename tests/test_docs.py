@@ -38,7 +38,7 @@ def pages_with(language):
 def test_the_python_blocks_run_as_one_script(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("page.py").write_text(code_of(page, "python"))
-    assert "ringplug" in runpy.run_path("page.py")
+    assert "ringplug" in runpy.run_path("page.py", run_name="__main__")
 
 
 @pages_with("sh")

@@ -34,7 +34,6 @@ if TYPE_CHECKING:
 
 _PLANET_RADIUS = 0.5
 _RECORDS = 500
-_FEWEST_STEPS_IN_A_RECORD = 1000  # unless that leaves under 100, since a record costs 100 steps
 _MAX_STEPS = 1e10
 # A ringlet counts as confined if q is near the threshold and it has all but stopped spreading.
 _CONFINED_Q = 0.8
@@ -55,13 +54,13 @@ class Ringlet(ringplug.Scenario):
     command = "ringlet"
     references = (HAHN_2025,)
 
-    mass: float = parameter(1e-10, help="mass of the ringlet", gt=0, lt=1e-3)
-    width: float = parameter(1e-4, help="initial width in semimajor axis", ge=1e-9, le=0.5)
+    mass: float = parameter(1e-10, help="of the ringlet, over the planet's", gt=0, lt=1e-3)
+    width: float = parameter(1e-4, help="initial Δa, over the ringlet's radius a", ge=1e-9, le=0.5)
     eccentricity: float = parameter(
         0.01, help="initial eccentricity of the inner edge", ge=0, lt=MAX_ECCENTRICITY
     )
     e_prime: float = parameter(0.0, help="initial eccentricity gradient", gt=-1, lt=1)
-    shear_viscosity: float = parameter(1e-13, help="kinematic shear viscosity", ge=0)
+    shear_viscosity: float = parameter(1e-13, help="kinematic, in a²Ω", ge=0)
     bulk_viscosity: float | None = parameter(
         None, help="kinematic bulk viscosity; the shear value if left out", ge=0
     )
@@ -72,7 +71,7 @@ class Ringlet(ringplug.Scenario):
         "epicyclic", help="the paper's drift, or exact orbital motion with one of REBOUND's"
     )
     dt: float = parameter(0.5, help="time step; an orbit takes 2π", gt=0, le=1.5)
-    duration: float = parameter(850_000.0, help="length of the run", gt=0)
+    duration: float = parameter(850_000.0, help="length of the run, in 1/Ω", gt=0)
     dynamical_times: float | None = parameter(
         None,
         help="end sooner, after this many of them and as many viscous times; the paper has 10",
@@ -133,10 +132,7 @@ class Ringlet(ringplug.Scenario):
         )
 
     def plan(self) -> ringplug.Plan:
-        steps = max(math.ceil(self.duration / self.dt / _RECORDS), _FEWEST_STEPS_IN_A_RECORD)
-        return ringplug.Plan(
-            self.duration, self.dt * min(steps, math.ceil(self.duration / self.dt / 100))
-        )
+        return ringplug.Plan(self.duration, self.dt * math.ceil(self.duration / self.dt / _RECORDS))
 
     def summarize(self, model: Model, data: "xarray.Dataset") -> dict[str, Any]:
         late = data.isel(time=data.time.values >= 0.8 * data.time.values[-1])

@@ -123,7 +123,9 @@ def _invoker(kernel: Any, extra: Extra, kind: Any) -> Any:
     @intrinsic
     def invoke(typing: Any, sim: Any, arguments: Any, extra_word: Any, report: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            _announce(kernel.__name__)
+            _announce(
+                "the bridge" if kernel.__module__.startswith(__package__) else kernel.__name__
+            )
             kinds = (_PARTICLES, _SIMULATION, *extra.value, *kind)
             kernel.compile(kinds)
             row = builder.inttoptr(args[1], WORD.as_pointer())
@@ -138,6 +140,7 @@ def _invoker(kernel: Any, extra: Extra, kind: Any) -> Any:
     return invoke
 
 
+@cache
 def _announce(name: str) -> None:
     print(f"ringplug: compiling {name}, which is then cached for later runs", file=sys.stderr)
 

@@ -32,7 +32,11 @@ def sweep(
     try:
         results = run_sweep(scenario, grid, table=table, **where)  # type: ignore[arg-type]
     except (KeyboardInterrupt, SystemExit):
-        print("ringplug: interrupted. Run the same command to do the rest.", file=sys.stderr)
+        print(
+            f"ringplug: interrupted. {output / CSV} has what is done so far. Run the same "
+            "command to do the rest.",
+            file=sys.stderr,
+        )
         raise
     finally:
         signal.signal(signal.SIGTERM, before)
@@ -42,20 +46,20 @@ def sweep(
         rest = {"seconds": results.attrs["seconds"], "results": str(output / CSV)}
         print(json_format.dumps(counts | rest))
     else:
-        print("{cases} cases: {done} done and {failed} failed. {ran} ran now.".format(**counts))
+        print("Done: {done} of {cases}. Failed: {failed}. Run this time: {ran}.".format(**counts))
         print(f"Results: {output / CSV}")
 
 
 def _values(name: str, text: str) -> list[Any]:
     kind, *parts = text.split(":")
-    if kind not in _RANGES or not parts:
+    if not parts:
         return [value_of(each) for each in text.split(",")]
     try:
         first, last, count = float(parts[0]), float(parts[1]), int(parts[2])
         fits = np.isfinite([first, last]).all() and (kind == "lin" or min(first, last) > 0)
     except (ValueError, IndexError):
         fits = False
-    if not (fits and len(parts) == 3 and 1 <= count <= MAX_CASES):
+    if not (fits and kind in _RANGES and len(parts) == 3 and 1 <= count <= MAX_CASES):
         raise ParameterError(
             f"Write a range as {name}=log:FIRST:LAST:COUNT with positive ends, or with lin for "
             f"even steps, and a count from 1 to {MAX_CASES:,} (got {text})."

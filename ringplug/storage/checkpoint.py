@@ -74,7 +74,9 @@ def _as_json(value: object) -> Any:
 def read_checkpoint(folder: Path) -> tuple[Manifest, Snapshot]:
     path = folder / CHECKPOINT
     if not path.exists():
-        raise StorageError(f"{folder} is not a ringplug run: it has no {CHECKPOINT}.")
+        swept = (folder / "cases.jsonl").exists()
+        hint = " It holds a sweep: run that command again to finish it." if swept else ""
+        raise StorageError(f"{folder} is not a ringplug run: it has no {CHECKPOINT}.{hint}")
     try:
         with zipfile.ZipFile(path) as archive:
             content = json.loads(archive.read(_MANIFEST))

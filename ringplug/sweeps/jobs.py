@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import json
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
@@ -22,9 +23,12 @@ class Job:
     run: Callable[..., Any]
     #: The type of each parameter, or None for a function that takes any names.
     parameters: Mapping[str, Any] | None
+    defaults: Mapping[str, Any]
     required: frozenset[str]
     #: Checks a case, and gives all that decides its result.
     complete: Callable[[dict[str, Any]], dict[str, Any]]
+    #: A digest of a function's text, to tell when it has been edited.
+    edition: str = ""
 
     def check_name(self, name: str) -> None:
         if self.parameters is not None and name not in self.parameters:
@@ -42,7 +46,8 @@ class Job:
         except pydantic.ValidationError as error:
             demands = dict.fromkeys(each["msg"] for each in error.errors())
             demand = " or ".join(demands).replace("Input should", "must").partition(", unable")[0]
-            raise ValueError(f"{name} {demand} (got {value!r})") from None
+            bare = ", with no unit" if re.match(r"[-+]?[\d.]+ ?[a-zA-Z]+$", str(value)) else ""
+            raise ValueError(f"{name} {demand}{bare} (got {value!r})") from None
 
 
 @cache
@@ -63,22 +68,36 @@ def job_of(given: Any) -> Job:
     named = [p for p in declared if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
     defaults = {p.name: p.default for p in named if p.default is not p.empty}
     takes_any = any(p.kind is p.VAR_KEYWORD for p in declared)
+    function = getattr(given, "func", given)  # of a partial
     return Job(
-        getattr(getattr(given, "func", given), "__name__", type(given).__name__),
+        getattr(function, "__name__", type(given).__name__),
         given,
         None if takes_any else {p.name: Any for p in named},
+        defaults,
         frozenset(p.name for p in named).difference(defaults),
         lambda case: defaults | case,
+        _edition(function),
     )
+
+
+def _edition(function: Any) -> str:
+    try:
+        return key_of({"source": inspect.getsource(function)})[:8]
+    except (OSError, TypeError):
+        return ""
 
 
 def _scenario_job(kind: type[Scenario], fixed: dict[str, Any]) -> Job:
     fields = kind.model_fields
+    defaults = {
+        name: each.default for name, each in fields.items() if not each.is_required()
+    } | fixed
     return Job(
         kind.label(),
         partial(_summary, kind, **fixed),
         {name: field.annotation for name, field in fields.items()},
-        frozenset(name for name, field in fields.items() if field.is_required()).difference(fixed),
+        defaults,
+        frozenset(fields).difference(defaults),
         # Defaults are left out, so that a release with one more parameter knows the same cases.
         lambda case: kind(**fixed | case).model_dump(mode="json", exclude_defaults=True),
     )

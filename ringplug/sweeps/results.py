@@ -13,6 +13,7 @@ import numpy as np
 from ringplug.storage.files import replacing
 from ringplug.sweeps.cases import Case
 from ringplug.sweeps.worker import Answer
+from ringplug.units import is_quantity
 
 if TYPE_CHECKING:
     import xarray
@@ -44,8 +45,14 @@ def columns_of(cases: Sequence[Case], answers: Mapping[str, Answer]) -> Columns:
 
 def _gathered(rows: Iterable[Mapping[str, Any]]) -> Columns:
     listed = list(rows)
-    names = dict.fromkeys(name for row in listed for name in row)
-    return {name: [row.get(name) for row in listed] for name in names}
+    columns: Columns = {}
+    for name in dict.fromkeys(name for row in listed for name in row):
+        values: list[Any] = [row.get(name) for row in listed]
+        columns[name] = values
+        if all(is_quantity(each) and each.isscalar for each in values):
+            columns[name] = [float(each.value) for each in values]
+            columns[f"{name}_unit"] = [str(each.unit) for each in values]
+    return columns
 
 
 def _flat(name: str, value: Any) -> Iterator[tuple[str, Any]]:

@@ -1,6 +1,7 @@
 """``ringplug.sweep``."""
 
 import os
+import sys
 import time
 import warnings
 from collections.abc import Mapping
@@ -14,7 +15,7 @@ from ringplug.errors import ParameterError
 from ringplug.progress import Progress
 from ringplug.sweeps import ledger, pools
 from ringplug.sweeps.cases import Case, cases_of
-from ringplug.sweeps.jobs import job_of
+from ringplug.sweeps.jobs import Job, job_of
 from ringplug.sweeps.results import columns_of, dataset_of, write_results
 
 if TYPE_CHECKING:
@@ -55,6 +56,7 @@ def sweep(
         book = ledger.Ledger({})
         if output is not None:
             book = stack.enter_context(ledger.opened(Path(output), work.name))
+        _tell_of_earlier_cases(book, cases, work, progress)
         book.answers |= {
             c.key: {"status": "failed", "error": c.refusal} for c in cases if c.refusal
         }
@@ -65,7 +67,7 @@ def sweep(
         else:
             answers = pools.run_on_cluster(function, packed, client)
         try:
-            _collect(answers, missing, book, Progress(enabled=progress))
+            _collect(answers, missing, book, work, Progress(enabled=progress))
         finally:
             columns = columns_of(cases, book.answers)
             results = dataset_of(columns, work.name)
@@ -95,10 +97,32 @@ def _pickled(thing: Any, name: str) -> bytes:
         raise ParameterError(f"{name} cannot be sent to another process: {error}") from None
 
 
+def _tell_of_earlier_cases(
+    book: ledger.Ledger, cases: list[Case], work: Job, progress: bool
+) -> None:
+    reused = [book.answers[key] for key in {each.key for each in cases} & book.answers.keys()]
+    if progress and book.answers:
+        others = len(book.answers) - len(reused)
+        left_out = (
+            f" {others} more stay in {ledger.LEDGER}, but not in the table." if others else ""
+        )
+        print(f"ringplug: cases that are done already: {len(reused)}.{left_out}", file=sys.stderr)
+    if stale := sum(each.get("edition") != work.edition for each in reused):
+        warnings.warn(
+            f"{work.name} has been edited since {stale} of these cases ran, and they are not run "
+            "again. If their results would change, give a new output folder.",
+            stacklevel=3,
+        )
+
+
 def _collect(
-    answers: pools.Answers, missing: Mapping[str, Case], book: ledger.Ledger, progress: Progress
+    answers: pools.Answers,
+    missing: Mapping[str, Case],
+    book: ledger.Ledger,
+    work: Job,
+    progress: Progress,
 ) -> None:
     with closing(answers), closing(progress):
         for done, (key, answer) in enumerate(answers, 1):
-            book.add(key, missing[key].parameters, answer)
+            book.add(key, missing[key].parameters, answer | {"edition": work.edition})
             progress.update(done / len(missing), f"{done:,} of {len(missing):,} cases")

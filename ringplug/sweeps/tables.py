@@ -5,7 +5,7 @@ import io
 import re
 import warnings
 from collections.abc import Iterator, Sequence
-from difflib import get_close_matches
+from difflib import SequenceMatcher
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,6 +17,7 @@ from ringplug.sweeps.text import decimal_marks, read_text, trimmed, value_of
 MAX_CASES = 200_000
 _DELIMITERS = ";\t,"  # of equals the first wins, so that a lone column may have decimal commas
 _TITLE_LINES = 50  # that are not blank
+_UNIT = re.compile(r"_?[(\[].*")
 _ALIKE = 0.75  # difflib's ratio, from which a name counts as misspelt
 
 
@@ -73,12 +74,15 @@ def rows_of(
                 rows[-1].carried[name] = value
             elif value is None:
                 blanks[parameters[name]] = number
+                if parameters[name] in job.defaults:
+                    rows[-1].parameters[parameters[name]] = job.defaults[parameters[name]]
             else:
                 try:
                     rows[-1].parameters[parameters[name]] = job.typed(parameters[name], value)
                 except ValueError as error:
                     raise ParameterError(f"{where} {number}: {error}.") from None
-        if parameters and not rows[-1].parameters and any(each is not None for each in values):
+        given = (value for name, value in zip(names, values, strict=True) if name in parameters)
+        if parameters and all(each is None for each in given):
             raise ParameterError(
                 f"{where} {number}: it gives no parameter. Delete it, or give one."
             )
@@ -108,7 +112,9 @@ def _find_header(text: str, path: Path, job: Job) -> tuple[str, Line]:
     def merit(candidate: tuple[str, Line]) -> tuple[int, int, int]:
         number, cells = candidate[1]
         named = [each for each in cells if each]
-        known = sum(bool(_parameter_for(each, job) or _misspelt(each, job)) for each in named)
+        known = sum(
+            2 if _parameter_for(each, job) else bool(_misspelt(each, job)) for each in named
+        )
         return known, len(named) if known else 0, -number
 
     candidates = [
@@ -179,13 +185,17 @@ def _parameter_for(name: str, job: Job) -> str | None:
     return next((each for each in job.parameters if _plain(each) == _plain(name)), None)
 
 
-def _misspelt(name: str, job: Job) -> str | None:
-    """The parameter that it resembles: by its letters, or but for a unit in brackets."""
-    known, bare = {_plain(each): each for each in job.parameters or ()}, _plain(name)
-    bare = re.sub(r"_?[(\[].*", "", bare).lstrip("#")
-    shuffled = [each for each in known if sorted(each) == sorted(bare)]
-    close = shuffled or get_close_matches(bare, known, n=1, cutoff=_ALIKE)
-    return known[close[0]] if close else None
+def _misspelt(name: str, job: Job) -> list[str]:
+    """The parameters that it resembles: by its letters, as a short form, or but for a unit."""
+    bare = _UNIT.sub("", _plain(name)).lstrip("#")
+    return [
+        each
+        for each in (job.parameters or () if bare else ())
+        if sorted(_plain(each)) == sorted(bare)
+        or _plain(each).startswith(bare)
+        or _plain(each).endswith(f"_{bare}")
+        or SequenceMatcher(None, bare, _plain(each)).ratio() >= _ALIKE
+    ]
 
 
 def _parameters_for(names: list[str], job: Job) -> dict[str, str]:
@@ -194,10 +204,14 @@ def _parameters_for(names: list[str], job: Job) -> dict[str, str]:
     if twice := next((each for each in columns if columns.count(each) > 1), None):
         raise ParameterError(f"The table has two columns for {twice!r}.")
     for name in names:
-        meant = None if name in found else _misspelt(name, job)
-        if meant and meant not in found.values():
+        alike = [] if name in found else _misspelt(name, job)
+        if meant := [each for each in alike if each not in found.values()]:
+            units = (
+                f" Its numbers must be in the units of {job.name}." if _UNIT.search(name) else ""
+            )
             raise ParameterError(
                 f"The table's column {name!r} is not a parameter of {job.name}. Did you mean "
-                f"{meant!r}? If not, give it a name that is less alike."
+                f"{' or '.join(map(repr, meant))}?{units} To carry it through to the results, "
+                "give it a name that is less alike."
             )
     return found

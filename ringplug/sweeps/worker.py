@@ -11,6 +11,7 @@ import signal
 import subprocess
 import sys
 import threading
+import traceback
 import warnings
 from collections.abc import Mapping
 from functools import lru_cache
@@ -111,8 +112,14 @@ def _answer(function: bytes, case: bytes, seed: int) -> str:
         said = " ".join(dict.fromkeys(str(each.message) for each in caught))
         return json.dumps({"status": "done", "summary": summary, "warnings": said}, default=_plain)
     except (Exception, SystemExit) as error:
-        text = " ".join([f"{type(error).__name__}: {error}", *getattr(error, "__notes__", ())])
-        return json.dumps({"status": "failed", "error": text})
+        return json.dumps({"status": "failed", "error": _described(error)})
+
+
+def _described(error: BaseException) -> str:
+    """With the line of the job at which it came, and the notes that say which plugin and when."""
+    frames = traceback.extract_tb(error.__traceback__)[1:2]
+    places = [f"(in {each.name}, line {each.lineno})" for each in frames]
+    return " ".join([f"{type(error).__name__}: {error}", *getattr(error, "__notes__", places)])
 
 
 _loaded = lru_cache(maxsize=1)(cloudpickle.loads)
@@ -120,6 +127,8 @@ _loaded = lru_cache(maxsize=1)(cloudpickle.loads)
 
 def _plain(value: Any) -> Any:
     array = np.asarray(value)
-    if array.dtype.kind not in "biufU" or hasattr(value, "unit"):
+    if hasattr(value, "unit"):
+        raise TypeError(f"a summary has no units, so return {value} as .to_value('{value.unit}')")
+    if array.dtype.kind not in "biufU":
         raise TypeError(f"a summary holds numbers, text and lists, but no {type(value).__name__}")
     return array.tolist()

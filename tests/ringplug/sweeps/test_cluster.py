@@ -16,10 +16,10 @@ distributed = pytest.importorskip("distributed")
 @pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")
 @pytest.mark.filterwarnings("ignore:1 of the cases failed")
 def test_a_cluster_that_loses_a_worker_gives_the_table_of_a_serial_run(tmp_path):
-    victims, killed = [], tmp_path / "killed"
+    dask_workers, killed = [], tmp_path / "killed"
 
     def job(k):
-        if k >= 10 and os.getppid() in victims:
+        if k == 20 and os.getppid() in dask_workers and not killed.exists():
             killed.touch()
             os.kill(os.getppid(), signal.SIGKILL)
             os._exit(1)
@@ -39,7 +39,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_table_of_a_serial_run(tmp_path)
         ) as cluster,
         distributed.Client(cluster) as client,
     ):
-        victims.append(min(client.run(os.getpid).values()))
+        dask_workers.extend(client.run(os.getpid).values())
         by_address = ringplug.sweep(job, {"k": range(40)}, scheduler=cluster.scheduler_address)
         by_client = ringplug.sweep(job, {"k": range(3)}, scheduler=client)
     assert killed.exists()

@@ -7,6 +7,7 @@ import sys
 import time
 import warnings
 
+import astropy.units as u
 import numpy as np
 import pytest
 import xarray
@@ -38,7 +39,7 @@ def test_failures_and_crashes_are_recorded_and_a_second_call_does_the_rest(tmp_p
     with pytest.warns(UserWarning, match="2 of the cases failed"):
         first = ringplug.sweep(job, grid, output=output, workers=2)
     assert first.status.values.tolist() == ["done", "failed", "crashed", "done", "done", "done"]
-    assert first.error.values[1] == "ValueError: not this one"
+    assert first.error.values[1].startswith("ValueError: not this one (in job, line ")
     assert "Killed" in first.error.values[2]
 
     mended.touch()
@@ -61,6 +62,18 @@ def test_failures_and_crashes_are_recorded_and_a_second_call_does_the_rest(tmp_p
         },
     }
     assert ringplug.sweep(job, grid, output=output).attrs["ran"] == 0
+
+
+def test_an_edited_function_costs_a_warning_and_quantities_become_numbers(tmp_path):
+    grid = {"x": [1, 2] * u.km}
+    ringplug.sweep(lambda x: 2 * x.value, grid, output=tmp_path, workers=1)
+    with pytest.warns(UserWarning, match="has been edited since 2 of these cases ran"):
+        results = ringplug.sweep(lambda x: 3 * x.value, grid, output=tmp_path)
+    assert [results[name].values.tolist() for name in ("x", "x_unit", "result")] == [
+        [1, 2],
+        ["km"] * 2,
+        [2, 4],
+    ]
 
 
 def test_random_numbers_depend_on_the_case_alone():
@@ -128,6 +141,8 @@ def test_killing_a_sweep_ends_its_workers_and_loses_no_finished_case(tmp_path):
         ("mas=1e-10,2e-10", "Did you mean 'mass'"),
         ("mass=heavy,1e-10", "mass must be a valid number"),
         ("mass=-1,-2", "mass must be greater than 0"),
+        ("mass=1e-12:1e-10:3", "log:FIRST:LAST:COUNT"),
+        ("width=10km,20km", "a valid number, with no unit"),
         ("mass=log:0:1:5", "with positive ends"),
         ("mass=log:1e-12:1e-10:1000 width=lin:1e-5:1e-4:1000", "1,000,000 cases"),
         ("--workers 0", "workers must be from 1"),

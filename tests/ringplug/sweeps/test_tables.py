@@ -67,7 +67,10 @@ def test_other_columns_are_carried_with_a_notice(tmp_path):
 
 def test_a_blank_cell_takes_the_default_with_a_notice(tmp_path):
     with pytest.warns(UserWarning, match="line 2: width is blank"):
-        assert read(tmp_path, "mass,width\n1e-11,\n")[0].parameters == {"mass": 1e-11}
+        assert read(tmp_path, "mass,width\n1e-11,\n")[0].parameters == {
+            "mass": 1e-11,
+            "width": 1e-4,
+        }
 
 
 @pytest.mark.parametrize(
@@ -78,8 +81,9 @@ def test_a_blank_cell_takes_the_default_with_a_notice(tmp_path):
         ("1e-10,1e-4\n", "no header that names a parameter"),
         ("mass,widht\n1e-10,1e-4\n", "'widht' is not a parameter.*Did you mean 'width'"),
         ("mas\n1e-10\n", "Did you mean 'mass'"),
-        ("mass (kg),width\n1e19,1e-4\n", "Did you mean 'mass'"),
-        ("mass,viscosity\n1e-10,1e-13\n", "Did you mean '.*_viscosity'"),
+        ("mass (kg),width\n1e19,1e-4\n", "Did you mean 'mass'.*in the units of ringlet"),
+        ("mass,e\n1e-10,0.02\n", "Did you mean 'eccentricity'"),
+        ("mass,viscosity\n1e-10,1e-13\n", "Did you mean 'shear_viscosity' or 'bulk_viscosity'"),
         ("mass,Mass\n1e-10,1e-10\n", "two columns for 'mass'"),
         ("mass,width\n1,5e-10,1e-4\n", "line 2: it has 3 cells"),
         ("mass,width\n1e-10,1e-4\n\nTotal\n", "line 4: it has 1 cells"),
