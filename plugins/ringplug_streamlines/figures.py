@@ -109,6 +109,7 @@ def survey_figure(results: "xarray.Dataset") -> "Figure":
         "under 0.037": (confined & (gradient <= 0.037), "o", "gold"),
         "still spreading": (results.outcome == "spreading", "^", "0.6"),
         "crossed": (results.outcome == "crossed", "x", "tab:red"),
+        "failed": (results.status != "done", "s", "black"),
     }
     for width, axes in zip(widths, panels, strict=False):
         for label, (chosen, marker, colour) in kinds.items():
