@@ -12,7 +12,7 @@ cell = add_open_cell(
     sim, hill_ratio=1.69, size_ratio=0.2, density_ratio=0.44, tau=0.05, width=12, engine="fast"
 )
 model = ringplug.attach(sim, *cell, HardSpheres(eps_n=0.5), Aggregate())
-data = model.run(until=90, every=1, record=())
+data = model.run(until=60, every=1, record=())
 
 figure, (mass, cover) = ringplug.new_figure("Accretion onto a moonlet", 1, 2)
 mass.plot(data.time / (2 * np.pi), data.mass_ratio)

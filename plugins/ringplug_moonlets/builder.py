@@ -20,7 +20,7 @@ _ASPECT = 2  # of the cell's length to its width
 _GRAVITY_PER_ORBIT = 250  # how often the fast engine finds the ring's own gravity
 # Steps in an orbit, over the root of the moonlet's surface gravity in particle radii. The overlap
 # under an aggregate's weight goes with that gravity times the square of the step.
-_STEPS_PER_ROOT_GRAVITY = 140
+_STEPS_PER_ROOT_GRAVITY = 280
 _OPENING_ANGLE2 = 0.3
 
 
@@ -45,7 +45,7 @@ class Setting(ringplug.Declared):
         20.0, help="of the cell, in Hill radii; it is twice as long", ge=10, le=1000
     )
     steps_per_orbit: int | None = parameter(
-        None, help="by default enough to bear an aggregate; 2,000 for the defaults", ge=1, le=10**6
+        None, help="by default enough to bear an aggregate; 4,000 for the defaults", ge=1, le=10**6
     )
     engine: Engine = parameter("rebound", help="REBOUND's trees, or cells and a vectorised tree")
     seed: int = parameter(0, help="of the particles", ge=0)
@@ -62,10 +62,10 @@ class Setting(ringplug.Declared):
                 f"the cell would hold {count:.3g} particles, and the limit is {MAX_PARTICLES:,}. "
                 "Lower tau, width or size_range, or raise size_ratio."
             )
-        if self.steps() < (fewest := math.ceil(self._usual_steps() / 10)):
+        if self.steps() < (fewest := math.ceil(self._usual_steps() / 20)):
             raise ValueError(
                 "the step is too long for the speed of impacts on the moonlet. steps_per_orbit "
-                f"must be at least {fewest}, and should be ten times that."
+                f"must be at least {fewest}, and should be twenty times that."
             )
         return self
 
@@ -107,7 +107,7 @@ class Setting(ringplug.Declared):
 
     def _usual_steps(self) -> int:
         gravity = 3 * self.hill_ratio**3 / (self.size_ratio / self.size_range)
-        return max(int(round(_STEPS_PER_ROOT_GRAVITY * math.sqrt(gravity), -2)), 500)
+        return max(int(round(_STEPS_PER_ROOT_GRAVITY * math.sqrt(gravity), -2)), 1000)
 
 
 def add_open_cell(sim: rebound.Simulation, **setting: Any) -> list[ringplug.Plugin]:

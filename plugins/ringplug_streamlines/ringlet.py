@@ -182,5 +182,6 @@ class Ringlet(ringplug.Scenario):
             return "spreading"
         time = late.time.values
         rate = np.polyfit(time - time[0], late.width.values**2, 1)[0]
-        confined = rate < _CONFINED_SPREADING * free_spreading_rate(self.shear_viscosity)
+        free = free_spreading_rate(self.shear_viscosity, self.streamlines)
+        confined = rate < _CONFINED_SPREADING * free
         return "self-confining" if confined else "spreading"

@@ -13,9 +13,9 @@ import numpy as np
 CONFINEMENT_THRESHOLD = sqrt(3) / 2
 
 
-def free_spreading_rate(viscosity: Any) -> Any:
-    """d(Δa²)/dt of a circular ringlet of two streamlines."""
-    return 12 * viscosity
+def free_spreading_rate(viscosity: Any, streamlines: int = 2) -> Any:
+    """d(Δa²)/dt of a circular ringlet, while its streamlines are evenly spaced."""
+    return 72 * viscosity * (streamlines - 1) ** 2 / (streamlines * (streamlines + 1))
 
 
 def viscous_time(width: Any, viscosity: Any) -> Any:

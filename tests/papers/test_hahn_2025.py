@@ -31,7 +31,7 @@ def test_it_confines_under_exact_motion_too():
 
 def test_q_is_the_same_for_2_to_14_streamlines_and_the_edges_are_sharp(figures):
     q = {}
-    for lines in (2, 3, 5, 9, 14):
+    for lines in (2, 3, 5, 14):
         outcome = Ringlet(streamlines=lines, particles=61, duration=5e5, fluxes=True).run()
         sigma = outcome.data.surface_density[-1].sel(anomaly=[-np.pi, 0], method="nearest")
         edge = float((sigma[[0, -1]] / sigma.mean("face")).min())

@@ -20,9 +20,9 @@ def test_the_default_cell_stays_as_it_is_without_a_moonlet():
     np.testing.assert_allclose(found, 1, atol=0.05)
 
 
-@pytest.mark.parametrize("radii", [1, 0.7])
-def test_figure_3_2(radii):
-    assert_rates_are_those_of_three_bodies(radii, 0.05, 0.002, 300, 100_000)
+@pytest.mark.parametrize(("radii", "steps"), [(1, 1200), (0.7, 2000)])
+def test_figure_3_2(radii, steps):
+    assert_rates_are_those_of_three_bodies(radii, 0.05, 0.002, 300, 100_000, steps)
 
 
 @pytest.mark.parametrize(("setting", "expected"), [({}, 1.35), (DASHED, 1.55)], ids=["1.5", "1.69"])
@@ -54,6 +54,7 @@ def test_accretion_is_negligible_in_the_c_ring(density_ratio):
 
 def test_both_engines_agree():
     small = DASHED | {"size_ratio": 0.2, "tau": 0.03, "width": 12, "orbits": 50}
+    small["steps_per_orbit"] = 1200
     fast, stock = (Moonlet(**small, engine=each).run().summary for each in ("fast", "rebound"))
     print("\n", fast, stock, sep="\n")
     assert abs(fast["mass_ratio"] - stock["mass_ratio"]) < stock["mass_ratio_fluctuation"]

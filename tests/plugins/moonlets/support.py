@@ -16,7 +16,7 @@ def cell(**setting):
     return sim, add_open_cell(sim, **{"engine": "fast"} | setting)
 
 
-def assert_rates_are_those_of_three_bodies(radii, size_ratio, tau, orbits, encounters, steps=None):
+def assert_rates_are_those_of_three_bodies(radii, size_ratio, tau, orbits, encounters, steps):
     """A bare moonlet of the particles' density, for r̃_p = ``radii``."""
     mutual_hill = (1 + size_ratio) / radii
     hill_ratio, thickness = mutual_hill / (1 + size_ratio**3) ** (1 / 3), 0.15

@@ -41,7 +41,9 @@ def test_the_aggregate_is_what_touches_the_moonlet_or_what_does():
 
 
 def test_a_small_aggregate_grows_to_high_latitudes_and_does_not_sink(tmp_path):
-    outcome = Moonlet(1.69, 0.2, 0.44, 0.2, tau=0.05, width=12, orbits=20).run(tmp_path / "run")
+    outcome = Moonlet(
+        1.69, 0.2, 0.44, 0.2, tau=0.05, width=12, orbits=20, steps_per_orbit=1000
+    ).run(tmp_path / "run")
     summary = outcome.summary
     print(summary)
     assert 1.3 < summary["mass_ratio"] < 1.8
