@@ -42,9 +42,13 @@ _SIMULATION = numba.from_dtype(SIMULATION)
 class Extra(Enum):
     """What a kernel receives between ``sim`` and its own arguments."""
 
-    NOTHING = ()
-    WORD = (types.int64,)
-    CONTACT = (numba.from_dtype(CONTACT),)
+    NOTHING = None  # not an empty tuple, which the Enum of Python 3.11.2 loses
+    WORD = types.int64
+    CONTACT = numba.from_dtype(CONTACT)
+
+    @property
+    def kinds(self) -> tuple[Any, ...]:
+        return () if self is Extra.NOTHING else (self.value,)
 
 
 class Entry:
@@ -111,7 +115,7 @@ def _compiled(kernel: Any, extra: Extra, kind: Any) -> int:
 
 @lru_cache(maxsize=64)
 def _digest(kernel: Any, extra: Extra, kind: Any) -> str:
-    return fingerprint(kernel, extra.value, kind, _own_digest())
+    return fingerprint(kernel, extra.kinds, kind, _own_digest())
 
 
 @cache
@@ -126,12 +130,12 @@ def _invoker(kernel: Any, extra: Extra, kind: Any) -> Any:
             _announce(
                 "the bridge" if kernel.__module__.startswith(__package__) else kernel.__name__
             )
-            kinds = (_PARTICLES, _SIMULATION, *extra.value, *kind)
+            kinds = (_PARTICLES, _SIMULATION, *extra.kinds, *kind)
             kernel.compile(kinds)
             row = builder.inttoptr(args[1], WORD.as_pointer())
             words = (builder.load(builder.gep(row, [WORD(n)])) for n in itertools.count())
             values = _leading_arguments(context, builder, args[0])
-            values += [unpack(context, builder, each, iter([args[2]])) for each in extra.value]
+            values += [unpack(context, builder, each, iter([args[2]])) for each in extra.kinds]
             values += [unpack(context, builder, each, words) for each in kind]
             return _call_guarded(context, builder, kernel.overloads[kinds], values, args[3])
 
