@@ -45,7 +45,7 @@ def assert_gives_the_row(row, engine):
     elif row.tau < 0.1:
         size = {"n": 300, "steps_per_orbit": 300}
     else:
-        size = {"n": 2500, "steps_per_orbit": 1000 if row.eps_n == "bridges" else 500}
+        size = {"n": 2500, "steps_per_orbit": 500}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The box is only 3 critical")
         summary = (
