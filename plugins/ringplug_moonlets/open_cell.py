@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 import ringplug
 from ringplug import LENGTH, MASS, TIME, Call, Context, Measurement, Particles, Sim, jit, parameter
-from ringplug.vectors import Vector
+from ringplug.vectors import Vector, norm, plus, position_of
 from ringplug_collisions import YASUI_2014
 from ringplug_moonlets.ends import Cell, Cut, cell_of, mend_ends
 from ringplug_moonlets.frame import frame_of
@@ -22,6 +22,9 @@ _LIFT = 1.3  # of the spread in height, for each try at a place that is free
 class Lists(NamedTuple):
     leaving: NDArray[np.int64]
     near: NDArray[np.int64]  # an end, and so in a newcomer's way
+    # Those are chained by their lane in x: the latest of each lane, and the one before each.
+    latest: NDArray[np.int64]
+    earlier: NDArray[np.int64]
     needed: NDArray[np.int64]
 
 
@@ -61,9 +64,10 @@ class OpenCell(ringplug.Operator, ringplug.Force, ringplug.Diagnostic):
 
     def operate(self, context: Context) -> Call:
         needed = context.kept.setdefault("room", np.zeros(1, dtype=np.int64))
-        leaving, near = np.zeros((2, 2 * needed[0] + 64), dtype=np.int64)
-        lists = Lists(leaving, near, needed)
         cell, random = cell_of(context, self.title), context.random(self.seed)
+        leaving, near, earlier = np.zeros((3, 2 * needed[0] + 64), dtype=np.int64)
+        lanes = int(np.clip(cell.width / (2 * self.radius), 1, len(near)))
+        lists = Lists(leaving, near, np.zeros(lanes, dtype=np.int64), earlier, needed)
         table = context.fields.table
         return Call(exchange_particles, cell, self.ring(), frame_of(context), lists, table, random)
 
@@ -126,24 +130,39 @@ def exchange_particles(
         lists.needed[0] = needed
         raise ringplug.Rebuild
     ringplug.remove_particles(sim, table, lists.leaving[:leaving])
+    lists.latest[:] = -1
+    for k in range(near):
+        _chain(lists, k, _lane(lists, cell, particles[lists.near[k]].x))
 
     # Draw the ring in a strip inside each end, and keep those that were outside a step ago.
     for _ in range(min(random.poisson(expected), len(lists.near) - near)):
         side, depth = 1.0 if random.random() < 0.5 else -1.0, deepest * random.random()
         x, w = cell.width * (random.random() - 0.5), ring.swing / 2 * random.standard_normal()
         if side * (turn * (w - 1.5 * x) - frame.slid) < -depth:
-            _admit(sim, ring, (x, side * (end - depth), w), lists.near[:near], random)
+            lane = _lane(lists, cell, x)
+            _admit(sim, ring, (x, side * (end - depth), w), lists, lane, random)
             lists.near[near] = sim.N - 1
+            _chain(lists, near, lane)
             near += 1
 
 
 @jit
+def _lane(lists: Lists, cell: Cell, x: float) -> int:
+    return int(min(max((x / cell.width + 0.5) * len(lists.latest), 0), len(lists.latest) - 1))
+
+
+@jit
+def _chain(lists: Lists, k: int, lane: int) -> None:
+    lists.earlier[k], lists.latest[lane] = lists.latest[lane], k
+
+
+@jit
 def _admit(
-    sim: Sim, ring: Ring, drawn: Vector, near: NDArray[np.int64], random: np.random.Generator
+    sim: Sim, ring: Ring, drawn: Vector, lists: Lists, lane: int, random: np.random.Generator
 ) -> None:
     (x, y, w), radius, spread = drawn, radius_at(ring, random.random()), ring.height
     z, particles = spread * random.standard_normal(), ringplug.particles_of(sim)
-    while _is_taken(particles, near, (x, y, z), radius):
+    while _is_taken(particles, lists, lane, (x, y, z), radius):
         spread = _LIFT * max(spread, radius / 4)
         z = spread * random.standard_normal()
     u, vz = ring.swing * random.standard_normal(), ring.height * random.standard_normal()
@@ -152,10 +171,11 @@ def _admit(
 
 
 @jit
-def _is_taken(particles: Particles, near: NDArray[np.int64], place: Vector, radius: float) -> bool:
-    for i in near:
-        p = particles[i]
-        distance2 = (p.x - place[0]) ** 2 + (p.y - place[1]) ** 2 + (p.z - place[2]) ** 2
-        if distance2 < (p.r + radius) ** 2:
-            return True
+def _is_taken(particles: Particles, lists: Lists, lane: int, place: Vector, radius: float) -> bool:
+    for k in lists.latest[max(lane - 1, 0) : lane + 2]:
+        while k >= 0:
+            p = particles[lists.near[k]]
+            if norm(plus(position_of(p), -1.0, place)) < p.r + radius:
+                return True
+            k = lists.earlier[k]
     return False

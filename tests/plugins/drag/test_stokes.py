@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ringplug
-from ringplug.plugins import Hybrid, OrbitalElements, StokesDrag
+from ringplug.plugins import OrbitalElements, StokesDrag
 from tests.support import accelerations, state, two_bodies
 
 
@@ -30,10 +30,12 @@ def test_the_force_is_equation_10_about_a_moving_star(seed, alpha):
     np.testing.assert_allclose(accelerations(model), [[0, 0, 0], *expected], rtol=1e-11)
 
 
-@pytest.mark.parametrize("integrator", ["ias15", "trace", "Hybrid"])
+@pytest.mark.parametrize("integrator", ["ias15", "trace"])
 def test_a_circular_orbit_shrinks_at_twice_the_papers_rate(integrator):
-    sim = two_bodies("ias15" if integrator == "Hybrid" else integrator, 0.1, e=0)
-    engine = [Hybrid()] if integrator == "Hybrid" else []
+    assert_shrinks_at_twice_the_papers_rate(two_bodies(integrator, 0.1, e=0))
+
+
+def assert_shrinks_at_twice_the_papers_rate(sim, *engine):
     data = ringplug.attach(sim, *engine, StokesDrag(1e-3, 0.995), OrbitalElements()).run(1000, 10)
     slope = np.polyfit(data.time, np.log(data.a[:, 1]), 1)[0]
     assert slope == pytest.approx(-2 * 1e-3 * 0.005, rel=0.005)

@@ -31,7 +31,7 @@ def test_fresh_particles_of_a_dense_ring_overlap_no_others():
     sim, plugins = cell(moonlet="absent", tau=0.5, size_ratio=0.2, width=10, density_ratio=0.01)
     model, newcomers = ringplug.attach(sim, *plugins, HardSpheres()), 0
     assert not KDTree(state(sim)[:, :3]).query_pairs(0.4)
-    for _ in range(30):
+    for _ in range(80):
         known = model.fields["id"].max()
         sim.steps(1)
         places, fresh = state(sim)[:, :3], model.fields["id"] > known

@@ -12,6 +12,7 @@ from ringplug_orbits import kepler_drift, new_drift, new_state
 from ringplug_swarm.bodies import new_bodies
 from ringplug_swarm.far_field import far_field, new_neighbourhood, new_points
 from ringplug_swarm.groups import find_groups, new_groups
+from tests.plugins.drag.test_stokes import assert_shrinks_at_twice_the_papers_rate
 from tests.support import state, two_bodies
 
 
@@ -141,3 +142,7 @@ def test_settings_that_it_would_ignore_are_refused():
         ringplug.attach(sim, Hybrid())
     with pytest.raises(ringplug.SetupError, match="never act"):
         ringplug.attach(two_bodies("ias15"), Hybrid(collisions=False), Merge())
+
+
+def test_drag_acts_as_under_rebounds_integrators():
+    assert_shrinks_at_twice_the_papers_rate(two_bodies("ias15", 0.1, e=0), Hybrid())
