@@ -1,9 +1,11 @@
 """Every code block and example runs, and what is generated is up to date."""
 
+import contextlib
 import json
 import os
 import re
 import runpy
+import signal
 import socket
 import subprocess
 import sys
@@ -48,15 +50,20 @@ def test_the_shell_blocks_run_as_one_script(page, tmp_path):
         port = str(free.getsockname()[1])
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     with (tmp_path / "log").open("w") as log:
-        done = subprocess.run(
+        shell = subprocess.Popen(
             ["bash", "-c", PRELUDE + code_of(page, "sh")],
             cwd=tmp_path,
             env=os.environ | {"PATH": path, "PORT": port, "SLURMD_NODENAME": "127.0.0.1"},
             stdout=log,
             stderr=log,
-            timeout=300,
+            start_new_session=True,
         )
-    assert done.returncode == 0, (tmp_path / "log").read_text()
+    try:
+        shell.wait(300)
+    finally:
+        with contextlib.suppress(ProcessLookupError):  # as SLURM does at the end of a job
+            os.killpg(shell.pid, signal.SIGKILL)
+    assert shell.returncode == 0, (tmp_path / "log").read_text()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
