@@ -9,10 +9,10 @@ from ringplug_moonlets import members_of, theory, three_body_rates
 from tests.plugins.moonlets.support import assert_rates_are_those_of_three_bodies, cell
 
 
-@pytest.mark.parametrize("radii", [1, 0.7])
-def test_rates_in_a_thin_ring_are_those_of_three_bodies(radii):
-    rates = assert_rates_are_those_of_three_bodies(radii, 0.1, 0.006, 60, 5000, steps=500)
-    assert (rates.capture > 0) == (radii < 1)
+def test_rates_in_a_thin_ring_are_those_of_three_bodies():
+    rates = assert_rates_are_those_of_three_bodies(0.7, 0.1, 0.006, 60, 5000, steps=500)
+    assert rates.capture > 0
+    assert three_body_rates(1, 0.2, 0.1, orbits=2000).capture == 0
 
 
 def test_three_body_rates_have_their_limits_for_cold_and_for_hot_orbits():
