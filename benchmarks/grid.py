@@ -1,10 +1,9 @@
 """The three flows of the grid, against the same schemes in vectorised NumPy."""
 
-import tracemalloc
 from collections.abc import Iterator
 
 import ringplug
-from benchmarks.measure import Figure, best_seconds, step_seconds
+from benchmarks.measure import Figure, best_seconds, bytes_held, step_seconds
 from ringplug.scenarios import Daphnis, Propeller
 from tests.plugins.grid import plain
 from tests.plugins.grid.support import in_sheet, mesh_and_fluid
@@ -33,15 +32,6 @@ def speed_up(flow: str, model: ringplug.Model) -> Figure:
     return Figure(what, slow / quick, at_least=10, detail=detail)
 
 
-def bytes_held(model: ringplug.Model) -> int:
-    tracemalloc.start()
-    twin = model.copy()
-    twin.sim.steps(1)
-    held = tracemalloc.get_traced_memory()[0]
-    tracemalloc.stop()
-    return held
-
-
 def figures() -> Iterator[Figure]:
     usual = developed(Daphnis())
     yield speed_up("hill", usual)
@@ -50,7 +40,7 @@ def figures() -> Iterator[Figure]:
     larger = developed(Daphnis(length=8000, width=1600))
     small, large = step_seconds((usual.sim, 2), (larger.sim, 1))
     yield Figure("hill: time with ten times the cells", large / small, at_most=12)
-    yield Figure("  memory likewise", bytes_held(larger) / bytes_held(usual), at_most=12)
+    yield Figure("  memory likewise", bytes_held(larger, 1) / bytes_held(usual, 1), at_most=12)
     for scenario in (Daphnis(), Propeller()):
         seconds = scenario.run(progress=False).summary["seconds"]
         yield Figure(f"seconds of stepping in the default {scenario.command}", seconds, at_most=60)

@@ -1,13 +1,17 @@
 """Timing, memory, and a measured figure beside its target."""
 
+import ctypes
 import gc
 import os
 import time
+import tracemalloc
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 import rebound
+
+import ringplug
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,16 @@ def best_seconds(*works: Callable[[], object], repeats: int = 7) -> list[float]:
 def resident_megabytes() -> float:
     gc.collect()
     return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") / 1e6
+
+
+def bytes_held(model: ringplug.Model, steps: int) -> int:
+    """By a copy of it, after enough steps for its work space to grow."""
+    tracemalloc.start()
+    twin = model.copy()
+    twin.sim.steps(steps)
+    held = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    return held + twin.sim.N * ctypes.sizeof(rebound.Particle)
 
 
 def step_seconds(*runs: tuple[rebound.Simulation, int]) -> list[float]:

@@ -1,7 +1,6 @@
 """The two engines of the shearing sheet, against stock REBOUND on the same settled particles."""
 
 import ctypes
-import tracemalloc
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -11,7 +10,7 @@ import rebound
 from rebound.simulation import COLRFF, CORFF
 
 import ringplug
-from benchmarks.measure import Figure, step_seconds
+from benchmarks.measure import Figure, bytes_held, step_seconds
 from ringplug.plugins import HardSpheres, SheetStatistics
 from ringplug_sheet import add_sheet
 
@@ -66,15 +65,6 @@ def rebound_engine(what: str, model: ringplug.Model) -> Figure:
     return Figure(f"engine=rebound with spin / stock: {what}", spinning / theirs, at_most=1.15)
 
 
-def bytes_held(model: ringplug.Model) -> int:
-    tracemalloc.start()
-    twin = model.copy()
-    twin.sim.steps(40)
-    held = tracemalloc.get_traced_memory()[0]
-    tracemalloc.stop()
-    return held + twin.sim.N * ctypes.sizeof(rebound.Particle)
-
-
 def with_a_large_body(model: ringplug.Model, radius: float) -> ringplug.Model:
     sim = model.sim
     for index in reversed(range(sim.N)):
@@ -92,7 +82,9 @@ def figures() -> Iterator[Figure]:
         yield speed_up(f"{what}, N = 5,000, τ = 0.5", model, target)
         usual, tenfold = step_seconds((model.sim, 200), (larger.sim, 40))
         yield Figure("  time with ten times the particles", tenfold / usual, at_most=15)
-        yield Figure("  memory likewise", bytes_held(larger) / bytes_held(model), at_most=12)
+        yield Figure(
+            "  memory likewise", bytes_held(larger, 40) / bytes_held(model, 40), at_most=12
+        )
     yield speed_up("before wakes form, N = 36,000, τ = 1", fast(1, 0.82, 36_000, orbits=0.1), 20)
     yield speed_up("wakes, N = 36,000, τ = 1", fast(1, 0.82, 36_000), 20)
     yield speed_up("no gravity, radii from 1 to 30", fast(0.5, 0, 20_000, 1, size_ratio=30), None)

@@ -1,7 +1,8 @@
 """The plugin that advances a grid with the simulation."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -100,13 +101,11 @@ class FluidGrid(ringplug.Operator, ringplug.Diagnostic):
         self._check_size()
         if context.integrator != "sei":
             context.require_central_body()
-        if "started" not in context.kept and not context.restored:
-            self._check_moons(context)
 
     def on_attach(self, context: Context) -> None:
-        context.kept["started"] = True
         if not context.restored:
             context.state("frame", self._first_frame(context))
+            self._check_reach(context)
             mesh = self.mesh(context)
             shape = (1 if self.flow == "shear" else 3, mesh.rows, mesh.columns)
             context.state("fluid", np.zeros(shape))[0] = mesh.inflow[:, None]
@@ -126,26 +125,22 @@ class FluidGrid(ringplug.Operator, ringplug.Diagnostic):
             (mass - expected) / (expected or 1), "relative error of the grid's mass"
         )
         chosen = {"all": 5, "density": 3, "none": 0}[self.maps]
-        maps = list(self.current_maps(context, np.float32).items())[:chosen]
-        return {"mass_error": error, **dict(maps)}
+        return {"mass_error": error, **dict(islice(self.current_maps(context, np.float32), chosen))}
 
-    def current_maps(self, context: Context, precision: Any) -> dict[str, Measurement]:
+    def current_maps(self, context: Context, precision: Any) -> Iterator[tuple[str, Measurement]]:
+        """The axes, the density and then the velocities, each made only if it is asked for."""
         mesh, fluid, axes = self.mesh(context), context.state("fluid"), ("grid_x", "grid_y")
         x = (np.arange(mesh.rows) + 0.5 - mesh.rows / 2) * mesh.dx
         y = (np.arange(mesh.columns) + 0.5 - mesh.columns / 2) * mesh.dy
-        maps = {
-            "grid_x": Measurement(x, "distance outwards", LENGTH, axes[:1]),
-            "grid_y": Measurement(y, "distance along the orbit", LENGTH, axes[1:]),
-            "grid_density": Measurement(
-                fluid[0].astype(precision), "surface density", _SURFACE_DENSITY, axes
-            ),
-        }
+        yield "grid_x", Measurement(x, "distance outwards", LENGTH, axes[:1])
+        yield "grid_y", Measurement(y, "distance along the orbit", LENGTH, axes[1:])
+        density = fluid[0].astype(precision)
+        yield "grid_density", Measurement(density, "surface density", _SURFACE_DENSITY, axes)
         weight = np.where(fluid[0] > mesh.vacuum, fluid[0], np.inf) if self.flow == "hill" else 1
         for name, axis, values in zip("uw", "xy", fluid[1:], strict=False):
             description = f"velocity along {axis}, relative to the shear"
             velocity = (values / weight).astype(precision)
-            maps[f"grid_{name}"] = Measurement(velocity, description, LENGTH / TIME, axes)
-        return maps
+            yield f"grid_{name}", Measurement(velocity, description, LENGTH / TIME, axes)
 
     def frame(self, context: Context) -> Frame:
         return Frame(*context.state("frame").tolist())
@@ -196,6 +191,8 @@ class FluidGrid(ringplug.Operator, ringplug.Diagnostic):
             )
 
     def _first_frame(self, context: Context) -> Frame:
+        if absent := set(self.moons) - set(context.fields["id"].tolist()):
+            raise SetupError(f"FluidGrid: no particle has the id {min(absent)}, given in moons.")
         if not self.moons and context.integrator != "sei":
             raise SetupError("FluidGrid needs a moon for its frame. It may be massless.")
         first = np.searchsorted(context.fields["id"], self.moons[:1])
@@ -207,10 +204,8 @@ class FluidGrid(ringplug.Operator, ringplug.Diagnostic):
             )
         return frame
 
-    def _check_moons(self, context: Context) -> None:
-        if absent := set(self.moons) - set(context.fields["id"].tolist()):
-            raise SetupError(f"FluidGrid: no particle has the id {min(absent)}, given in moons.")
-        frame = self._first_frame(context)
+    def _check_reach(self, context: Context) -> None:
+        frame = self.frame(context)
         for moon in self.moons:
             body = context.particles[np.searchsorted(context.fields["id"], moon)]
             x, y, _, u, w = in_frame(context, frame, body)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from ringplug import Array, jit, simd
 from ringplug_grid.gravity import kick_row
-from ringplug_grid.mesh import Line, Mesh, line_of
+from ringplug_grid.mesh import Line, Mesh, line_of, refuse_endless
 from ringplug_grid.sliding import slide_fluid
 from ringplug_grid.transport import COURANT, crossing_rate, sweep_x, sweep_y
 from ringplug_grid.viscosity import STABLE, rub
@@ -68,8 +68,7 @@ def _flow(fluid: Array, mesh: Mesh, duration: float, hill: Hill) -> float:
     viscous_rate = hill.viscosity * (mesh.dx**-2 + mesh.dy**-2) / STABLE
     while duration > 0:
         rate = max(crossing_rate(fluid, mesh, speed, lines) / (2 * COURANT), viscous_rate)
-        if not duration * rate < 1e6:
-            raise ValueError("the flow needs over a million sub-steps in one step")
+        refuse_endless(duration * rate)
         step = duration / max(ceil(duration * rate), 1)
         entered += sweep_x(fluid, mesh, step / 2, speed, lines)
         entered += sweep_y(fluid, mesh, step / 2, speed, lines)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from ringplug import Array, jit, simd
 from ringplug_grid.diffusion import diffuse_implicitly, pad
 from ringplug_grid.gravity import kick_row
-from ringplug_grid.mesh import SHEAR, Line, Mesh, cell_of, line_of, tail, x_of
+from ringplug_grid.mesh import SHEAR, Line, Mesh, cell_of, line_of, refuse_endless, tail, x_of
 
 COURANT = 0.45  # a cell may empty through both faces of an axis
 _WIDEST_DIFFUSION = 2.0  # of D dt (1/dx² + 1/dy²), which bounds the sweeps of Gauss-Seidel
@@ -44,8 +44,7 @@ def advance_incompressible(
         lowest_rate = max(lowest_rate, 5 * sqrt(pull / min(mesh.dx, mesh.dy)))
     while duration > 0:
         rate = max(_crossing_rate(fluid, mesh, scheme.highest) / COURANT, lowest_rate)
-        if not duration * rate < 1e6:
-            raise ValueError("the flow needs over a million sub-steps in one step")
+        refuse_endless(duration * rate)
         step = duration / ceil(duration * rate)
         for row in range(mesh.rows):
             velocity = Line(scheme.ones, fluid[1, row], fluid[2, row])

@@ -18,7 +18,7 @@ def fluid_of(model: Model) -> "xarray.Dataset":
     grid, context = _grid_of(model)
     maps = grid.current_maps(context, np.float64)
     return xarray.Dataset(
-        {name: (each.dims, each.value, {"long_name": each.help}) for name, each in maps.items()}
+        {name: (each.dims, each.value, {"long_name": each.help}) for name, each in maps}
     )
 
 
@@ -30,9 +30,10 @@ def set_fluid(model: Model, density: Any, u: Any = 0.0, w: Any = 0.0) -> None:
     """
     grid, context = _grid_of(model)
     fluid = context.state("fluid")
-    given = {"density": (density, MASS / LENGTH**2), "u": (u, LENGTH / TIME)}
+    speed = LENGTH / TIME
+    given = ("density", density, MASS / LENGTH**2), ("u", u, speed), ("w", w, speed)
     planes = []
-    for name, (value, dimension) in (given | {"w": (w, LENGTH / TIME)}).items():
+    for name, value, dimension in given:
         numbers = context.convert(name, value, dimension)
         try:
             planes.append(np.broadcast_to(np.asarray(numbers, dtype=float), fluid[0].shape))

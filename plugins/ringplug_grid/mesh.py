@@ -41,6 +41,12 @@ def new_lines(count: int, mesh: Mesh) -> Array:
 
 
 @jit
+def refuse_endless(sub_steps: float) -> None:
+    if not sub_steps < 1e6:
+        raise ValueError("the flow needs over a million sub-steps in one step")
+
+
+@jit
 def x_of(mesh: Mesh, row: int) -> float:
     return (row + 0.5 - mesh.rows / 2) * mesh.dx
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ringplug import Array, jit
 from ringplug_grid.diffusion import diffuse_explicitly
-from ringplug_grid.mesh import Mesh
+from ringplug_grid.mesh import Mesh, refuse_endless
 from ringplug_grid.scattering import Scattering
 from ringplug_grid.sliding import shift_of, slide_density
 
@@ -30,8 +30,7 @@ class Shear(NamedTuple):
 def advance_shear(fluid: Array, mesh: Mesh, moons: Any, duration: float, shear: Shear) -> float:
     """Return the net density that entered, summed over cells."""
     density, per_x, per_y = fluid[0], shear.diffusivity / mesh.dx**2, shear.diffusivity / mesh.dy**2
-    if not duration * (per_x + per_y) < 1e6:
-        raise ValueError("the flow needs over a million sub-steps in one step")
+    refuse_endless(duration * (per_x + per_y))
     steps = max(ceil(duration * (per_x + per_y) / _STABLE), 1)
     step, entered = duration / steps, 0.0
     for done in range(steps + 1):
