@@ -5,6 +5,8 @@ The names here are the public API, with `ringplug.plugins`, `ringplug.scenarios`
 """
 
 from ringplug import plugins, scenarios, vectors
+from ringplug.body import Body, axes_about, body_parameter, find_particle, index_of, pole_parameter
+from ringplug.bridge.extras import reboundx_extras, reboundx_parameters
 from ringplug.bridge.kernel_api import (
     KEEP_BOTH,
     REMOVE_BOTH,
@@ -20,9 +22,9 @@ from ringplug.bridge.kernel_api import (
     remove_particles,
     resolve_contact,
     resolve_contacts,
+    restitution_of,
 )
 from ringplug.bridge.layout import Contact, Particles, Sim
-from ringplug.bridge.snapshots import reboundx_extras
 from ringplug.compiled import Array, Call, aligned_zeros, jit, simd
 from ringplug.context import Context
 from ringplug.errors import ParameterError, Rebuild, RingplugError, SetupError, Stop, StorageError
@@ -59,6 +61,7 @@ __all__ = [
     "REMOVE_J",
     "TIME",
     "Array",
+    "Body",
     "Call",
     "CollisionRule",
     "CollisionSearch",
@@ -96,9 +99,13 @@ __all__ = [
     "apply_forces",
     "atan2",
     "attach",
+    "axes_about",
+    "body_parameter",
     "clear_accelerations",
+    "find_particle",
     "force",
     "hookimpl",
+    "index_of",
     "jit",
     "load",
     "new_contacts",
@@ -106,12 +113,15 @@ __all__ = [
     "parameter",
     "particles_of",
     "plugins",
+    "pole_parameter",
     "polynomial",
     "reboundx_extras",
+    "reboundx_parameters",
     "remove_particle",
     "remove_particles",
     "resolve_contact",
     "resolve_contacts",
+    "restitution_of",
     "resume",
     "scenarios",
     "simd",

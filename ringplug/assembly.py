@@ -9,11 +9,14 @@ import rebound
 from numpy.typing import NDArray
 
 from ringplug.bridge.connection import Connection
+from ringplug.bridge.layout import Slot
+from ringplug.bridge.snapshots import users_odes
 from ringplug.context import Binding, Context, Memory
 from ringplug.errors import SetupError
 from ringplug.fields import Field, Fields
-from ringplug.roles import Force, Plugin
-from ringplug.wiring import calls_of, check_fit, check_plugins
+from ringplug.fit import check_calls, check_fit
+from ringplug.roles import Force, Integrator, Plugin
+from ringplug.wiring import calls_of, check_bodies, check_plugins
 
 _by_simulation: "weakref.WeakValueDictionary[int, Assembly]" = weakref.WeakValueDictionary()
 
@@ -40,7 +43,9 @@ class Assembly:
         self.memories = [Memory() for _ in plugins]
         self.connection = Connection(sim, self.bind)
         self.fields = Fields(self.connection)
-        self._binding = Binding(sim, self.plugins, self.memories, self.fields)
+        #: The values of a restored model's ODEs, until the user has created those again.
+        self.ode_values: list[list[float]] = []
+        self._binding = self._new_binding()
 
     @property
     def active(self) -> bool:
@@ -54,7 +59,9 @@ class Assembly:
 
     def start(self) -> None:
         for plugin in self.plugins:
-            for field in plugin.declare_fields():
+            if (fields := plugin.declare_fields()) is None:
+                raise SetupError(f"{plugin.title}.declare_fields must return a list of Fields.")
+            for field in fields:
                 self.fields.add(field)
         self._check()
         for plugin, context in self.contexts():
@@ -76,20 +83,38 @@ class Assembly:
         self.connection.control.stale = True
         self.fields.follow_particles()
         self.connection.refresh()
-        self._binding = Binding(self.sim, self.plugins, self.memories, self.fields)
+        self._binding = self._new_binding()
         self._check()
+        self._restore_odes()
         calls = [
             staged if self.compiled else staged._replace(call=staged.call.interpreted())
             for position, (plugin, context) in enumerate(self.contexts())
             for staged in calls_of(plugin, position, context)
         ]
+        check_calls(calls, self.connection)
         self.connection.set_calls(
             calls,
             follows_particles=self._binding.follows_particles,
             velocity_dependent=any(
                 isinstance(plugin, Force) and plugin.velocity_dependent for plugin in self.plugins
             ),
+            undoable=any(isinstance(each, Integrator) and each.undoable for each in self.plugins),
         )
+
+    def _new_binding(self) -> Binding:
+        user_forces = bool(self.connection.slots.foreign(Slot.FORCES))
+        return Binding(self.sim, self.plugins, self.memories, self.fields, user_forces)
+
+    def _restore_odes(self) -> None:
+        if not self.ode_values or not (odes := users_odes(self.sim)):
+            return
+        lengths = [len(each) for each in self.ode_values]
+        if [each.length for each in odes] != lengths:
+            raise SetupError(f"The stored run had ODEs of lengths {lengths}. Create just those.")
+        for ode, values in zip(odes, self.ode_values, strict=True):
+            for index, value in enumerate(values):
+                ode.y[index] = value
+        self.ode_values = []
 
     def _check(self) -> None:
         if self.sim.units != self._units:
@@ -99,3 +124,4 @@ class Assembly:
             )
         for plugin, context in self.contexts():
             check_fit(plugin, context, self.connection)
+        check_bodies([context for _, context in self.contexts()])

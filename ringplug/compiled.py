@@ -66,7 +66,10 @@ class Call:
     functions, and tuples or named tuples of those.
     """
 
+    _made = 0  # by which one that was made and then not returned is noticed
+
     def __init__(self, kernel: Callable[..., Any], *arguments: Any) -> None:
+        Call._made += 1
         self.kernel = kernel
         self.arguments = arguments
 

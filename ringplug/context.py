@@ -8,12 +8,14 @@ import numpy as np
 import rebound
 from numpy.typing import ArrayLike, NDArray
 
-from ringplug.bridge.layout import Particles, particle_view
+from ringplug.body import THE_FIRST, Z_AXIS, Body, axes_about, find_particle, has_body
+from ringplug.bridge.layout import Particles, particle_view, sim_view
 from ringplug.errors import SetupError
 from ringplug.fields import Fields
 from ringplug.parameters import to_number
 from ringplug.roles import Integrator, Plugin
 from ringplug.units import Dimension
+from ringplug.vectors import Vector
 
 AnyPlugin = TypeVar("AnyPlugin", bound=Plugin)
 Shared = TypeVar("Shared")
@@ -27,6 +29,7 @@ class Binding:
     plugins: Sequence[Plugin]
     memories: Sequence["Memory"]
     fields: Fields
+    user_forces: bool = False
     shared: dict[object, Any] = field(default_factory=dict)
     follows_particles: bool = False
 
@@ -72,6 +75,11 @@ class Context:
         """The title of the integrator plugin, or else the name of REBOUND's integrator."""
         plugin = self.find(Integrator)
         return plugin.title if plugin else str(self.sim.integrator)
+
+    @property
+    def user_forces(self) -> bool:
+        """Whether ``sim.additional_forces`` holds forces that are not plugins."""
+        return self._binding.user_forces
 
     @property
     def restored(self) -> bool:
@@ -123,6 +131,10 @@ class Context:
         """Have the calls built anew after every addition or removal, if they hold indices."""
         self._binding.follows_particles = True
 
+    def is_set(self, name: str) -> bool:
+        """Of a setting in ``heeds``. REBOUND does not let a callback be read."""
+        return bool(sim_view(self.sim)[name])
+
     def convert(self, name: str, value: Any, dimension: Dimension) -> Any:
         """A quantity in the simulation's units. ``name`` is for the error, if it has none."""
         return to_number(f"{self._plugin.title}: {name}", value, dimension, self.sim)
@@ -133,18 +145,39 @@ class Context:
         return Context(self._binding, plugin, self._binding.memories[position])
 
     def find(self, kind: type[AnyPlugin]) -> AnyPlugin | None:
-        return next((each for each in self._binding.plugins if isinstance(each, kind)), None)
+        return next(iter(self.find_all(kind)), None)
+
+    def find_all(self, kind: type[AnyPlugin]) -> list[AnyPlugin]:
+        return [each for each in self._binding.plugins if isinstance(each, kind)]
 
     def require(self, kind: type[AnyPlugin], remedy: str) -> AnyPlugin:
         if (found := self.find(kind)) is None:
             raise SetupError(f"{self._plugin.title} needs {kind.label()}. {remedy}")
         return found
 
+    def body(self, pole: Vector = Z_AXIS) -> Body:
+        """The particle that the plugin's parameter ``body`` named at attach, or else the first."""
+        ids, plugin = self.field("id"), self._plugin
+        which = dict(plugin)["body"] if has_body(plugin) else None
+        if which is not None and "body" not in self._memory.arrays:
+            self.state("body", ids[find_particle(self.sim, which, plugin.title)])
+        followed = THE_FIRST if which is None else int(self.state("body")[0])
+        return Body(followed, ids, np.zeros(1, dtype=np.int64), axes_about(pole))
+
+    def body_index(self) -> int:
+        """Where that particle is now."""
+        body = self.body()
+        try:
+            return body.index_among(self.particles)
+        except SetupError as error:
+            raise SetupError(f"{self._plugin.title}: {error}") from None
+
     def require_central_body(self) -> None:
-        if self.sim.N == 0 or not self.sim.particles[0].m > 0:
+        if self.sim.N == 0 or not self.particles.m[self.body_index()] > 0:
+            other = ", or name another with body=" if has_body(self._plugin) else ""
             raise SetupError(
                 f"{self._plugin.title} needs a central body. Add it as the first particle, with "
-                "a positive mass, before attaching."
+                f"a positive mass, before attaching{other}."
             )
 
     def absorbed(self, term: str) -> bool:

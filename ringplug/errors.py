@@ -31,9 +31,15 @@ class Rebuild(Exception):
     """
 
 
+def closest(name: str, known: Iterable[str]) -> str | None:
+    by_lower_case = {each.lower(): each for each in known}
+    close = get_close_matches(name.lower(), by_lower_case, n=1)
+    return by_lower_case[close[0]] if close else None
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The sentence that follows 'there is no such name'."""
-    by_lower_case = {each.lower(): each for each in known}
-    if close := get_close_matches(name.lower(), by_lower_case, n=1):
-        return f"Did you mean {by_lower_case[close[0]]!r}?"
-    return f"Choose from: {', '.join(by_lower_case.values())}." if by_lower_case else "It has none."
+    names = list(known)
+    if close := closest(name, names):
+        return f"Did you mean {close!r}?"
+    return f"Choose from: {', '.join(names)}." if names else "It has none."

@@ -1,7 +1,6 @@
 """The model: plugins attached to a user's simulation."""
 
 import dataclasses
-import math
 import os
 import warnings
 from collections.abc import Iterable
@@ -16,6 +15,7 @@ from ringplug.context import Context
 from ringplug.description import Description, describe, references
 from ringplug.errors import ParameterError, SetupError, StorageError
 from ringplug.fields import Fields
+from ringplug.fit import check_run
 from ringplug.parameters import to_number
 from ringplug.records import chosen_columns, to_dataset
 from ringplug.roles import Plugin
@@ -36,10 +36,10 @@ _CHECKPOINT_SECONDS = 60.0
 class Model:
     """Made by `attach` or `resume`. It acts, whether or not you keep it, until `detach`."""
 
-    def __init__(self, assembly: Assembly, callbacks: Iterable[str] = ()) -> None:
+    def __init__(self, assembly: Assembly, callbacks: dict[str, str] | None = None) -> None:
         self._assembly = assembly
         self._run: Run | None = None
-        self._expected_callbacks = set(callbacks)
+        self._expected_callbacks = callbacks or {}
         #: JSON data of your own, which is stored with the checkpoints.
         self.metadata: dict[str, Any] = {}
         if lost := self._lost_callbacks():
@@ -91,10 +91,9 @@ class Model:
         run or from `resume`, extends the run in it, and what you leave out stays as it was.
         """
         assembly = self._attached()
-        if lost := self._lost_callbacks() - {"heartbeat"}:
+        if lost := self._lost_callbacks() - {"heartbeat", snapshots.ARCHIVE}:
             raise SetupError(_lost_message(lost))
-        if not (math.isfinite(self.sim.dt) and self.sim.dt):
-            raise SetupError(f"sim.dt must be finite and not zero (got {self.sim.dt}).")
+        check_run(self.sim)
         times = {"until": until, "every": every, "checkpoint_every": checkpoint_every}
         given: dict[str, Any] = {
             name: self._time(name, value) for name, value in times.items() if value is not None
@@ -125,9 +124,11 @@ class Model:
         assembly = self._attached()
         snapshot = capture(assembly)
         sim = snapshots.from_bytes(snapshot.simulation)
-        snapshots.share_python_callbacks(assembly.connection, sim)
+        snapshots.share_callbacks(assembly.connection, sim)
         twin = restore(snapshot, sim, self.plugins, compiled=assembly.compiled)
-        return Model(twin, snapshot.model.callbacks)
+        # Two simulations must not write to one archive.
+        callbacks = {k: v for k, v in snapshot.model.callbacks.items() if k != snapshots.ARCHIVE}
+        return Model(twin, self._expected_callbacks | callbacks)
 
     def detach(self) -> None:
         """Leave the simulation with the callbacks and integrator that it would have without us."""
@@ -158,8 +159,9 @@ class Model:
         return self._assembly
 
     def _lost_callbacks(self) -> set[str]:
-        self._expected_callbacks -= set(snapshots.foreign_callbacks(self._assembly.connection))
-        return self._expected_callbacks
+        connection = self._assembly.connection
+        self._expected_callbacks = snapshots.missing_callbacks(connection, self._expected_callbacks)
+        return set(self._expected_callbacks)
 
     def _time(self, name: str, value: Any) -> float:
         return _real(name, to_number(name, value, TIME, self.sim))
@@ -253,9 +255,25 @@ def _real(name: str, value: Any) -> float:
         raise ParameterError(f"{name} must be a number (got {value!r}).") from None
 
 
+_REMEDIES = {
+    snapshots.ODES: (
+        "Make its ODEs again with model.sim.create_ode, in the same order, and they get their "
+        "stored values."
+    ),
+    snapshots.ARCHIVE: "Call model.sim.save_to_file again to go on with your own archive.",
+}
+
+
 def _lost_message(names: set[str]) -> str:
-    attributes = " and ".join(f"model.sim.{name}" for name in sorted(names))
-    return (
-        f"The original simulation had callbacks that are not plugins, which cannot be stored. Set "
-        f"{attributes} again, or add the REBOUNDx effects again, before you go on."
+    remedies = [_REMEDIES[name] for name in sorted(names & _REMEDIES.keys())]
+    if callbacks := sorted(names - _REMEDIES.keys()):
+        attributes = " and ".join(f"model.sim.{name}" for name in callbacks)
+        remedies.insert(
+            0, f"Set {attributes} again, or add the REBOUNDx effects again, before you go on."
+        )
+    return " ".join(
+        [
+            "The original simulation had callbacks that are not plugins, which cannot be stored.",
+            *remedies,
+        ]
     )

@@ -10,7 +10,15 @@ import rebound
 from pydantic.fields import FieldInfo
 
 from ringplug.errors import ParameterError, suggestion
-from ringplug.units import NUMBER, Dimension, in_si, in_simulation_units, is_quantity
+from ringplug.units import (
+    NUMBER,
+    Dimension,
+    as_quantity,
+    in_si,
+    in_simulation_units,
+    in_unit,
+    is_quantity,
+)
 
 
 def parameter(
@@ -22,11 +30,51 @@ def parameter(
     ge: float | None = None,
     lt: float | None = None,
     le: float | None = None,
+    unit: str | None = None,
 ) -> Any:
-    """Declare a parameter of a plugin or scenario. With no default it is required."""
+    """Declare a parameter of a plugin or scenario. With no default it is required.
+
+    A bare number is in the simulation's units, or else in ``unit``, as astropy spells it. Give
+    that where the parameter comes before there is a simulation, as in a scenario.
+    """
     field = pydantic.Field(default, description=help, gt=gt, ge=ge, lt=lt, le=le)
-    field.metadata.append(dimension)
+    field.metadata += [dimension, *([_Unit(unit)] if unit else [])]
     return field
+
+
+@dataclass(frozen=True)
+class _Unit:
+    name: str
+
+
+def unit_of(field: FieldInfo) -> str | None:
+    return next((each.name for each in field.metadata if isinstance(each, _Unit)), None)
+
+
+def without_unit(value: Any, field: FieldInfo) -> Any:
+    """A quantity or its text as a number, unless that needs a simulation. Raises ValueError."""
+    if not _takes_numbers(field.annotation):
+        return value
+    unit, dimension = unit_of(field), dimension_of(field)
+    try:
+        if not is_quantity(quantity := as_quantity(value)):
+            return value
+        if unit:
+            # Rounded, so that 50000 m is the very 50 km that one would type.
+            return np.vectorize(lambda each: float(f"{each:.15g}"))(
+                in_unit(quantity, unit)
+            ).tolist()
+        number = np.asarray(in_si(quantity, dimension)).tolist()
+    except ValueError:
+        if dimension == NUMBER and not unit and isinstance(value, str):
+            raise ValueError("must be a valid number, with no unit") from None
+        raise
+    return number if dimension == NUMBER else quantity
+
+
+def _takes_numbers(annotation: Any) -> bool:
+    parts = get_args(annotation)
+    return annotation in (int, float) or (str not in parts and any(map(_takes_numbers, parts)))
 
 
 def dimension_of(field: FieldInfo) -> Dimension:
@@ -86,7 +134,7 @@ class Declared(pydantic.BaseModel):
         cls, value: Any, check: pydantic.ValidatorFunctionWrapHandler, info: pydantic.ValidationInfo
     ) -> Any:
         field = cls.model_fields[str(info.field_name)]
-        if is_quantity(value):
+        if is_quantity(value := without_unit(value, field)):
             dimension = dimension_of(field)
             checked = check(np.asarray(in_si(value, dimension)).tolist())
             # A dimensional value stays a quantity until there is a simulation to convert it by.
@@ -106,9 +154,26 @@ class Declared(pydantic.BaseModel):
         return type(self)(
             **{
                 name: to_number(f"{self.label()}: {name}", value, dimension_of(fields[name]), sim)
+                if is_quantity(value)
+                else value
                 for name, value in self
+                if name in self.model_fields_set or is_quantity(value)
             }
         )
+
+
+def as_data(declared: Declared, *, defaults: bool = True) -> dict[str, Any]:
+    """Its parameters as JSON data, with a quantity as its text."""
+    texts = {name: _text_of(value) for name, value in declared if is_quantity(value)}
+    return (
+        declared.model_dump(mode="json", exclude=set(texts), exclude_defaults=not defaults) | texts
+    )
+
+
+def _text_of(quantity: Any) -> Any:
+    if quantity.isscalar:
+        return f"{float(quantity.value)!r} {quantity.unit}"
+    return [_text_of(each) for each in quantity]
 
 
 def to_number(name: str, value: Any, dimension: Dimension, sim: rebound.Simulation) -> Any:

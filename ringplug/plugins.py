@@ -7,6 +7,8 @@ from ringplug import registry as _registry
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__all__":
+        return __dir__()
     if name.startswith("__"):
         raise AttributeError(name)
     listings = _registry.installed().plugins

@@ -1,5 +1,8 @@
 """The records of a run, and the xarray Dataset that they make."""
 
+import dataclasses
+import itertools
+import reprlib
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -59,30 +62,93 @@ def take_record(assembly: Assembly, columns: Sequence[str] | None) -> Record:
         except Exception as error:
             error.add_note(f"{plugin.title} stopped the run at t = {sim.t:.9g}.")
             raise
-        for name, measurement in measured.items():
-            _check(plugin, name, measurement, found)
-            found[name] = measurement
+        _check(plugin, measured, sim.N)
+        found |= _set_apart(measured, found, plugin.title)
     if any(PARTICLE_AXIS in each.dims for each in found.values()):
         found["id"] = _column(assembly, "id")
+    by_id = np.argsort(assembly.fields["id"], kind="stable")
     return {
         name: Variable(
-            np.array(each.value), each.dims, unit_label(each.dimension, sim), each.help, each.events
+            _in_order(each, by_id),
+            each.dims,
+            unit_label(each.dimension, sim),
+            each.help,
+            each.events,
         )
         for name, each in found.items()
     }
 
 
-def _check(plugin: Diagnostic, name: str, measured: Measurement, found: Mapping[str, Any]) -> None:
-    if name in found:
-        raise SetupError(f"{plugin.title} records {name!r}, which something else records too.")
-    values = np.asarray(measured.value)
-    if values.ndim != len(measured.dims) or values.dtype.kind not in (
-        "biufU" if measured.events else "biuf"
+def _in_order(measured: Measurement, by_id: NDArray[np.intp]) -> NDArray[Any]:
+    values = np.array(measured.value)
+    for axis, dim in enumerate(measured.dims):
+        if dim == PARTICLE_AXIS:
+            values = values.take(by_id, axis)
+    return values
+
+
+def _check(plugin: Diagnostic, measured: Any, particles: int) -> None:
+    if not isinstance(measured, Mapping) or not all(
+        isinstance(name, str) and isinstance(each, Measurement) for name, each in measured.items()
     ):
         raise SetupError(
-            f"{plugin.title} must record {name!r} as real numbers, with a name in dims for each "
-            f"of its {values.ndim} axes."
+            f"{plugin.title}.measure must return a dict from names to ringplug.Measurement, and "
+            f"returned {'nothing' if measured is None else reprlib.repr(measured)}."
         )
+    for name, each in measured.items():
+        values = np.asarray(each.value)
+        named = isinstance(each.dims, tuple | list) and all(isinstance(d, str) for d in each.dims)
+        if not (
+            named
+            and values.ndim == len(each.dims)
+            and values.dtype.kind in ("biufU" if each.events else "biuf")
+        ):
+            raise SetupError(
+                f"{plugin.title} must record {name!r} as real numbers, with a name in dims for "
+                f"each of its {values.ndim} axes."
+            )
+        lengths = dict(zip(each.dims, values.shape, strict=True))
+        if (
+            "time" in lengths
+            or lengths.get(PARTICLE_AXIS, particles) != particles
+            or (each.events and not lengths)
+        ):
+            raise SetupError(
+                f"{plugin.title} records {name!r} on axes that do not fit. 'time' is taken, "
+                f"'{PARTICLE_AXIS}' needs a value for each particle, and events need an axis."
+            )
+
+
+def _set_apart(
+    measured: Mapping[str, Measurement], found: Mapping[str, Measurement], title: str
+) -> dict[str, Measurement]:
+    """A variable or axis whose name is taken gets its plugin's name in front."""
+    theirs, ours = _axes_of(found), _axes_of(measured)
+    taken = {*found, *theirs, "id", PARTICLE_AXIS}
+    logs = {dim for each in measured.values() if each.events for dim in each.dims[:1]}
+    clashes = {name for name in measured if name in taken} | {
+        dim
+        for dim, length in ours.items()
+        if dim != PARTICLE_AXIS and dim in taken and (theirs.get(dim) != length or dim in logs)
+    }
+    prefixes = (title if n == 1 else f"{title}{n}" for n in itertools.count(1))
+    prefix = next(each for each in prefixes if not {f"{each}_{name}" for name in clashes} & taken)
+    names = {name: f"{prefix}_{name}" for name in clashes}
+    return {
+        names.get(name, name): dataclasses.replace(
+            each,
+            dims=tuple(dim if dim == PARTICLE_AXIS else names.get(dim, dim) for dim in each.dims),
+        )
+        for name, each in measured.items()
+    }
+
+
+def _axes_of(measured: Mapping[str, Measurement]) -> dict[str, int]:
+    return {
+        dim: length
+        for each in measured.values()
+        for dim, length in zip(each.dims, np.shape(each.value), strict=True)
+    }
 
 
 def _column(assembly: Assembly, name: str) -> Measurement:
@@ -115,6 +181,19 @@ def to_dataset(records: Sequence[Record], attributes: Mapping[str, Any]) -> "xar
     return xarray.Dataset(variables, particles if with_ids else None, dict(attributes))
 
 
+def check_first_record(record: Record) -> None:
+    """The results are put together at the end, which is too late to learn that they cannot be."""
+    lengths: dict[str, tuple[str, int]] = {}
+    for name, each in record.items():
+        for dim, length in zip(each.dims, each.values.shape, strict=True):
+            other, expected = lengths.setdefault(dim, (name, length))
+            if length != expected or each.dims.count(dim) > 1:
+                raise SetupError(
+                    f"{other!r} and {name!r} use the axis {dim!r} in ways that do not fit. Give "
+                    "each axis one length, and each of a variable's axes its own name."
+                )
+
+
 def _join(records: Sequence[Record], name: str) -> NDArray[Any]:
     return np.concatenate([record[name].values for record in records if name in record])
 
@@ -128,7 +207,7 @@ def _stack(
         len(ids) if dim == PARTICLE_AXIS else max(each[axis] for each in shapes)
         for axis, dim in enumerate(dims)
     )
-    # Rows are always in order of id, since particles are added at the end and never reordered.
+    # A record's rows are in order of id.
     if shapes == {shape} and len(present) == len(records):
         return np.stack(list(present.values()))
     stacked = np.full((len(records), *shape), np.nan)

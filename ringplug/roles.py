@@ -35,10 +35,14 @@ Law = Literal["mass", "momentum", "angular_momentum", "energy"]
 class Plugin(Declared):
     """Physics with its parameters. It holds no state, so one object can serve many models."""
 
-    #: Whether attaching two of these is a mistake.
+    #: Whether attaching two of these, for one body if it has a parameter ``body``, is a mistake.
     exclusive: ClassVar[bool] = False
     #: The only integrators that it works under, by REBOUND's or the plugin's name. None is any.
     integrators: ClassVar[tuple[str, ...] | None] = None
+    #: Settings of the simulation that are its role's own business, and that it sees to or
+    #: refuses: softening and testparticle_type for an integrator, and coefficient_of_restitution
+    #: and minimum_collision_velocity for a collision rule. Any other that is set costs a warning.
+    heeds: ClassVar[tuple[str, ...]] = ()
     #: What it conserves, which `ringplug.testing` holds it to.
     conserves: ClassVar[tuple[Law, ...]] = ()
 
@@ -97,7 +101,8 @@ class CollisionRule(Plugin):
     def collide(self, context: "Context") -> Call:
         """``kernel(particles, sim, contact, *arguments)`` returns which particles to remove.
 
-        Each contact comes once. It has the indices ``i`` and ``j``, and ``ghost_x`` to
+        Each contact comes once in a step, with the two particles and ``sim.t`` as they were when
+        the search saw them touch. It has the indices ``i`` and ``j``, and ``ghost_x`` to
         ``ghost_vz``, the offset to add to particle i when they touch through a periodic boundary.
         """
 
@@ -105,6 +110,8 @@ class CollisionRule(Plugin):
 class Integrator(Plugin):
     #: Terms that its drift includes, such as "J2". A force that owns one leaves it out.
     absorbs: ClassVar[tuple[str, ...]] = ()
+    #: Whether `synchronize` changes nothing but the particles, so that it can be taken back.
+    undoable: ClassVar[bool] = False
 
     @abstractmethod
     def step(self, context: "Context") -> Call:
@@ -116,12 +123,13 @@ class Integrator(Plugin):
 
 
 class Monitor(Plugin):
+    #: If false, it spares the integrator a synchronisation, and may find the particles anywhere
+    #: in the step and in the integrator's own coordinates.
+    needs_particles: ClassVar[bool] = True
+
     @abstractmethod
     def monitor(self, context: "Context") -> Call | None:
-        """The kernel looks on after each step, to keep sums or raise `Stop`.
-
-        It forces no synchronisation, so the particles may be where the last kick left them.
-        """
+        """The kernel looks on after each step, to keep sums or raise `Stop`."""
 
 
 @dataclass(frozen=True)

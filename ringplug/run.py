@@ -10,11 +10,12 @@ from ringplug.bridge.stepping import advance
 from ringplug.errors import StorageError
 from ringplug.interrupts import Interrupts
 from ringplug.progress import Progress
-from ringplug.records import Record, take_record, to_dataset
+from ringplug.records import Record, check_first_record, take_record, to_dataset
 from ringplug.schedule import Schedule
 from ringplug.snapshot import capture
 from ringplug.storage.checkpoint import Tally
 from ringplug.storage.folder import Folder
+from ringplug.storage.netcdf import warn_of_stand_ins
 
 if TYPE_CHECKING:
     import xarray
@@ -84,6 +85,9 @@ class Runner:
         if not run.records:
             self._sim.synchronize()
             first = take_record(self._assembly, run.schedule.columns)
+            check_first_record(first)
+            if run.folder:
+                warn_of_stand_ins({*first, *(dim for each in first.values() for dim in each.dims)})
         sample = first or run.records[-1]
         size = sum(each.values.nbytes for each in sample.values() if not each.events)
         run.schedule.refuse_if_too_large(self._sim.t, size)

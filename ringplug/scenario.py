@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
-from ringplug.errors import ParameterError, StorageError, suggestion
+from ringplug.errors import ParameterError, SetupError, StorageError, suggestion
 from ringplug.figures import save
 from ringplug.model import Model, resume
-from ringplug.parameters import Declared
+from ringplug.parameters import Declared, as_data
 from ringplug.registry import installed
 
 if TYPE_CHECKING:
@@ -71,12 +71,12 @@ class Scenario(Declared):
         self, output: str | os.PathLike[str] | None = None, *, progress: bool = True
     ) -> "Outcome":
         """Run the experiment. With ``output`` it can be resumed, and its figures are saved."""
-        model = self.build()
+        model = _returned(self.build(), self, "build", Model)
         model.metadata[_METADATA_KEY] = {
             "name": self.label(),
-            "parameters": self.model_dump(mode="json"),
+            "parameters": as_data(self),
         }
-        plan = self.plan()
+        plan = _returned(self.plan(), self, "plan", Plan)
         data = model.run(plan.until, plan.every, output, record=plan.record, progress=progress)
         return _conclude(self, model, data, output)
 
@@ -101,7 +101,7 @@ def scenario_named(name: str) -> type[Scenario]:
     return kind
 
 
-def finish_stored_run(folder: Path, until: float | None) -> Outcome | Model:
+def finish_stored_run(folder: Path, until: float | str | None) -> Outcome | Model:
     """Resume a run and take it to its end. A scenario's run gives that scenario's outcome."""
     model = resume(folder)
     stored = model.metadata.get(_METADATA_KEY)
@@ -118,10 +118,18 @@ def basic_summary(model: Model, data: "xarray.Dataset") -> dict[str, Any]:
     return {"steps": data.attrs["steps"], "time": model.sim.t, "seconds": model.seconds}
 
 
+def _returned(answer: Any, scenario: Scenario, method: str, kind: type) -> Any:
+    if answer is None:
+        name = type(scenario).__name__
+        raise SetupError(f"{name}.{method} must return a {kind.__name__}, and returned nothing.")
+    return answer
+
+
 def _conclude(
     scenario: Scenario, model: Model, data: "xarray.Dataset", output: str | os.PathLike[str] | None
 ) -> Outcome:
-    summary = scenario.summarize(model, data) | basic_summary(model, data)
+    summary = _returned(scenario.summarize(model, data), scenario, "summarize", dict)
+    summary = summary | basic_summary(model, data)
     files = []
     if output is not None:
         files = [

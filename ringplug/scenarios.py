@@ -11,6 +11,8 @@ def _kinds() -> dict[str, Any]:
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__all__":
+        return __dir__()
     if name.startswith("__"):
         raise AttributeError(name)
     if name not in (kinds := _kinds()):

@@ -39,6 +39,8 @@ class StoredModel(pydantic.BaseModel, defer_build=True):
     fields: list[dict[str, Any]]
     next_id: int
     callbacks: dict[str, str]
+    settings: dict[str, int] = {}
+    odes: list[list[float]] = []
 
 
 @dataclass
@@ -63,6 +65,9 @@ def capture(assembly: Assembly) -> Snapshot:
         ],
         next_id=int(assembly.connection.control.next_id),
         callbacks=snapshots.foreign_callbacks(assembly.connection),
+        settings=snapshots.unarchived_settings(assembly.sim),
+        odes=assembly.ode_values
+        or [ode.y[: ode.length] for ode in snapshots.users_odes(assembly.sim)],
     )
     return Snapshot(snapshots.to_bytes(assembly.sim), model, arrays)
 
@@ -73,7 +78,9 @@ def restore(
     """Set ``plugins`` to work on ``sim``, which was made from the snapshot's bytes."""
     model, arrays = snapshot.model, snapshot.arrays
     snapshots.restore_stock_callbacks(sim, model.callbacks)
+    snapshots.restore_settings(sim, model.settings)
     assembly = Assembly(sim, plugins, compiled=compiled)
+    assembly.ode_values = model.odes
     fields = map(_field, model.fields)
     assembly.restore_fields([(f, arrays[f"fields/{f.name}"]) for f in fields], model.next_id)
     for position, (stored, memory) in enumerate(zip(model.plugins, assembly.memories, strict=True)):

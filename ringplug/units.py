@@ -1,11 +1,18 @@
 """Physical dimensions, and conversion of astropy quantities to a simulation's units."""
 
+import re
 import sys
 from dataclasses import dataclass
 from typing import Any
 
 import rebound
 import rebound.units
+
+_NUMBER_AND_UNIT = re.compile(
+    r"(?P<number>[-+]?(?>\d+\.?\d*|\.\d+)(?>[eE][-+]?\d+)?+)\s*+(?P<unit>[^\W\d_].*|[/°%].*|1 ?/.*)"
+)
+_LONGEST_TEXT = 100
+_LARGE_POWER = re.compile(r"\d{3}")  # astropy would work out 10**999999999
 
 
 @dataclass(frozen=True)
@@ -47,6 +54,49 @@ def is_quantity(value: object) -> bool:
     return astropy_units is not None and isinstance(value, astropy_units.Quantity)
 
 
+def as_quantity(value: Any) -> Any:
+    """Text such as "60330 km", or a list of quantities or of such texts, as one quantity.
+
+    Anything else comes back as it is. astropy's grammar reads the unit, and runs nothing.
+    """
+    if isinstance(value, list | tuple) and any(
+        is_quantity(each) or _has_unit(each) for each in value
+    ):
+        import astropy.units as u
+
+        try:
+            return u.Quantity([as_quantity(each) for each in value])
+        except (TypeError, u.UnitsError):
+            raise ValueError("must have a unit of one kind on every value") from None
+    if not (parts := _has_unit(value)):
+        return value
+    import astropy.units as u
+
+    try:
+        if len(value) > _LONGEST_TEXT or _LARGE_POWER.search(parts["unit"]):
+            raise ValueError(value)
+        return float(parts["number"]) * u.Unit(parts["unit"])
+    except (ValueError, ArithmeticError) as error:
+        hint = re.search(r" Did you mean .*?\?", str(error))
+        raise ValueError(
+            f"has a unit that astropy does not know, {parts['unit'][:40]!r}"
+            f"{f' ({hint[0].strip()})' if hint else ''}"
+        ) from None
+
+
+def _has_unit(value: Any) -> re.Match[str] | None:
+    return _NUMBER_AND_UNIT.fullmatch(value.strip()) if isinstance(value, str) else None
+
+
+def in_unit(quantity: Any, unit: str) -> Any:
+    import astropy.units as u
+
+    try:
+        return quantity.to_value(unit, equivalencies=u.dimensionless_angles())
+    except u.UnitsError:
+        raise ValueError(f"must be in {unit} or a unit like it, not {quantity.unit}") from None
+
+
 def in_si(quantity: Any, dimension: Dimension) -> Any:
     """The bare value in SI units. Angles count as pure numbers, in radians."""
     import astropy.units as u
@@ -61,7 +111,7 @@ def in_si(quantity: Any, dimension: Dimension) -> Any:
 
 def in_simulation_units(value: Any, dimension: Dimension, sim: rebound.Simulation) -> Any:
     """Convert a quantity through ``sim.units``. A bare number is already in those units."""
-    if not is_quantity(value):
+    if not is_quantity(value := as_quantity(value)):
         return value
     si_value = in_si(value, dimension)
     if dimension == NUMBER:

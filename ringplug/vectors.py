@@ -6,6 +6,7 @@ from typing import Any
 from ringplug.compiled import jit
 
 Vector = tuple[float, float, float]
+Axes = tuple[Vector, Vector, Vector]
 
 
 @jit
@@ -32,6 +33,18 @@ def plus(a: Vector, factor: float, b: Vector) -> Vector:
 @jit
 def norm(a: Vector) -> float:
     return sqrt(dot(a, a))
+
+
+@jit
+def onto(axes: Axes, a: Vector) -> Vector:
+    """Its components along three orthogonal unit vectors."""
+    return dot(axes[0], a), dot(axes[1], a), dot(axes[2], a)
+
+
+@jit
+def back_from(axes: Axes, a: Vector) -> Vector:
+    """The inverse of `onto`."""
+    return plus(plus(scaled(a[0], axes[0]), a[1], axes[1]), a[2], axes[2])
 
 
 @jit

@@ -1,12 +1,12 @@
-"""From plugins to the calls of a step, with the checks that they fit together."""
+"""From plugins to the calls of a step, with the checks that they fit each other."""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from ringplug.bridge.connection import HELIOCENTRIC_INTEGRATORS, Connection, StagedCall
-from ringplug.bridge.layout import Slot
+from ringplug.answers import answer_of
+from ringplug.body import has_body
+from ringplug.bridge.needs import StagedCall
 from ringplug.bridge.tables import Stage
-from ringplug.compiled import Call
 from ringplug.context import Context
 from ringplug.errors import SetupError
 from ringplug.roles import (
@@ -49,60 +49,25 @@ def check_plugins(plugins: Sequence[object]) -> None:
                     f"{first.title} and {second.title} both want to be the {ROLES[role]}. "
                     "Attach only one of them."
                 )
-        if first is second or (first.exclusive and type(first) is type(second)):
+        if first is second or (_are_rivals(first, second) and not has_body(first)):
             raise SetupError(f"{first.title} is attached twice. Attach it once.")
 
 
-def check_fit(plugin: Plugin, context: Context, connection: Connection) -> None:
-    sim, integrator = context.sim, context.integrator
-    if plugin.integrators is not None and integrator not in plugin.integrators:
-        raise SetupError(
-            f"{plugin.title} cannot work under {integrator}. "
-            f"Use one of: {', '.join(plugin.integrators)}."
-        )
-    if isinstance(plugin, Integrator) and connection.replaces_integrator:
-        if sim.integrator != "none":
-            raise SetupError(
-                f"sim.integrator was set to {sim.integrator} while {plugin.title} is the "
-                "integrator. Detach the model first, or set it back to 'none'."
-            )
-    elif isinstance(plugin, Force) and integrator == "whfast512":
-        raise SetupError(f"whfast512 would ignore the force {plugin.title}. Use whfast.")
-    if (
-        isinstance(plugin, Force)
-        and sim.gravity == "custom"
-        and integrator not in HELIOCENTRIC_INTEGRATORS
-    ):
-        raise SetupError(
-            f"With sim.gravity = 'custom', REBOUND would ignore the force {plugin.title}. Set "
-            "sim.gravity to 'basic', or to 'none' with your gravity as a force."
-        )
-    if isinstance(plugin, CollisionRule):
-        _check_collision_rule(plugin, context, connection)
-    if isinstance(plugin, CollisionSearch) and sim.collision != "none":
-        raise SetupError(
-            f"{plugin.title} and sim.collision = '{sim.collision}' both want to be the collision "
-            "search. Set sim.collision to 'none', or leave the plugin out."
-        )
-    plugin.check(context)
+def check_bodies(contexts: Sequence[Context]) -> None:
+    for first, second in combinations([each for each in contexts if has_body(each.plugin)], 2):
+        if _are_rivals(first.plugin, second.plugin) and first.body_index() == second.body_index():
+            raise SetupError(f"{first.plugin.title} is attached twice to one body. Attach it once.")
 
 
-def _check_collision_rule(rule: CollisionRule, context: Context, connection: Connection) -> None:
-    if connection.slots.foreign(Slot.COLLISION):
-        raise SetupError(
-            f"{rule.title} and sim.collision_resolve both want to be the collision rule. "
-            "Use only one of them."
-        )
-    if context.sim.collision == "none" and not context.find(CollisionSearch):
-        raise SetupError(
-            f"{rule.title} would never act, as nothing searches for collisions. Set "
-            "sim.collision to 'direct' or 'tree', or attach a search."
-        )
+def _are_rivals(first: Plugin, second: Plugin) -> bool:
+    return first.exclusive and type(first) is type(second)
 
 
 def calls_of(plugin: Plugin, position: int, context: Context) -> Iterator[StagedCall]:
+    declared = (*type(plugin).model_fields, *context.fields)
     for stage, (role, method) in STAGES.items():
-        if isinstance(plugin, role) and (call := getattr(plugin, method)(context)) is not None:
-            if not isinstance(call, Call):
-                raise SetupError(f"{plugin.title}.{method} must return a ringplug.Call.")
-            yield StagedCall(stage, position, plugin.title, call)
+        if isinstance(plugin, role) and (call := answer_of(plugin, method, context)):
+            looks = role in (Operator, CollisionSearch, CollisionRule) or (
+                role is Monitor and isinstance(plugin, Monitor) and plugin.needs_particles
+            )
+            yield StagedCall(stage, position, plugin.title, call, looks, declared)

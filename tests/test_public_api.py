@@ -47,6 +47,9 @@ def members_of(name, kind):
 
 MADE_BY_RINGPLUG = (ringplug.Model, ringplug.Context, ringplug.Outcome)
 
+# They hold whatever is installed. Ours are recorded under their own packages.
+CATALOGUES = (ringplug.plugins, ringplug.scenarios)
+
 
 def names_in(module, prefix):
     own = (
@@ -58,7 +61,7 @@ def names_in(module, prefix):
     for name in getattr(module, "__all__", None) or own:
         value, path = getattr(module, name), f"{prefix}.{name}"
         yield path
-        if inspect.ismodule(value):
+        if inspect.ismodule(value) and value not in CATALOGUES:
             yield from names_in(value, path)
         elif inspect.isclass(value) and value.__module__.startswith("ringplug"):
             yield from members_of(path, value)

@@ -24,6 +24,9 @@ from ringplug_collisions.impact import TOTALS, Surface, bounce
 from ringplug_collisions.references import BRIDGES_1984, YASUI_2014
 
 _BRIDGES_COEFFICIENT, _BRIDGES_EXPONENT = 0.32, -0.234
+# The totals at the start of a spell of steps, and how many spells in a row have been too deep.
+_SPELL = np.dtype([(name, "f8") for name in ("steps", "impacts", "lifted", "overlap", "deep")])
+_SPELL_STEPS, _SPELL_LIFTS = 25, 300
 
 
 class HardSpheres(ringplug.CollisionRule, ringplug.Operator, ringplug.Monitor, ringplug.Diagnostic):
@@ -41,6 +44,10 @@ class HardSpheres(ringplug.CollisionRule, ringplug.Operator, ringplug.Monitor, r
     tolerated overlap, they also rebound with all their energy, as a contact that bears weight
     loses none. Both keep their centre of mass, momentum and angular momentum, and add no kinetic
     energy. A lone impact is never altered.
+
+    As under REBOUND's "hardsphere", sim.coefficient_of_restitution is ε_n if eps_n is left out,
+    and an impact changes the normal velocity by at least the overlap times
+    sim.minimum_collision_velocity.
     """
 
     eps_n: float | Literal["bridges"] | Callable[[float], float] = parameter(
@@ -58,6 +65,8 @@ class HardSpheres(ringplug.CollisionRule, ringplug.Operator, ringplug.Monitor, r
     )
 
     conserves = ("mass", "momentum")
+    heeds = ("coefficient_of_restitution", "minimum_collision_velocity")
+    needs_particles = False
     references = (YASUI_2014, BRIDGES_1984)
 
     @pydantic.field_validator("eps_n")
@@ -81,6 +90,15 @@ class HardSpheres(ringplug.CollisionRule, ringplug.Operator, ringplug.Monitor, r
             ),
         ]
 
+    def check(self, context: Context) -> None:
+        # As state, since a restored plugin has every parameter given.
+        given = context.state("eps_n given", "eps_n" in self.model_fields_set)[0]
+        if given and context.is_set("coefficient_of_restitution"):
+            raise ringplug.SetupError(
+                "HardSpheres has eps_n, and sim.coefficient_of_restitution is set too. Give only "
+                "one of them."
+            )
+
     def collide(self, context: Context) -> Call:
         function = self.eps_n if callable(self.eps_n) else None
         fields = context.field("spin"), context.field("last_impact")
@@ -94,7 +112,14 @@ class HardSpheres(ringplug.CollisionRule, ringplug.Operator, ringplug.Monitor, r
         return Call(turn_spins, context.field("spin")) if context.integrator == "sei" else None
 
     def monitor(self, context: Context) -> Call:
-        return Call(warn_of_long_steps, self.totals(context), context.state("warned", False))
+        swept = (
+            context.sim.collision in ("line", "linetree")
+            or context.integrator in ("mercurius", "trace")
+            or isinstance(context.find(ringplug.CollisionSearch), ringplug.Integrator)
+        )
+        spell = context.state("spell", np.zeros(1, _SPELL)).view(np.recarray)[0]
+        warned = context.state("warned", False)
+        return Call(warn_of_long_steps, self.totals(context), swept, spell, warned)
 
     def measure(self, context: Context) -> dict[str, Measurement]:
         totals = self.totals(context)
@@ -124,8 +149,10 @@ class HardSpheres(ringplug.CollisionRule, ringplug.Operator, ringplug.Monitor, r
                 self.bridges_speed or _one_cm_per_s(context),
                 _BRIDGES_EXPONENT,
             )
+        elif callable(self.eps_n) or context.is_set("coefficient_of_restitution"):
+            law = np.nan, 1.0, 0.0
         else:
-            law = self.eps_n if isinstance(self.eps_n, float) else np.nan, 1.0, 0.0
+            law = self.eps_n, 1.0, 0.0
         return Surface(*law, self.eps_t, self.tolerated_overlap)
 
 
@@ -150,14 +177,23 @@ def turn_spins(particles: Particles, sim: Sim, spin: Array) -> None:
 
 
 @ringplug.jit
-def warn_of_long_steps(particles: Particles, sim: Sim, totals: Any, warned: Any) -> None:
-    if not warned[0] and totals.too_fast > 0.05 * totals.impacts:
+def warn_of_long_steps(
+    particles: Particles, sim: Sim, totals: Any, swept: bool, spell: Any, warned: Any
+) -> None:
+    if not (warned[0] or swept) and totals.too_fast > 0.05 * totals.impacts:
         warned[0] = True
         raise UserWarning(
             "the step is too long for the collision speeds. In over 5% of impacts the spheres "
-            "move by half the sum of their radii in a step, and others are missed. Lower sim.dt."
+            "move by half the sum of their radii in a step, and others are missed. Lower sim.dt, "
+            "or use a swept search."
         )
-    if not warned[0] and totals.lifted > 1000 and totals.overlap > 0.2 * totals.impacts:
+    # Spheres that were placed in each other part within a spell or two. A pile stays too deep.
+    spell.steps += 1
+    if spell.steps >= _SPELL_STEPS and totals.lifted - spell.lifted >= _SPELL_LIFTS:
+        deep = totals.overlap - spell.overlap > 0.2 * (totals.impacts - spell.impacts)
+        spell.steps, spell.deep = 0, spell.deep + 1 if deep else 0
+        spell.impacts, spell.lifted, spell.overlap = totals.impacts, totals.lifted, totals.overlap
+    if not warned[0] and spell.deep >= 3:
         warned[0] = True
         raise UserWarning(
             "the step is too long to bear the weight of a pile. The spheres overlap by over a "

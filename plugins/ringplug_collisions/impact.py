@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ringplug import KEEP_BOTH, Array, Contact, Particles, Sim, jit
+from ringplug import KEEP_BOTH, Array, Contact, Particles, SetupError, Sim, jit, restitution_of
 from ringplug.vectors import (
     Vector,
     cross,
@@ -42,7 +42,10 @@ TOTALS = np.dtype(
 
 
 class Surface(NamedTuple):
-    """ε_n = min(coefficient (v / speed)^exponent, 1), unless there is a function for it."""
+    """ε_n = min(coefficient (v / speed)^exponent, 1), unless there is a function for it.
+
+    A coefficient of NaN stands for that of the plugin, or else of the simulation.
+    """
 
     coefficient: float
     speed: float
@@ -64,7 +67,9 @@ class Pair(NamedTuple):
 
 
 @jit
-def power_law(speed: float, surface: Surface) -> float:
+def power_law(sim: Sim, speed: float, surface: Surface) -> float:
+    if np.isnan(surface.coefficient):
+        return restitution_of(sim, speed)
     if surface.exponent == 0:
         return surface.coefficient
     return min(surface.coefficient * (speed / surface.speed) ** surface.exponent, 1.0)
@@ -82,6 +87,8 @@ def bounce(
     last_impact: Array,
     totals: Any,
 ) -> int:
+    if sim.dt < 0:
+        raise SetupError("spheres cannot bounce backwards in time; sim.dt must not be negative")
     i, j = contact.i, contact.j
     a, b = particles[i], particles[j]
     pair = _pair(a, b, contact, sim.OMEGA if rotating else 0.0)
@@ -103,11 +110,15 @@ def bounce(
     if resting and sunk > _ELASTIC_BEYOND * surface.tolerated_overlap * smaller:
         rebound = sqrt(speed**2 + 2 * heat)
     else:
-        eps_n = power_law(speed, surface) if eps_n_of is None else eps_n_of(speed)
+        eps_n = power_law(sim, speed, surface) if eps_n_of is None else eps_n_of(speed)
         if not 0 <= eps_n <= 1:
-            raise ValueError("the function eps_n must return a number from 0 to 1")
+            raise ValueError(
+                "the function eps_n must return a number from 0 to 1, as must "
+                "sim.coefficient_of_restitution"
+            )
         rebound = eps_n * speed
-    change = plus(rubbing, speed + rebound, pair.normal)
+    least = sim.minimum_collision_velocity * min(overlap, max(a.r, b.r))
+    change = plus(rubbing, max(speed + rebound, least), pair.normal)
     _kick(a, b, pair, change)
 
     reduced_mass = a.m * pair.share_a
@@ -115,7 +126,10 @@ def bounce(
     totals.too_fast += speed * dt > 0.5 * (a.r + b.r)
     totals.overlap += overlap / smaller
     totals.dissipated -= reduced_mass * dot(plus(pair.velocity, 0.5, change), change)
-    totals.transport += reduced_mass * pair.separation[0] * change[1]
+    transport = reduced_mass * pair.separation[0] * change[1]
+    totals.transport += transport
+    sim.collisions_plog += transport
+    sim.collisions_log_n += 1
     if resting:
         _lift(a, b, pair, plus(pair.velocity, 1.0, change), sunk, totals)
     return KEEP_BOTH

@@ -8,7 +8,8 @@ import pydantic
 from numpy.typing import NDArray
 
 import ringplug
-from ringplug import LENGTH, TIME, Call, Context, Particles, Sim, parameter
+from ringplug import LENGTH, TIME, Body, Call, Context, Particles, Sim, parameter
+from ringplug.vectors import Vector, cross, dot, plus, position_of, velocity_of
 from ringplug_drag.references import BEAUGE_1994
 
 #: C R² of Eq. 4, in cm²/s.
@@ -16,14 +17,15 @@ GAS_CONSTANT_CGS = 11.1 / 86400
 
 
 class StokesDrag(ringplug.Force):
-    """Drag towards gas that circles the first particle about the z axis (Eqs. 4 and 10).
+    """Drag towards gas that circles a central body, about the pole ẑ (Eqs. 4 and 10).
 
         a = −C (v − α ω ẑ × r),  ω = √(GM/r³),  so that  da/dt = −2C (1 − α) a
 
     Give either one coefficient C, or a radius. With a radius, each particle has its own in the
     field ``drag_radius``, and C = gas_constant / drag_radius². That is apart from the radius for
     collisions, and goes with the cube root of the mass through mergers and fragmentation.
-    Particles with 0 in the field ``feels_drag`` feel none.
+    Particles with 0 in the field ``feels_drag`` feel none. If the central body is not the first
+    particle, heavier ones start so: the Sun is not in the disc of a planet.
     """
 
     coefficient: float | None = parameter(
@@ -39,9 +41,12 @@ class StokesDrag(ringplug.Force):
         dimension=LENGTH**2 / TIME,
         gt=0,
     )
-    exempt: tuple[int, ...] = parameter((), help="particles that feel none, by index at attach")
+    exempt: tuple[int | str, ...] = parameter(
+        (), help="particles that feel none, by index at attach or by name"
+    )
+    body: int | str = ringplug.body_parameter()
+    pole: Vector = ringplug.pole_parameter("the axis about which the gas turns anticlockwise")
 
-    exclusive = True
     conserves = ("mass",)
     references = (BEAUGE_1994,)
 
@@ -69,20 +74,26 @@ class StokesDrag(ringplug.Force):
 
     def check(self, context: Context) -> None:
         context.require_central_body()
+        if len(context.find_all(StokesDrag)) > 1:  # they would share their fields
+            raise ringplug.SetupError("StokesDrag is attached twice. Attach it once.")
 
     def on_attach(self, context: Context) -> None:
         if context.restored:
             return
-        if missing := [index for index in self.exempt if not 0 <= index < context.sim.N]:
-            raise ringplug.SetupError(f"StokesDrag: there is no particle {missing[0]} to exempt.")
-        context.fields["feels_drag"][list(self.exempt)] = 0
+        for each in self.exempt:
+            if isinstance(each, int) and not 0 <= each < context.sim.N:
+                raise ringplug.SetupError(f"StokesDrag: there is no particle {each} to exempt.")
+        exempt = [ringplug.find_particle(context.sim, each, self.title) for each in self.exempt]
+        context.fields["feels_drag"][exempt] = 0
+        if centre := context.body_index():
+            context.fields["feels_drag"][context.particles.m > context.particles.m[centre]] = 0
 
     def force(self, context: Context) -> Call:
-        feels = context.field("feels_drag")
+        disc = self.alpha, context.body(self.pole), context.field("feels_drag")
         if self.radius is None:
-            return Call(stokes_drag, self.coefficient, self.alpha, feels, None)
+            return Call(stokes_drag, self.coefficient, *disc, None)
         constant = self.gas_constant or _hydrogen_at_100_kelvin(context)
-        return Call(stokes_drag, constant, self.alpha, feels, context.field("drag_radius"))
+        return Call(stokes_drag, constant, *disc, context.field("drag_radius"))
 
 
 def _hydrogen_at_100_kelvin(context: Context) -> float:
@@ -100,18 +111,19 @@ def stokes_drag(
     sim: Sim,
     strength: float,
     alpha: float,
+    body: Body,
     feels: NDArray[Any],
     radii: NDArray[np.float64] | None,
 ) -> None:
-    star = particles[0]
-    for i in range(1, len(particles)):
-        if not feels[i]:
+    centre = ringplug.index_of(particles, body)
+    star, pole = particles[centre], body.axes[2]
+    for i in range(len(particles)):
+        if i == centre or not feels[i]:
             continue
         p = particles[i]
         coefficient = strength if radii is None else strength / radii[i] ** 2
-        x, y, z = p.x - star.x, p.y - star.y, p.z - star.z
-        r2 = x * x + y * y + z * z
+        place = plus(position_of(p), -1.0, position_of(star))
+        r2 = dot(place, place)
         gas_rate = alpha * sqrt(sim.G * star.m / (r2 * sqrt(r2)))
-        p.ax -= coefficient * (p.vx - star.vx + gas_rate * y)
-        p.ay -= coefficient * (p.vy - star.vy - gas_rate * x)
-        p.az -= coefficient * (p.vz - star.vz)
+        wind = plus(plus(velocity_of(p), -1.0, velocity_of(star)), -gas_rate, cross(pole, place))
+        p.ax, p.ay, p.az = plus((p.ax, p.ay, p.az), -coefficient, wind)

@@ -3,12 +3,18 @@
 from math import pi
 from typing import Any, NamedTuple
 
-from ringplug import MASS, Array, Context, jit, parameter
+from ringplug import MASS, Array, Context, body_parameter, jit, parameter
 from ringplug_drag import BEAUGE_1994
 from ringplug_fragmentation.cgs import PRESSURE, SPEED, cgs_unit
 from ringplug_fragmentation.impact import FRAGMENTS, PROJECTILE, TARGET, Impact, Result, merged
 from ringplug_fragmentation.resolve import Rule
-from ringplug_fragmentation.rules import DEFAULT_LIMIT, LIMIT_HELP, STAR_HELP, FragmentingRule
+from ringplug_fragmentation.rules import (
+    BODY_HELP,
+    DEFAULT_LIMIT,
+    LIMIT_HELP,
+    STAR_HELP,
+    FragmentingRule,
+)
 
 
 class Material(NamedTuple):
@@ -55,6 +61,7 @@ class BeaugeAarseth(FragmentingRule):
     size_exponent: float = parameter(1.24, help="of the largest fragment's share", gt=0, le=10)
     max_particles: int = parameter(DEFAULT_LIMIT, help=LIMIT_HELP, ge=1)
     star_absorbs: bool = parameter(True, help=STAR_HELP)
+    body: int | str | None = body_parameter(BODY_HELP, default=None)
 
     references = (BEAUGE_1994,)
 

@@ -18,7 +18,13 @@ from ringplug_fragmentation.impact import (
     merged,
 )
 from ringplug_fragmentation.resolve import Rule
-from ringplug_fragmentation.rules import DEFAULT_LIMIT, LIMIT_HELP, STAR_HELP, FragmentingRule
+from ringplug_fragmentation.rules import (
+    BODY_HELP,
+    DEFAULT_LIMIT,
+    LIMIT_HELP,
+    STAR_HELP,
+    FragmentingRule,
+)
 
 _SUPERCATASTROPHIC = 1.8  # Q / Q*
 # The second remnant's share of the debris, (3 − β) / 2β, for a size distribution of β = 2.85.
@@ -52,6 +58,7 @@ class LeinhardtStewart(FragmentingRule):
     max_fragments: int = parameter(MAX_FRAGMENTS, help="from one collision", ge=1, le=MAX_FRAGMENTS)
     max_particles: int = parameter(DEFAULT_LIMIT, help=LIMIT_HELP, ge=1)
     star_absorbs: bool = parameter(True, help=STAR_HELP)
+    body: int | str | None = ringplug.body_parameter(BODY_HELP, default=None)
 
     references = (
         ringplug.Reference(

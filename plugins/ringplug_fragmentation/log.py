@@ -23,10 +23,10 @@ _ROW = np.dtype(
 )
 _COLUMNS = {
     "time": ("time of the collision", TIME),
-    "x": ("its x from the first particle", LENGTH),
-    "y": ("its y from the first particle", LENGTH),
-    "z": ("its z from the first particle", LENGTH),
-    "a": ("semimajor axis of the pair about the first particle", LENGTH),
+    "x": ("its x from the central body", LENGTH),
+    "y": ("its y from the central body", LENGTH),
+    "z": ("its z from the central body", LENGTH),
+    "a": ("semimajor axis of the pair about the central body", LENGTH),
     "speed": ("speed of impact", LENGTH / TIME),
     "target_before": ("mass of the heavier body", MASS),
     "projectile_before": ("mass of the lighter body", MASS),

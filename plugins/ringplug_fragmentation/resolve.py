@@ -2,18 +2,37 @@
 
 from collections.abc import Callable
 from math import sqrt
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import ringplug
-from ringplug import KEEP_BOTH, REMOVE_I, REMOVE_J, Array, Contact, Particles, Sim, jit
+from ringplug import (
+    KEEP_BOTH,
+    REMOVE_I,
+    REMOVE_J,
+    Array,
+    Body,
+    Contact,
+    Particles,
+    SetupError,
+    Sim,
+    jit,
+)
 from ringplug.vectors import Vector, dot, norm, plus, position_of, row_of, velocity_of
 from ringplug_fragmentation.impact import FRAGMENTS, PROJECTILE, TARGET, Impact, Result, merged
 from ringplug_fragmentation.log import Log
 from ringplug_fragmentation.products import Products, arrange, count_products
 
 Rule = Callable[..., tuple[Result, float]]
+
+
+class Exceptions(NamedTuple):
+    """When two bodies merge whatever their speed."""
+
+    always: bool
+    star_absorbs: bool
+    star: Body
 
 
 @jit
@@ -23,7 +42,7 @@ def resolve(
     contact: Contact,
     rule: Rule,
     settings: Any,
-    star_absorbs: bool,
+    exceptions: Exceptions,
     products: Products,
     log: Log,
 ) -> int:
@@ -41,9 +60,14 @@ def resolve(
     impact = _impact(target, projectile, separation, velocity, sim.G)
 
     # There is nothing to bounce or break in a star, or in what has no mass.
-    masses = products.masses
+    masses, star = products.masses, ringplug.index_of(particles, exceptions.star)
     result, restitution = merged(impact, masses)
-    if not (star_absorbs and first == 0) and projectile.m and target.m and norm(separation):
+    merges = exceptions.always or (exceptions.star_absorbs and first == star)
+    if not merges and projectile.m and target.m and norm(separation):
+        if sim.dt < 0:
+            raise SetupError(
+                "bodies cannot bounce or break backwards in time; sim.dt must not be negative"
+            )
         if impact.normal_speed <= 0:
             return KEEP_BOTH
         masses[:] = 0
@@ -62,8 +86,9 @@ def resolve(
         plus(position_of(target), share, separation),
         plus(velocity_of(target), share, velocity),
     )
+    pair, orbits = (first, second), star not in (first, second)
     _write_log(
-        log, particles[0], sim, impact, result, (first, second), centre, drift, masses[:count]
+        log, particles[star], orbits, sim, impact, result, pair, centre, drift, masses[:count]
     )
     _become(target, products, TARGET, centre, drift)
     if masses[PROJECTILE]:
@@ -130,6 +155,7 @@ def _become(particle: Any, products: Products, k: int, centre: Vector, drift: Ve
 def _write_log(
     log: Log,
     star: Any,
+    orbits: bool,
     sim: Sim,
     impact: Impact,
     result: Result,
@@ -143,8 +169,9 @@ def _write_log(
     place, motion = plus(centre, -1.0, position_of(star)), plus(drift, -1.0, velocity_of(star))
     row.time, row.outcome, row.speed = sim.t, result.value, impact.speed
     row.x, row.y, row.z = place
-    orbits = pair[0] != 0 and pair[1] != 0 and star.m > 0
-    row.a = 1 / (2 / norm(place) - dot(motion, motion) / (sim.G * star.m)) if orbits else np.nan
+    row.a = np.nan
+    if orbits and star.m > 0:
+        row.a = 1 / (2 / norm(place) - dot(motion, motion) / (sim.G * star.m))
     row.target, row.projectile = log.ids[pair[0]], log.ids[pair[1]]
     row.target_before, row.projectile_before = impact.target_mass, impact.projectile_mass
     row.target_after, row.projectile_after = masses[TARGET], masses[PROJECTILE]

@@ -9,18 +9,20 @@ from ringplug import Call, Context, Measurement, Particles, Sim, jit, parameter
 from ringplug_fragmentation.impact import merged
 from ringplug_fragmentation.log import drain, log_of
 from ringplug_fragmentation.products import new_products
-from ringplug_fragmentation.resolve import Rule, resolve
+from ringplug_fragmentation.resolve import Exceptions, Rule, resolve
 
 TOO_MANY = "too many particles"
 DEFAULT_LIMIT = 10_000
 LIMIT_HELP = "the run stops cleanly if fragments take the count above this"
-STAR_HELP = "whether the first particle absorbs whatever hits it"
+STAR_HELP = "whether the central body absorbs whatever hits it"
+BODY_HELP = "the central body, from which the log counts"
 
 
 class OutcomeRule(ringplug.CollisionRule, ringplug.Diagnostic):
     """It resolves collisions by a rule for the products' masses, and logs each one."""
 
     conserves: ClassVar = ("mass", "momentum")
+    heeds: ClassVar = ("coefficient_of_restitution", "minimum_collision_velocity")
 
     @abstractmethod
     def rule(self, context: Context) -> tuple[Rule, tuple[Any, ...]]:
@@ -28,8 +30,8 @@ class OutcomeRule(ringplug.CollisionRule, ringplug.Diagnostic):
 
     def collide(self, context: Context) -> Call:
         rule, settings = self.rule(context)
-        star_absorbs = getattr(self, "star_absorbs", True)
-        call = Call(resolve, rule, settings, star_absorbs, new_products(), log_of(context))
+        exceptions = Exceptions(rule is merged, getattr(self, "star_absorbs", True), context.body())
+        call = Call(resolve, rule, settings, exceptions, new_products(), log_of(context))
         return call if Call(rule).compiled else call.interpreted()
 
     def measure(self, context: Context) -> dict[str, Measurement]:
@@ -37,7 +39,15 @@ class OutcomeRule(ringplug.CollisionRule, ringplug.Diagnostic):
 
 
 class FragmentingRule(OutcomeRule, ringplug.Monitor):
-    """Its subclasses declare ``max_particles`` and ``star_absorbs``, after their own parameters."""
+    """Its subclasses declare ``max_particles``, ``star_absorbs`` and ``body`` last."""
+
+    def check(self, context: Context) -> None:
+        for name in self.heeds:
+            if context.is_set(name):
+                raise ringplug.SetupError(
+                    f"{self.title} has a restitution of its own, and would ignore sim.{name}. "
+                    "Leave that unset, or use HardSpheres."
+                )
 
     def monitor(self, context: Context) -> Call:
         return Call(
@@ -61,6 +71,8 @@ class Merge(OutcomeRule):
     The heavier keeps its id. Each collision is logged in the results, along the axis "collision".
     """
 
+    body: int | str | None = ringplug.body_parameter(BODY_HELP, default=None)
+
     def rule(self, context: Context) -> tuple[Rule, tuple[Any, ...]]:
         return merged, ()
 
@@ -78,6 +90,7 @@ class CustomOutcome(FragmentingRule):
     function: Callable[..., Any] = parameter(help="chooses the products' masses")
     max_particles: int = parameter(DEFAULT_LIMIT, help=LIMIT_HELP, ge=1)
     star_absorbs: bool = parameter(True, help=STAR_HELP)
+    body: int | str | None = ringplug.body_parameter(BODY_HELP, default=None)
 
     def rule(self, context: Context) -> tuple[Rule, tuple[Any, ...]]:
         return self.function, ()

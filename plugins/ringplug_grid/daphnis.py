@@ -7,7 +7,7 @@ import numpy as np
 import pydantic
 
 import ringplug
-from ringplug import Expected, Model, parameter
+from ringplug import LENGTH, TIME, Expected, Model, parameter
 from ringplug_grid.figures import density_animation, density_figure
 from ringplug_grid.grid import Flow, FluidGrid
 from ringplug_grid.maps import fluid_of
@@ -37,15 +37,27 @@ class Daphnis(ringplug.Scenario):
     references = (JAYAGODA_2022,)
 
     cell: float | None = parameter(
-        None, help="in km; by default 1, or the report's 4 for flow=incompressible", gt=0
+        None,
+        help="in km; by default 1, or the report's 4 for flow=incompressible",
+        gt=0,
+        dimension=LENGTH,
+        unit="km",
     )
-    length: float = parameter(3200.0, help="along the orbit, in km", gt=0, le=1e5)
-    width: float = parameter(400.0, help="in radius, in km", gt=0, le=1e4)
+    length: float = parameter(
+        3200.0, help="along the orbit, in km", gt=0, le=1e5, dimension=LENGTH, unit="km"
+    )
+    width: float = parameter(
+        400.0, help="in radius, in km", gt=0, le=1e4, dimension=LENGTH, unit="km"
+    )
     orbits: float = parameter(8.0, help="length of the run", gt=0, le=1000)
     flow: Flow = parameter("hill", help="which equations; incompressible is the report's")
     moon_e: float = parameter(0.0, help="eccentricity; the real one is 3.3e-5", ge=0, le=0.1)
-    viscosity: float = parameter(50.0, help=VISCOSITY_HELP, ge=0, le=1e5)
-    sound_speed: float = parameter(0.3, help="in cm/s, for flow=hill", ge=0, le=100)
+    viscosity: float = parameter(
+        50.0, help=VISCOSITY_HELP, ge=0, le=1e5, dimension=LENGTH**2 / TIME, unit="cm2/s"
+    )
+    sound_speed: float = parameter(
+        0.3, help="in cm/s, for flow=hill", ge=0, le=100, dimension=LENGTH / TIME, unit="cm/s"
+    )
     animate: bool = parameter(False, help="whether to make an animation too")
 
     @pydantic.model_validator(mode="after")

@@ -13,7 +13,7 @@ Window = tuple[float, float]  # how far a panel reaches in y and x
 
 
 def density_figure(density: "xarray.DataArray", title: str, *windows: Window) -> "Figure":
-    """``density`` is in units of the unperturbed ring's, on axes in km."""
+    """``density`` is in units of the unperturbed ring's."""
     return _panels(density, title, windows)[0]
 
 
@@ -40,12 +40,12 @@ def _panels(
     # The centres are half a cell inside the edges.
     x, y = (float(1.5 * axis[-1] - axis[-2] / 2) for axis in (density.grid_x, density.grid_y))
     look = {"cmap": "magma", "vmin": 0, "vmax": 2, "origin": "lower", "aspect": "auto"}
-    images = []
+    images, unit = [], density.grid_x.attrs.get("units", "L")
     for axes, (along, out) in zip(panels, windows, strict=True):
         images.append(axes.imshow(density, extent=(-y, y, -x, x), **look))
         along, out = min(along, y), min(out, x)
         axes.plot(0, 0, "o", color="white", markersize=3)
-        axes.set(xlim=(-along, along), ylim=(-out, out), ylabel="x, outwards (km)")
-    panels[-1].set_xlabel("y, along the orbit (km)")
+        axes.set(xlim=(-along, along), ylim=(-out, out), ylabel=f"x, outwards ({unit})")
+    panels[-1].set_xlabel(f"y, along the orbit ({unit})")
     figure.colorbar(images[0], ax=panels, label="density / unperturbed", extend="max", pad=0.02)
     return figure, images

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ringplug import Context, Particles, Sim, jit
+from ringplug import Body, Context, Particles, Sim, index_of, jit
+from ringplug.vectors import Vector, onto, plus, position_of, velocity_of
 from ringplug_grid.mesh import SHEAR, Mesh
 from ringplug_moons import epicycles_of
 
@@ -37,29 +38,37 @@ def frame_of(context: Context, index: int) -> Frame:
 
 
 @jit
-def seen_from(frame: Frame, body: Any, planet: Any, t: float) -> tuple[Any, Any, Any, Any, Any]:
-    """x, y, z, u and w. In Python, ``body`` may be an array of them."""
+def seen_from(frame: Frame, place: Vector, velocity: Vector, t: float) -> tuple[Any, ...]:
+    """x, y, z, u and w, from a state on the planet's axes. In Python they may be arrays."""
+    (x, y, z), (vx, vy, _) = place, velocity
     if not frame.radius:
-        return body.x, body.y, body.z, body.vx, body.vy + SHEAR * frame.omega * body.x
-    x, y, vx, vy = body.x - planet.x, body.y - planet.y, body.vx - planet.vx, body.vy - planet.vy
+        return x, y, z, vx, vy + SHEAR * frame.omega * x
     r = np.hypot(x, y)
     ahead = (np.arctan2(y, x) - frame.longitude - frame.omega * t + pi) % (2 * pi) - pi
     drift = frame.radius * ((x * vy - y * vx) / r**2 - frame.omega)
     w = drift + SHEAR * frame.omega * (r - frame.radius)
-    return r - frame.radius, frame.radius * ahead, body.z - planet.z, (x * vx + y * vy) / r, w
+    return r - frame.radius, frame.radius * ahead, z, (x * vx + y * vy) / r, w
 
 
 @jit
 def locate_moons(
-    particles: Particles, sim: Sim, frame: Frame, mesh: Mesh, ids: Any, moons: Any
+    particles: Particles, sim: Sim, frame: Frame, mesh: Mesh, planet: Body, moons: Any
 ) -> None:
     for k in range(len(moons)):
         moon = moons[k]
-        moon.index = np.searchsorted(ids[: len(particles)], moon.id)
-        if moon.index == len(particles) or ids[moon.index] != moon.id:
-            raise ValueError("one of its moons has been removed from the simulation")
+        if not (moon.index < len(particles) and planet.ids[moon.index] == moon.id):
+            found = np.flatnonzero(planet.ids[: len(particles)] == moon.id)
+            if not len(found):
+                raise ValueError("one of its moons has been removed from the simulation")
+            moon.index = found[0]
         body = particles[moon.index]
-        moon.x, moon.y, moon.z, moon.u, moon.w = seen_from(frame, body, particles[0], sim.t)
+        place, velocity = position_of(body), velocity_of(body)
+        if frame.radius:
+            centre = particles[index_of(particles, planet)]
+            place = onto(planet.axes, plus(place, -1.0, position_of(centre)))
+            velocity = onto(planet.axes, plus(velocity, -1.0, velocity_of(centre)))
+        moon.x, moon.y, height, moon.u, moon.w = seen_from(frame, place, velocity, sim.t)
+        moon.z = np.hypot(height, sim.softening)  # which softens its pull on the plane
         moon.gm, moon.radius = sim.G * body.m, max(body.r, mesh.dx, mesh.dy)
         if 2 * abs(moon.x) > mesh.rows * mesh.dx or 2 * abs(moon.y) > mesh.columns * mesh.dy:
             raise ValueError("a moon has left the grid. Make the grid larger")

@@ -3,7 +3,8 @@
 from math import sqrt
 from typing import Any, NamedTuple
 
-from ringplug import Array, Particles, Sim, jit, simd
+from ringplug import Array, Body, Particles, Sim, index_of, jit, simd
+from ringplug.vectors import back_from, onto, plus, position_of, velocity_of
 from ringplug_grid.frame import Frame, place_of
 from ringplug_grid.mesh import Line, Mesh, x_of, y_of
 
@@ -50,7 +51,13 @@ def _kick(count: int, sight: Sight, strength: float, line: Line) -> None:
 
 @jit
 def pull_moons(
-    particles: Particles, sim: Sim, density: Array, mesh: Mesh, frame: Frame, moons: Any
+    particles: Particles,
+    sim: Sim,
+    density: Array,
+    mesh: Mesh,
+    frame: Frame,
+    planet: Body,
+    moons: Any,
 ) -> None:
     """The unperturbed ring is left out: it exerts no torque, but its cut ends would."""
     for k in range(len(moons)):
@@ -58,11 +65,12 @@ def pull_moons(
         for row in range(mesh.rows):
             x, y = _weigh(density[row], mesh.inflow[row], _sight(mesh, row, moons[k], 0.0))
             outwards, forwards = outwards - x, forwards - y
-        body, planet = particles[moons[k].index], particles[0]
-        x, y = (body.x - planet.x, body.y - planet.y) if frame.radius else (1.0, 0.0)
+        body, centre = particles[moons[k].index], particles[index_of(particles, planet)]
+        x, y, _ = onto(planet.axes, plus(position_of(body), -1.0, position_of(centre)))
+        x, y = (x, y) if frame.radius else (1.0, 0.0)
         scale = sim.G * mesh.dx * mesh.dy * sim.dt_last_done / sqrt(x * x + y * y)
-        body.vx += scale * (outwards * x - forwards * y)
-        body.vy += scale * (outwards * y + forwards * x)
+        pull = outwards * x - forwards * y, outwards * y + forwards * x, 0.0
+        body.vx, body.vy, body.vz = plus(velocity_of(body), scale, back_from(planet.axes, pull))
 
 
 @simd

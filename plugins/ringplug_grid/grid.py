@@ -30,6 +30,7 @@ from ringplug_grid.incompressible import Incompressible, advance_incompressible
 from ringplug_grid.mesh import Mesh, new_lines
 from ringplug_grid.scattering import scattering_of
 from ringplug_moons import JAYAGODA_2022
+from ringplug_oblateness import equator_of
 
 Flow = Literal["hill", "incompressible", "shear"]
 
@@ -79,6 +80,7 @@ class FluidGrid(ringplug.Operator, ringplug.Diagnostic):
     sound_speed: float = parameter(0.0, help="isothermal, for hill", dimension=LENGTH / TIME, ge=0)
     pull: bool = parameter(False, help="whether the perturbed ring pulls on the moons")
     maps: Literal["all", "density", "none"] = parameter("density", help="what each record holds")
+    body: int | str | None = ringplug.body_parameter("the planet", default=None)
 
     exclusive = True
     references = (JAYAGODA_2022,)
@@ -116,7 +118,7 @@ class FluidGrid(ringplug.Operator, ringplug.Diagnostic):
         moons = np.zeros(len(self.moons), MOON).view(np.recarray)
         moons.id = self.moons
         state = context.state("fluid"), context.state("expected")
-        bodies = self.frame(context), context.field("id"), moons, self.pull
+        bodies = self.frame(context), equator_of(context)[0], moons, self.pull
         return Call(advance_grid, *state, mesh, *bodies, *self._scheme(context, mesh))
 
     def measure(self, context: Context) -> dict[str, Measurement]:
@@ -195,20 +197,20 @@ class FluidGrid(ringplug.Operator, ringplug.Diagnostic):
             raise SetupError(f"FluidGrid: no particle has the id {min(absent)}, given in moons.")
         if not self.moons and context.integrator != "sei":
             raise SetupError("FluidGrid needs a moon for its frame. It may be massless.")
-        first = np.searchsorted(context.fields["id"], self.moons[:1])
+        first = np.flatnonzero(np.isin(context.fields["id"], self.moons[:1]))
         frame = frame_of(context, int(first.sum()))
         if not frame.omega > 0:
             raise SetupError(
-                "FluidGrid needs its first moon on a bound, prograde orbit about the first "
-                "particle, or under SEI a positive sim.OMEGA."
+                "FluidGrid needs its first moon on a bound, prograde orbit about the "
+                "planet, or under SEI a positive sim.OMEGA."
             )
         return frame
 
     def _check_reach(self, context: Context) -> None:
         frame = self.frame(context)
         for moon in self.moons:
-            body = context.particles[np.searchsorted(context.fields["id"], moon)]
-            x, y, _, u, w = in_frame(context, frame, body)
+            body = context.particles[context.fields["id"] == moon]
+            x, y, _, u, w = (each[0] for each in in_frame(context, frame, body))
             swing = np.hypot(u, 2 * w) / frame.omega
             reach = abs(x + 2 * w / frame.omega) + swing, abs(y - 2 * u / frame.omega) + 2 * swing
             if 2 * reach[0] > self.width or 2 * reach[1] > self.length:
@@ -221,7 +223,8 @@ class FluidGrid(ringplug.Operator, ringplug.Diagnostic):
 
 def in_frame(context: Context, frame: Frame, bodies: Any) -> tuple[Any, ...]:
     plain = Call(seen_from).interpreted().kernel
-    return tuple(plain(frame, bodies, context.particles[0], context.sim.t))
+    seen = equator_of(context)[0].view(context.particles, bodies) if frame.radius else bodies
+    return tuple(plain(frame, (seen.x, seen.y, seen.z), (seen.vx, seen.vy, seen.vz), context.sim.t))
 
 
 @jit
@@ -232,7 +235,7 @@ def advance_grid(
     expected: Array,
     mesh: Mesh,
     frame: Frame,
-    ids: Any,
+    planet: ringplug.Body,
     moons: Any,
     pull: bool,
     advance: Callable[..., float],
@@ -240,7 +243,7 @@ def advance_grid(
 ) -> None:
     if sim.dt_last_done < 0:
         raise ValueError("a fluid cannot be integrated backwards")
-    locate_moons(particles, sim, frame, mesh, ids, moons)
+    locate_moons(particles, sim, frame, mesh, planet, moons)
     expected[0] += advance(fluid, mesh, moons, sim.dt_last_done, scheme)
     if pull:
-        pull_moons(particles, sim, fluid[0], mesh, frame, moons)
+        pull_moons(particles, sim, fluid[0], mesh, frame, planet, moons)

@@ -17,8 +17,16 @@ def fluid_of(model: Model) -> "xarray.Dataset":
 
     grid, context = _grid_of(model)
     maps = grid.current_maps(context, np.float64)
+    names = [model.sim.units[kind] or kind[0].upper() for kind in ("length", "time", "mass")]
     return xarray.Dataset(
-        {name: (each.dims, each.value, {"long_name": each.help}) for name, each in maps}
+        {
+            name: (
+                each.dims,
+                each.value,
+                {"long_name": each.help, "units": each.dimension.spelt(*names)},
+            )
+            for name, each in maps
+        }
     )
 
 
@@ -61,7 +69,7 @@ def deposit(model: Model, masses: Any = None) -> "xarray.DataArray":
     if np.shape(weights) not in ((), particles.shape):
         raise ParameterError(f"masses must be one number, or {len(particles)} of them.")
     chosen = ~np.isin(context.fields["id"], grid.moons)
-    chosen[0] &= not frame.radius
+    chosen[context.body_index()] &= not frame.radius
     x, y, *_ = in_frame(context, frame, particles[chosen])
     weights = np.broadcast_to(weights, particles.shape)[chosen] / (mesh.dx * mesh.dy)
     places = np.array([x / mesh.dx + (mesh.rows - 1) / 2, y / mesh.dy + (mesh.columns - 1) / 2])

@@ -7,7 +7,7 @@ import numpy as np
 import pydantic
 
 import ringplug
-from ringplug import Model, parameter
+from ringplug import LENGTH, TIME, Model, parameter
 from ringplug_grid.figures import density_figure
 from ringplug_grid.grid import FluidGrid
 from ringplug_grid.saturn import CM, SURFACE_DENSITY, VISCOSITY_HELP, orbiting, period_of
@@ -35,11 +35,22 @@ class Propeller(ringplug.Scenario):
 
     command = "propeller"
 
-    hill_radius: float = parameter(0.15, help="the moonlet's, in km", ge=1e-3, le=5)
-    viscosity: float = parameter(100.0, help=VISCOSITY_HELP, ge=1e-3, le=1e5)
-    distance: float = parameter(130_000.0, help="from Saturn's centre, in km", ge=6.1e4, le=2e5)
+    hill_radius: float = parameter(
+        0.15, help="the moonlet's, in km", ge=1e-3, le=5, dimension=LENGTH, unit="km"
+    )
+    viscosity: float = parameter(
+        100.0, help=VISCOSITY_HELP, ge=1e-3, le=1e5, dimension=LENGTH**2 / TIME, unit="cm2/s"
+    )
+    distance: float = parameter(
+        130_000.0, help="from Saturn's centre, in km", ge=6.1e4, le=2e5, dimension=LENGTH, unit="km"
+    )
     length: float | None = parameter(
-        None, help="of the grid, in km; by default 8 viscous lengths", ge=1e-3, le=1e5
+        None,
+        help="of the grid, in km; by default 8 viscous lengths",
+        ge=1e-3,
+        le=1e5,
+        dimension=LENGTH,
+        unit="km",
     )
     orbits: float | None = parameter(
         None, help="length of the run; by default 4 h² / ν", gt=0, le=_MAX_ORBITS

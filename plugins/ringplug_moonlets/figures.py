@@ -17,16 +17,20 @@ _LABELS = {"x": "x / $R_m$, outwards", "y": "y / $R_m$, along the orbit", "z": "
 _MOONLET, _MEMBER, _OTHER = "0.75", "tab:blue", "tab:red"
 
 
-def mass_figure(data: "xarray.Dataset", late: float, title: str) -> "Figure":
-    """The time before ``late`` is shaded."""
+def mass_figure(
+    data: "xarray.Dataset", late: float, title: str, omega: float | None = None
+) -> "Figure":
+    """The time before ``late`` is shaded. Given Ω, times are in orbits."""
+    time, unit = (2 * pi / omega, "orbits") if omega else (1.0, data.time.units)
     figure, (axes,) = ringplug.new_figure(title, panel=(7.5, 3.8))
-    axes.plot(data.time / (2 * pi), data.mass_ratio, color="black", linewidth=1)
-    axes.axvspan(0, late / (2 * pi), color="0.92", zorder=0)
-    axes.set(xlabel="time (orbits)", ylabel="aggregate's mass / moonlet's", xlim=(0, None))
+    axes.plot(data.time / time, data.mass_ratio, color="black", linewidth=1)
+    axes.axvspan(0, late / time, color="0.92", zorder=0)
+    axes.set(xlabel=f"time ({unit})", ylabel="aggregate's mass / moonlet's", xlim=(0, None))
     return figure
 
 
 def aggregate_figure(model: Model, reach: float, title: str) -> "Figure":
+    """``reach`` is in the moonlet's radius too."""
     figure, panels = ringplug.new_figure(title, 1, 3, panel=(4, 4.1))
     shown = np.r_[0, members_of(model)]
     for axes, view in zip(panels, ("xyz", "xzy", "yzx"), strict=True):
@@ -38,7 +42,8 @@ def aggregate_figure(model: Model, reach: float, title: str) -> "Figure":
 def propeller_figure(model: Model, title: str) -> "Figure":
     figure, (axes,) = ringplug.new_figure(title, panel=(11, 5.6))
     _draw_spheres(axes, model, np.arange(model.sim.N), "yxz")
-    x, y = (model.sim.root_size * count / 2 for count in (model.sim.N_root_x, model.sim.N_root_y))
+    side = model.sim.root_size / model.sim.particles[0].r
+    x, y = (side * count / 2 for count in (model.sim.N_root_x, model.sim.N_root_y))
     axes.set(xlim=(-y, y), ylim=(-x, x))
     return figure
 
@@ -52,6 +57,7 @@ def _draw_spheres(axes: Any, model: Model, shown: Any, view: str) -> None:
     colours[members_of(model)], colours[0] = _MEMBER, _MOONLET
     shown = shown[np.argsort(particles[view[2]][shown])]
     centres, sizes = np.c_[particles[view[0]], particles[view[1]]][shown], 2 * particles.r[shown]
+    centres, sizes = centres / particles.r[0], sizes / particles.r[0]
     discs = EllipseCollection(
         sizes, sizes, 0, units="xy", offsets=centres, offset_transform=axes.transData
     )

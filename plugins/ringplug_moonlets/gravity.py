@@ -43,6 +43,8 @@ class CellGravity(ringplug.Force):
                 f"CellGravity and sim.gravity = '{context.sim.gravity}' would count gravity "
                 "twice. Set sim.gravity to 'none'."
             )
+        if context.particles.m[context.sim.N_active :].any():
+            raise SetupError("Under CellGravity every mass pulls. Leave sim.N_active unset.")
 
     def force(self, context: Context) -> Call:
         held, cut = context.field("held_pull"), context.require(OpenCell, "").cut(context)

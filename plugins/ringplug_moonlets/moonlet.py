@@ -71,7 +71,7 @@ class Moonlet(ringplug.Scenario, Setting):
         )
         reach = 1.1 * float(data.aggregate_axes[-1].max()) + 0.2
         return {
-            "mass": mass_figure(data, _LATE * model.sim.t, title),
+            "mass": mass_figure(data, _LATE * model.sim.t, title, model.sim.OMEGA),
             "aggregate": aggregate_figure(model, reach, title),
             "propeller": propeller_figure(model, title),
         }

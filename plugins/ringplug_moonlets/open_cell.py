@@ -61,6 +61,11 @@ class OpenCell(ringplug.Operator, ringplug.Force, ringplug.Diagnostic):
 
     def check(self, context: Context) -> None:
         cell_of(context, self.title)
+        if 1 < context.sim.N_active <= context.sim.N:
+            raise ringplug.SetupError(
+                "OpenCell mends the ends for a ring whose particles all pull, and with "
+                "sim.N_active the fresh ones would not. Leave it unset, or at 1."
+            )
 
     def operate(self, context: Context) -> Call:
         needed = context.kept.setdefault("room", np.zeros(1, dtype=np.int64))
@@ -73,7 +78,10 @@ class OpenCell(ringplug.Operator, ringplug.Force, ringplug.Diagnostic):
 
     def force(self, context: Context) -> Call | None:
         """Other gravity than REBOUND's must mend the ends itself, with `cut`."""
-        return None if context.sim.gravity == "none" else Call(mend_ends, self.cut(context))
+        sim = context.sim
+        # REBOUND's tree takes no notice of N_active.
+        ring_pulls = sim.gravity == "tree" or (sim.gravity != "none" and sim.N_active > 1)
+        return Call(mend_ends, self.cut(context)) if ring_pulls else None
 
     def measure(self, context: Context) -> dict[str, Measurement]:
         cell, particles = cell_of(context, self.title), context.particles

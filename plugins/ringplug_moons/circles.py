@@ -3,14 +3,15 @@
 from typing import Any
 
 from ringplug import Context
-from ringplug_oblateness import Oblateness
+from ringplug_oblateness import Oblateness, equator_of
 
 SPHERE = Oblateness(radius=1.0)
 _ITERATIONS = 16  # each gains a factor of about J2 (R/r)²
 
 
 def shape_of(context: Context) -> Oblateness:
-    return context.find(Oblateness) or SPHERE
+    """That of the plugin's central body."""
+    return equator_of(context)[1] or SPHERE
 
 
 def radius_of_period(shape: Oblateness, gm: Any, mean_motion: Any) -> Any:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import ringplug
-from ringplug import Engine, Expected, Model, parameter
+from ringplug import LENGTH, TIME, Engine, Expected, Model, parameter
 from ringplug_moons.profiles import MoonTracks, RingProfile
 from ringplug_moons.references import JAYAGODA_2022
 from ringplug_moons.ring_runs import (
@@ -44,8 +44,12 @@ class CoOrbitals(ringplug.Scenario):
     command = "co-orbitals"
     references = (JAYAGODA_2022,)
 
-    separation: float = parameter(50.0, help="of their orbits at the start, in km", ge=1, le=150)
-    years: float = parameter(25.8, help="length of the run", gt=0, le=200)
+    separation: float = parameter(
+        50.0, help="of their orbits at the start, in km", ge=1, le=150, dimension=LENGTH, unit="km"
+    )
+    years: float = parameter(
+        25.8, help="length of the run", gt=0, le=200, dimension=TIME, unit="yr"
+    )
     oblate: bool = parameter(True, help=OBLATE_HELP)
     n: int = parameter(2000, help="number of ring particles", ge=0, le=MAX_PARTICLES)
     engine: Engine = parameter("fast", help=ENGINE_HELP)

@@ -6,7 +6,7 @@ import ringplug
 from ringplug import LENGTH, TIME, Array, Call, Context, Particles, Sim, jit, parameter
 from ringplug.vectors import norm, plus, position_of, row_of, set_row, velocity_of
 from ringplug_moons.references import JAYAGODA_2022
-from ringplug_moons.textbook import accelerate, coast, kick
+from ringplug_moons.textbook import GRAVITY_SETTINGS, accelerate, coast, kick
 from ringplug_orbits import (
     Drift,
     State,
@@ -34,6 +34,7 @@ class Encke(ringplug.Integrator):
     rectify_every: int = parameter(10, help="steps between rectifications", ge=1)
 
     conserves = ("mass",)
+    heeds = GRAVITY_SETTINGS
     references = (JAYAGODA_2022,)
 
     def declare_fields(self) -> list[ringplug.Field]:
@@ -44,7 +45,7 @@ class Encke(ringplug.Integrator):
 
     def check(self, context: Context) -> None:
         context.require_central_body()
-        require_plain_gravity(context, self.title)
+        require_plain_gravity(context, self.title, self.heeds)
 
     def step(self, context: Context) -> Call:
         reference = context.field("reference_position"), context.field("reference_velocity")

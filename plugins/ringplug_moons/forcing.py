@@ -59,8 +59,10 @@ class AccumulatedForcing(ringplug.Monitor, ringplug.Diagnostic):
     inner: float = parameter(help="smallest radius", dimension=LENGTH, gt=0)
     outer: float = parameter(help="largest radius", dimension=LENGTH, gt=0)
     count: int = parameter(help="number of radii", ge=2, le=MAX_RADII)
+    body: int | str = ringplug.body_parameter("the planet")
 
     exclusive = True
+    needs_particles = False
     references = (JAYAGODA_2022,)
 
     @pydantic.model_validator(mode="after")
@@ -82,10 +84,14 @@ class AccumulatedForcing(ringplug.Monitor, ringplug.Diagnostic):
         }
 
     def _parts(self, context: Context) -> tuple[Orbits, Circles, Array]:
-        orbits = context.require(PrescribedMoons, "Attach the moons too.").orbits(context)
+        context.require(PrescribedMoons, "Attach the moons too.")
+        planet, attached = context.body_index(), context.find_all(PrescribedMoons)
+        if not (moons := [each for each in attached if context.of(each).body_index() == planet]):
+            raise ringplug.SetupError("AccumulatedForcing needs the same body= as PrescribedMoons.")
+        orbits = moons[0].orbits(context)
         radius = np.linspace(self.inner, self.outer, self.count)
         omega, kappa, _ = shape_of(context).frequencies(
-            context.sim.G * context.particles.m[0], radius
+            context.sim.G * context.particles.m[planet], radius
         )
         circles = Circles(radius, omega, kappa, *ringplug.aligned_zeros(6, self.count))
         return orbits, circles, context.state("sums", np.zeros((len(orbits.gm), 2, self.count)))

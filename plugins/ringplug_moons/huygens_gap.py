@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import ringplug
-from ringplug import Engine, Expected, Model, parameter
+from ringplug import TIME, Engine, Expected, Model, parameter
 from ringplug_moons.profiles import RingProfile
 from ringplug_moons.references import JAYAGODA_2022
 from ringplug_moons.ring_runs import (
@@ -44,7 +44,9 @@ class HuygensGap(ringplug.Scenario):
     references = (JAYAGODA_2022,)
 
     n: int = parameter(10_000, help="number of particles", ge=1, le=MAX_PARTICLES)
-    years: float = parameter(25.8, help="length of the run", gt=0, le=1e5)
+    years: float = parameter(
+        25.8, help="length of the run", gt=0, le=1e5, dimension=TIME, unit="yr"
+    )
     moon_e: float = parameter(
         0.0, help="Mimas's eccentricity; the real one is 0.0193", ge=0, le=0.3
     )

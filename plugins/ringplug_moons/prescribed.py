@@ -12,6 +12,7 @@ from ringplug import (
     MASS,
     TIME,
     Array,
+    Body,
     Call,
     Context,
     Particles,
@@ -20,9 +21,10 @@ from ringplug import (
     jit,
     parameter,
 )
-from ringplug.vectors import Vector
+from ringplug.vectors import Vector, back_from, dot, plus, position_of, scaled
 from ringplug_moons.circles import extra_pull, radius_of_period, shape_of
 from ringplug_moons.references import JAYAGODA_2022
+from ringplug_oblateness import equator_of
 
 _Positive = Annotated[float, pydantic.Field(gt=0)]
 _Size = Annotated[float, pydantic.Field(ge=0)]
@@ -54,14 +56,14 @@ class Pull(NamedTuple):
 
 
 class PrescribedMoons(ringplug.Force):
-    """The gravity of moons on given orbits in the first particle's equator (Eqs. 14 and 15).
+    """The gravity of moons on given orbits in a planet's equator (Eqs. 14 and 15).
 
         a = GM_s [(r_s − r) / |r_s − r|³ − r_s / r_s³]
 
     The second term is the indirect one: the planet itself is left unmoved. Each parameter but ramp
-    is one value, or one for each moon. An orbit's size follows from its mean motion. An attached
-    Oblateness enters that, and turns the periapse at Ω − κ. Inside its radius, a moon pulls
-    as a uniform sphere.
+    is one value, or one for each moon. An orbit's size follows from its mean motion. The planet's
+    Oblateness enters that, gives the pole, and turns the periapse at Ω − κ. Inside its radius, a
+    moon pulls as a uniform sphere.
     """
 
     mass: _Size | tuple[_Size, ...] = parameter(help="mass", dimension=MASS)
@@ -75,6 +77,7 @@ class PrescribedMoons(ringplug.Force):
     ramp: float = parameter(
         0.0, help="the masses grow smoothly from t = 0 over this time", dimension=TIME, ge=0
     )
+    body: int | str = ringplug.body_parameter("the planet")
 
     exclusive = True
     velocity_dependent = False
@@ -96,12 +99,18 @@ class PrescribedMoons(ringplug.Force):
             )
 
     def force(self, context: Context) -> Call | None:
-        return None if context.absorbed("moons") else Call(pull_of_moons, self.orbits(context))
+        if context.absorbed("moons") and self is absorbable_moons(context):
+            return None
+        return Call(pull_of_moons, self.orbits(context), equator_of(context)[0])
 
     def orbits(self, context: Context) -> Orbits:
+        """Given another plugin's context, it is the moons of this one that are meant."""
+        if any(each is self for each in context.find_all(PrescribedMoons)):
+            context = context.of(self)
         given = np.broadcast_arrays(*(np.atleast_1d(getattr(self, name)) for name in _EACH))
         mass, rate, e, longitude, periapse, radius = np.array(given, dtype=float)
-        shape, gm = shape_of(context), context.sim.G * (context.particles.m[0] + mass)
+        shape = shape_of(context)
+        gm = context.sim.G * (context.particles.m[context.body_index()] + mass)
         with np.errstate(invalid="ignore", over="ignore"):
             a = radius_of_period(shape, gm, rate)
             kappa, reaction = shape.frequencies(gm, a).kappa, extra_pull(shape, a)
@@ -109,6 +118,15 @@ class PrescribedMoons(ringplug.Force):
             context.sim.G * mass, a, e, longitude - periapse, kappa, periapse, rate - kappa, radius,
             reaction, self.ramp,
         )  # fmt: skip
+
+
+def absorbable_moons(context: Context) -> PrescribedMoons | None:
+    """Those that an integrator may take over: of the first particle, in the x-y plane."""
+    for moons in context.find_all(PrescribedMoons):
+        own = context.of(moons)
+        if own.body_index() == 0 and not equator_of(own)[0].tilted:
+            return moons
+    return None
 
 
 @jit
@@ -133,11 +151,15 @@ def moon_at(orbits: Orbits, k: int, t: float) -> Pull:
 
 
 @jit
+def _softened_pull(moon: Pull, place: Vector, softening2: float) -> Vector:
+    towards = plus((moon.x, moon.y, moon.z), -1.0, place)
+    r2 = max(dot(towards, towards) + softening2, moon.radius * moon.radius)
+    return scaled(moon.gm / (r2 * sqrt(r2)), towards)
+
+
+@jit
 def direct_pull(moon: Pull, x: float, y: float, z: float) -> Vector:
-    dx, dy, dz = moon.x - x, moon.y - y, moon.z - z
-    r2 = max(dx * dx + dy * dy + dz * dz, moon.radius * moon.radius)
-    scale = moon.gm / (r2 * sqrt(r2))
-    return scale * dx, scale * dy, scale * dz
+    return _softened_pull(moon, (x, y, z), 0.0)
 
 
 @jit
@@ -147,14 +169,16 @@ def indirect_pull(moon: Pull, reaction: float) -> Vector:
 
 
 @jit
-def pull_of_moons(particles: Particles, sim: Sim, orbits: Orbits) -> None:
-    planet = particles[0]
+def pull_of_moons(particles: Particles, sim: Sim, orbits: Orbits, body: Body) -> None:
+    centre, soft2 = ringplug.index_of(particles, body), sim.softening**2
+    planet = position_of(particles[centre])
     for k in range(len(orbits.gm)):
-        moon = moon_at(orbits, k, sim.t)
-        common = indirect_pull(moon, orbits.reaction[k])
-        for i in range(1, len(particles)):
-            p = particles[i]
-            ax, ay, az = direct_pull(moon, p.x - planet.x, p.y - planet.y, p.z - planet.z)
-            p.ax += ax + common[0]
-            p.ay += ay + common[1]
-            p.az += az + common[2]
+        flat = moon_at(orbits, k, sim.t)
+        x, y, z = back_from(body.axes, (flat.x, flat.y, flat.z))
+        moon = Pull(x, y, z, flat.gm, flat.radius)
+        common = scaled(-orbits.reaction[k], _softened_pull(moon, (0.0, 0.0, 0.0), soft2))
+        for i in range(len(particles)):
+            if i != centre:
+                p = particles[i]
+                pull = _softened_pull(moon, plus(position_of(p), -1.0, planet), soft2)
+                p.ax, p.ay, p.az = plus((p.ax, p.ay, p.az), 1.0, plus(pull, 1.0, common))

@@ -8,6 +8,7 @@ import pydantic
 import ringplug
 from ringplug import LENGTH, TIME, Array, Context, Measurement, parameter
 from ringplug_moons.circles import guiding_radius, shape_of
+from ringplug_oblateness import equator_of
 
 
 class Epicycles(NamedTuple):
@@ -21,9 +22,10 @@ class Epicycles(NamedTuple):
 
 def epicycles_of(context: Context, chosen: ringplug.Particles) -> Epicycles:
     """In the planet's equator. Osculating elements would give a circle an e of (3/2) J2 (R/r)²."""
-    planet, shape = context.particles[0], shape_of(context)
-    place = chosen.x - planet.x + 1j * (chosen.y - planet.y)
-    moment = place.conj() * (chosen.vx - planet.vx + 1j * (chosen.vy - planet.vy))
+    planet, shape = context.particles[context.body_index()], shape_of(context)
+    seen = equator_of(context)[0].view(context.particles, chosen)
+    place = seen.x + 1j * seen.y
+    moment = place.conj() * (seen.vx + 1j * seen.vy)
     r, gm = abs(place), context.sim.G * (planet.m + chosen.m)
     with np.errstate(invalid="ignore", divide="ignore"):
         guiding, speed = guiding_radius(shape, gm, moment.imag), moment.real / r
@@ -38,11 +40,13 @@ class RingProfile(ringplug.Diagnostic):
     """Records the massless particles' number and radial speed by radius, and their largest e.
 
     The eccentricity is that of the epicycle, so it is 0 for a circle about an oblate planet too.
+    Radii are in the equator of the planet's Oblateness.
     """
 
     inner: float = parameter(help="inner edge of the bins", dimension=LENGTH, ge=0)
     outer: float = parameter(help="outer edge of the bins", dimension=LENGTH, gt=0)
     bins: int = parameter(250, help="number of bins", ge=1, le=100_000)
+    body: int | str = ringplug.body_parameter("the planet")
 
     exclusive = True
 
@@ -74,6 +78,7 @@ class MoonTracks(ringplug.Diagnostic):
     """Records where a few chosen bodies are, and the radius of the circle that each moves about."""
 
     ids: tuple[int, ...] = parameter(help="of the bodies; one that is not there is NaN")
+    body: int | str = ringplug.body_parameter("the planet")
 
     exclusive = True
 

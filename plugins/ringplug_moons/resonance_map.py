@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import ringplug
-from ringplug import Model, parameter
+from ringplug import TIME, Model, parameter
 from ringplug_moons.forcing import MAX_RADII, AccumulatedForcing
 from ringplug_moons.references import JAYAGODA_2022
 from ringplug_moons.ring_runs import OBLATE_HELP, plan_for, saturn
@@ -36,7 +36,9 @@ class Resonances(ringplug.Scenario):
 
     oblate: bool = parameter(True, help=OBLATE_HELP)
     eccentric: bool = parameter(False, help="whether the moons are, which the higher orders need")
-    years: float = parameter(3.17, help="time over which it accumulates", gt=0, le=100)
+    years: float = parameter(
+        3.17, help="time over which it accumulates", gt=0, le=100, dimension=TIME, unit="yr"
+    )
     n: int = parameter(10_000, help="number of radii", ge=100, le=MAX_RADII // 2)
 
     def build(self) -> Model:

@@ -8,7 +8,7 @@ import numpy as np
 import rebound
 
 import ringplug
-from ringplug import ParameterError, SetupError, parameter
+from ringplug import LENGTH, TIME, ParameterError, SetupError, parameter
 from ringplug_moons.circles import radius_of_period
 from ringplug_moons.prescribed import PrescribedMoons
 from ringplug_oblateness import Frequencies, Oblateness
@@ -22,27 +22,52 @@ class Moon(ringplug.Declared):
     """Its mean motion is the datum, as that is what is observed. Its orbit's size follows."""
 
     name: str = parameter(help="its name")
-    gm: float = parameter(help="GM, in km³/s²", ge=0)
-    mean_motion: float = parameter(help="in degrees a day", gt=0)
+    gm: float = parameter(help="GM, in km³/s²", ge=0, dimension=LENGTH**3 / TIME**2, unit="km3/s2")
+    mean_motion: float = parameter(
+        help="in degrees a day", gt=0, dimension=TIME**-1, unit="deg/day"
+    )
     e: float = parameter(0.0, help="eccentricity", ge=0, le=0.9)
-    radius: float = parameter(0.0, help="its own, in km", ge=0)
+    radius: float = parameter(0.0, help="its own, in km", ge=0, dimension=LENGTH, unit="km")
     inclination: float = parameter(
-        0.0, help="in degrees; only for vertical resonances", ge=0, le=30
+        0.0, help="in degrees; only for vertical resonances", ge=0, le=30, unit="deg"
     )
     distance: float | None = parameter(
-        None, help="in km; for Planet.spherical, in place of the derived one", gt=0
+        None,
+        help="in km; for Planet.spherical, in place of the derived one",
+        gt=0,
+        dimension=LENGTH,
+        unit="km",
     )
 
     def changed(self, **values: Any) -> Self:
         return type(self)(**dict(self) | values)
 
 
+class _Distances(ringplug.Declared):
+    radii: float | tuple[float, ...] = parameter(
+        help="from the planet", dimension=LENGTH, unit="km"
+    )
+
+    @classmethod
+    def label(cls) -> str:
+        return "Planet"
+
+
+def _in_km(radii: Any) -> Any:
+    """Bare numbers are in km already."""
+    first = radii[0] if isinstance(radii, list | tuple) and radii else radii
+    has_unit = isinstance(first, str) or hasattr(first, "unit")
+    return np.array(_Distances(radii).radii)[()] if has_unit else radii
+
+
 class Planet(ringplug.Declared):
     """Where a method takes a moon, that is a `Moon` or the name of one of this planet's."""
 
     name: str = parameter(help="its name")
-    gm: float = parameter(help="GM, in km³/s²", gt=0)
-    radius: float = parameter(help="reference radius of the harmonics, in km", gt=0)
+    gm: float = parameter(help="GM, in km³/s²", gt=0, dimension=LENGTH**3 / TIME**2, unit="km3/s2")
+    radius: float = parameter(
+        help="reference radius of the harmonics, in km", gt=0, dimension=LENGTH, unit="km"
+    )
     j2: float = parameter(0.0, help="second zonal harmonic")
     j4: float = parameter(0.0, help="fourth zonal harmonic")
     j6: float = parameter(0.0, help="sixth zonal harmonic")
@@ -60,7 +85,7 @@ class Planet(ringplug.Declared):
         return Oblateness(self.j2, self.j4, self.j6, self.radius)
 
     def frequencies(self, radius: Any) -> Frequencies:
-        return self.oblateness().frequencies(self.gm, radius)
+        return self.oblateness().frequencies(self.gm, _in_km(radius))
 
     def semimajor_axis(self, moon: Moon | str) -> float:
         moon = self.moon(moon)
@@ -98,20 +123,20 @@ class Planet(ringplug.Declared):
         sim: rebound.Simulation,
         moon: Moon | str,
         *,
-        a: float | None = None,
+        a: Any = None,
         longitude: float = 0.0,
     ) -> None:
         """As a real body, at its periapse. Add moons before the ring."""
         moon = self.moon(moon)
         if sim.N_active < sim.N:
             raise SetupError(f"Add {moon.name} before the ring's test particles.")
-        a = a or self.semimajor_axis(moon)
+        a = _in_km(a) or self.semimajor_axis(moon)
         h = a * a * self.frequencies(a).omega * math.sqrt((1 + moon.gm / self.gm) * (1 - moon.e**2))
         _add(sim, [(a * (1 - moon.e), longitude, h)], m=moon.gm / sim.G, r=moon.radius)
 
     def add_ring(self, sim: rebound.Simulation, radii: Any, seed: int = 0) -> None:
         """Test particles on circular orbits, at random longitudes."""
-        radii = np.array(radii, dtype=float, ndmin=1)
+        radii = np.array(_in_km(radii), dtype=float, ndmin=1)
         if not (np.isfinite(radii) & (radii >= self.radius)).all():
             raise ParameterError(f"add_ring: radii must be outside {self.name}, and in km.")
         longitudes, massive = np.random.default_rng(seed).uniform(0, 2 * np.pi, len(radii)), sim.N

@@ -8,6 +8,8 @@ from ringplug.vectors import dot, plus, position_of, velocity_of
 from ringplug_moons.references import JAYAGODA_2022
 from ringplug_orbits import require_plain_gravity
 
+GRAVITY_SETTINGS = ("softening", "testparticle_type")
+
 
 class Euler(ringplug.Integrator):
     """The report's form of Euler's method. It is of first order, and is here for comparison.
@@ -16,10 +18,11 @@ class Euler(ringplug.Integrator):
     """
 
     conserves = ("mass", "momentum")
+    heeds = GRAVITY_SETTINGS
     references = (JAYAGODA_2022,)
 
     def check(self, context: Context) -> None:
-        require_plain_gravity(context, self.title)
+        require_plain_gravity(context, self.title, self.heeds)
 
     def step(self, context: Context) -> Call:
         return Call(euler_step)
@@ -35,10 +38,11 @@ class VelocityVerlet(ringplug.Integrator):
     """
 
     conserves = ("mass", "momentum", "angular_momentum", "energy")
+    heeds = GRAVITY_SETTINGS
     references = (JAYAGODA_2022,)
 
     def check(self, context: Context) -> None:
-        require_plain_gravity(context, self.title)
+        require_plain_gravity(context, self.title, self.heeds)
 
     def step(self, context: Context) -> Call:
         return Call(verlet_step)
@@ -65,13 +69,15 @@ def verlet_step(particles: Particles, sim: Sim) -> None:
 def accelerate(particles: Particles, sim: Sim) -> None:
     """By Eq. 10, and all the attached forces."""
     ringplug.clear_accelerations(particles)
-    for j in range(ringplug.active_count(sim)):
+    active = ringplug.active_count(sim)
+    for j in range(len(particles) if sim.testparticle_type else active):
         source = particles[j]
-        for i in range(len(particles) if source.m else 0):
+        reached = len(particles) if j < active else active
+        for i in range(reached if source.m else 0):
             if i != j:
                 p = particles[i]
                 towards = plus(position_of(source), -1.0, position_of(p))
-                r2 = dot(towards, towards)
+                r2 = dot(towards, towards) + sim.softening**2
                 pull = sim.G * source.m / (r2 * sqrt(r2))
                 p.ax, p.ay, p.az = plus((p.ax, p.ay, p.az), pull, towards)
     ringplug.apply_forces(sim)
@@ -89,4 +95,4 @@ def coast(particles: Particles, sim: Sim) -> None:
     for i in range(len(particles)):
         p = particles[i]
         p.x, p.y, p.z = plus(position_of(p), sim.dt, velocity_of(p))
-    sim.t, sim.dt_last_done = sim.t + sim.dt, sim.dt
+    sim.t += sim.dt

@@ -7,18 +7,18 @@ import numpy as np
 import ringplug
 from ringplug import Array, Call, Context, Particles, Sim, jit, simd
 from ringplug.vectors import Vector, plus, position_of, scaled, velocity_of
-from ringplug_moons.circles import extra_pull, shape_of
+from ringplug_moons.circles import SPHERE, extra_pull
 from ringplug_moons.prescribed import (
     Orbits,
-    PrescribedMoons,
     Pull,
+    absorbable_moons,
     direct_pull,
     indirect_pull,
     moon_at,
 )
 from ringplug_moons.references import WISDOM_1991
 from ringplug_moons.textbook import kick
-from ringplug_oblateness import Harmonics, zonal_pull
+from ringplug_oblateness import Harmonics, absorbable_shape, zonal_pull
 from ringplug_orbits import (
     Drift,
     State,
@@ -53,10 +53,11 @@ class Gravity(NamedTuple):
 
 
 class WisdomHolman(ringplug.Integrator):
-    """Drift-kick-drift with an exact Kepler drift, for many test particles about a planet.
+    """Drift-kick-drift with an exact Kepler drift, for many test particles about the first.
 
     Oblateness, PrescribedMoons and the gravity of a few massive bodies are in a vectorised kick.
-    Any other force joins in at its usual cost. The drift's GM gives the true circular speed at
+    Any other force joins in at its usual cost, as those two do for a tilted planet or another
+    body. The drift's GM gives the true circular speed at
     the particles' median distance, which takes most of the oblateness out of the kick's error.
 
     It is of second order and reversible. It is symplectic for test particles under prescribed
@@ -64,6 +65,7 @@ class WisdomHolman(ringplug.Integrator):
     """
 
     absorbs = ("J2", "J4", "J6", "moons")
+    undoable = True
     conserves = ("mass",)
     references = (WISDOM_1991,)
 
@@ -72,11 +74,11 @@ class WisdomHolman(ringplug.Integrator):
         require_plain_gravity(context, self.title)
 
     def step(self, context: Context) -> Call:
-        prescribed = context.find(PrescribedMoons)
+        prescribed = absorbable_moons(context)
         orbits = prescribed.orbits(context) if prescribed else None
         room = np.count_nonzero(context.particles.m) + (len(orbits.gm) if orbits else 0)
         moons = np.zeros((room, len(Pull._fields) + 1))
-        shape = shape_of(context)
+        shape = absorbable_shape(context) or SPHERE
         harmonics = Harmonics(shape.j2, shape.j4, shape.j6, shape.radius)
         gravity = Gravity(_drift_share(context), harmonics, moons)
         return Call(wisdom_holman_step, gravity, orbits, _new_block())
@@ -87,7 +89,7 @@ class WisdomHolman(ringplug.Integrator):
 
 def _drift_share(context: Context) -> float:
     """It is chosen once, as a map that changed would not be symplectic."""
-    particles, shape = context.particles, shape_of(context)
+    particles, shape = context.particles, absorbable_shape(context) or SPHERE
     distances = np.hypot(particles.x[1:] - particles.x[0], particles.y[1:] - particles.y[0])
     typical = max(np.median(distances), shape.radius) if len(distances) else None
     return float(context.state("drift share", extra_pull(shape, typical) if typical else 1.0)[0])
@@ -128,7 +130,7 @@ def wisdom_holman_step(
         planet.ax, planet.ay, planet.az = scaled(0.5, on_planet)
         ringplug.apply_forces(sim)
         kick(particles, dt)
-    sim.t, sim.dt_last_done = began + dt, dt
+    sim.t = began + dt
 
 
 @jit

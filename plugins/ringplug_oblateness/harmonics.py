@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from numpy.polynomial import Polynomial
 
 import ringplug
-from ringplug import LENGTH, Call, Context, Particles, Sim, parameter
-from ringplug.vectors import Vector, plus
+from ringplug import LENGTH, Body, Call, Context, Particles, Sim, parameter
+from ringplug.vectors import Axes, Vector, back_from, onto, plus, position_of
 
 
 class Frequencies(NamedTuple):
@@ -24,17 +24,20 @@ class Harmonics(NamedTuple):
 
 
 class Oblateness(ringplug.Force):
-    """Zonal gravity of the first particle, whose pole is the z axis.
+    """Zonal gravity of a planet, with z along its pole.
 
         Φ = (GM/r) Σ Jn (R/r)^n Pn(z/r),  n = 2, 4, 6
 
-    The planet feels the reaction of every particle whose gravity it feels.
+    The planet feels the reaction of every particle whose gravity it feels. Attach one for each
+    oblate body. The pole stays fixed in space. Its equator is that of the body's rings and moons.
     """
 
     j2: float = parameter(0.0, help="second zonal harmonic; positive for a flattened planet")
     j4: float = parameter(0.0, help="fourth zonal harmonic")
     j6: float = parameter(0.0, help="sixth zonal harmonic")
     radius: float = parameter(help="reference radius of the harmonics", dimension=LENGTH, gt=0)
+    body: int | str = ringplug.body_parameter("the planet")
+    pole: Vector = ringplug.pole_parameter("its axis of spin")
 
     exclusive = True
     velocity_dependent = False
@@ -50,11 +53,20 @@ class Oblateness(ringplug.Force):
 
     def check(self, context: Context) -> None:
         context.require_central_body()
+        if context.body_index() >= context.sim.N_active:
+            raise ringplug.SetupError(
+                "Oblateness: its body is a test particle, which pulls on no other. Add it among "
+                "the first sim.N_active particles."
+            )
 
     def force(self, context: Context) -> Call | None:
-        terms = {"J2": self.j2, "J4": self.j4, "J6": self.j6}
-        j2, j4, j6 = (0.0 if context.absorbed(name) else value for name, value in terms.items())
-        return Call(zonal_gravity, Harmonics(j2, j4, j6, self.radius)) if j2 or j4 or j6 else None
+        body, terms = context.body(self.pole), {"J2": self.j2, "J4": self.j4, "J6": self.j6}
+        if self is absorbable_shape(context):
+            terms = {name: 0.0 if context.absorbed(name) else j for name, j in terms.items()}
+        if not any(terms.values()):
+            return None
+        harmonics = Harmonics(terms["J2"], terms["J4"], terms["J6"], self.radius)
+        return Call(zonal_gravity, harmonics, body, body.axes if body.tilted else None)
 
     def frequencies(self, gm: Any, a: Any) -> Frequencies:
         """Ω, κ and ν of a circular equatorial orbit of radius ``a``, for numbers or quantities.
@@ -77,13 +89,40 @@ class Oblateness(ringplug.Force):
         return Polynomial([0, -1, 0, -j2 / 2, 0, 3 / 8 * j4, 0, -5 / 16 * j6]) * gm
 
 
+def equator_of(context: Context) -> tuple[Body, Oblateness | None]:
+    """A plugin's central body, on the axes of the Oblateness that it has, if any, and that."""
+    for shape in context.find_all(Oblateness):
+        if context.of(shape).body_index() == context.body_index():
+            return context.body(shape.pole), shape
+    return context.body(), None
+
+
+def absorbable_shape(context: Context) -> Oblateness | None:
+    """The one that an integrator's drift may take over: of the first particle, and upright."""
+    for shape in context.find_all(Oblateness):
+        own = context.of(shape)
+        if own.body_index() == 0 and not own.body(shape.pole).tilted:
+            return shape
+    return None
+
+
 @ringplug.jit
-def zonal_gravity(particles: Particles, sim: Sim, harmonics: Harmonics) -> None:
-    planet = particles[0]
+def zonal_gravity(
+    particles: Particles, sim: Sim, harmonics: Harmonics, body: Body, axes: Axes | None
+) -> None:
+    centre = ringplug.index_of(particles, body)
+    planet = particles[centre]
     felt = len(particles) if sim.testparticle_type else ringplug.active_count(sim)
-    for i in range(1, len(particles)):
+    for i in range(len(particles)):
+        if i == centre:
+            continue
         p = particles[i]
-        pull = zonal_pull(p.x - planet.x, p.y - planet.y, p.z - planet.z, harmonics, 0.0)
+        place = plus(position_of(p), -1.0, position_of(planet))
+        if axes is None:
+            pull = zonal_pull(place[0], place[1], place[2], harmonics, 0.0)
+        else:
+            x, y, z = onto(axes, place)
+            pull = back_from(axes, zonal_pull(x, y, z, harmonics, 0.0))
         p.ax, p.ay, p.az = plus((p.ax, p.ay, p.az), sim.G * planet.m, pull)
         if i < felt:
             planet.ax, planet.ay, planet.az = plus(

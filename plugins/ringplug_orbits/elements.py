@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 import ringplug
 from ringplug import LENGTH, Context, Measurement, Particles
+from ringplug.vectors import Vector
 
 
 class Elements(NamedTuple):
@@ -16,16 +17,16 @@ class Elements(NamedTuple):
     mean_longitude: NDArray[np.float64]
 
 
-def elements_of(particles: Particles, G: float) -> Elements:
-    """About the first particle, for which they are NaN. So is an unbound orbit's mean longitude."""
+def elements_of(particles: Particles, G: float, centre: int = 0) -> Elements:
+    """About one particle, for which they are NaN. So is an unbound orbit's mean longitude."""
     position = np.array([particles.x, particles.y, particles.z])
     velocity = np.array([particles.vx, particles.vy, particles.vz])
-    position, velocity = position - position[:, :1], velocity - velocity[:, :1]
-    gm = G * (particles.m[0] + particles.m)
+    position, velocity = position - position[:, [centre]], velocity - velocity[:, [centre]]
+    gm = G * (particles.m[centre] + particles.m)
     with np.errstate(divide="ignore", invalid="ignore"):
         r = np.linalg.norm(position, axis=0)
         a = 1 / (2 / r - (velocity**2).sum(axis=0) / gm)
-        a[0] = np.nan
+        a[centre] = np.nan
         h = np.cross(position, velocity, axis=0)
         pole = h / np.linalg.norm(h, axis=0)
         towards_periapse = np.cross(velocity, h, axis=0) / gm - position / r
@@ -42,7 +43,10 @@ def elements_of(particles: Particles, G: float) -> Elements:
 
 
 class OrbitalElements(ringplug.Diagnostic):
-    """Records each particle's osculating a, e, ϖ and λ about the first particle."""
+    """Records each particle's osculating a, e, ϖ and λ about a central body."""
+
+    body: int | str = ringplug.body_parameter()
+    pole: Vector = ringplug.pole_parameter("of the plane in which longitudes are counted")
 
     exclusive = True
 
@@ -50,7 +54,8 @@ class OrbitalElements(ringplug.Diagnostic):
         context.require_central_body()
 
     def measure(self, context: Context) -> dict[str, Measurement]:
-        a, e, periapse, mean_longitude = elements_of(context.particles, context.sim.G)
+        seen = context.body(self.pole).view(context.particles)
+        a, e, periapse, mean_longitude = elements_of(seen, context.sim.G, context.body_index())
         each = ("particle",)
         return {
             "a": Measurement(a, "semimajor axis", LENGTH, each),

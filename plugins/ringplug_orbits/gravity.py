@@ -3,10 +3,18 @@
 from ringplug import Context, SetupError
 
 
-def require_plain_gravity(context: Context, integrator: str) -> None:
+def require_plain_gravity(context: Context, integrator: str, heeded: tuple[str, ...] = ()) -> None:
+    """``heeded`` may name softening and testparticle_type. Otherwise they must be 0."""
     sim = context.sim
-    if sim.testparticle_type or sim.softening or sim.gravity not in ("basic", "compensated"):
+    if sim.gravity not in ("basic", "compensated", "jacobi"):
         raise SetupError(
-            f"{integrator} brings its own direct gravity. Leave sim.gravity at 'basic', and "
-            "sim.softening and sim.testparticle_type at 0."
+            f"{integrator} brings its own direct gravity, and would ignore sim.gravity = "
+            f"'{sim.gravity}'. Leave it at 'basic'."
         )
+    ghosts = ("N_ghost_x", "N_ghost_y", "N_ghost_z") if sim.boundary != "none" else ()
+    for name in ("softening", "testparticle_type", *ghosts):
+        if getattr(sim, name) and name not in heeded:
+            raise SetupError(
+                f"{integrator} brings its own direct gravity, which has no sim.{name}. Leave that "
+                "at 0, or use one of REBOUND's integrators."
+            )

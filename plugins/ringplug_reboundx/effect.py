@@ -5,7 +5,7 @@ from typing import Any
 
 import ringplug
 from ringplug import Call, Context, Particles, SetupError, Sim, parameter
-from ringplug_reboundx.params import Value, read_params, write_params
+from ringplug_reboundx.params import Value, write_params
 
 _WORD = ctypes.c_size_t
 _FORCE = ctypes.CFUNCTYPE(None, _WORD, _WORD, _WORD, ctypes.c_int)
@@ -62,8 +62,12 @@ class ReboundxEffect(ringplug.Force, ringplug.Operator):
     def export_state(self, context: Context) -> dict[str, Any]:
         particles = enumerate(context.sim.particles)
         return {
-            "params": read_params(context.kept["effect"]),
-            "particles": {str(index): read_params(each) for index, each in particles if each.ap},
+            "params": ringplug.reboundx_parameters(context.kept["effect"]),
+            "particles": {
+                str(index): ringplug.reboundx_parameters(each)
+                for index, each in particles
+                if each.ap
+            },
         }
 
     def force(self, context: Context) -> Call | None:

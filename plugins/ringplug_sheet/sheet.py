@@ -7,7 +7,7 @@ import pydantic
 import rebound
 
 import ringplug
-from ringplug import Engine, Expected, Model, parameter
+from ringplug import LENGTH, TIME, Engine, Expected, Model, parameter
 from ringplug_collisions import YASUI_2014, HardSpheres
 from ringplug_sheet import theory
 from ringplug_sheet.averages import time_average
@@ -58,7 +58,12 @@ class Sheet(ringplug.Scenario):
     seed: int = parameter(0, help="of the initial state", ge=0)
     engine: Engine = parameter("rebound", help="REBOUND's tree, or cells and a mesh")
     unit_speed: float = parameter(
-        0.0195, help="RΩ in cm/s, for Bridges' law; 1 m at 100,000 km from Saturn", ge=1e-9, le=1e9
+        0.0195,
+        help="RΩ in cm/s, for Bridges' law; 1 m at 100,000 km from Saturn",
+        ge=1e-9,
+        le=1e9,
+        dimension=LENGTH / TIME,
+        unit="cm/s",
     )
 
     @pydantic.model_validator(mode="after")
@@ -128,7 +133,7 @@ class Sheet(ringplug.Scenario):
         settled = self._steps()[0] * _ORBIT / self.steps_per_orbit
         return {
             "particles": particles_figure(model.sim, title),
-            "settling": settling_figure(data, settled, title),
+            "settling": settling_figure(data, settled, title, model.sim),
         }
 
     def _particles(self) -> int:

@@ -8,7 +8,7 @@ import rebound
 import ringplug
 from ringplug import LENGTH, MASS, Array, ParameterError, SetupError, parameter
 from ringplug_oblateness import Oblateness
-from ringplug_streamlines.epicyclic import bulge_of
+from ringplug_streamlines.bulge import bulge_of
 from ringplug_streamlines.geometry import TURN
 from ringplug_streamlines.orbits import Polar, epicyclic_orbit, exact_orbit
 from ringplug_streamlines.streamlines import MIN_STREAMLINES, MIN_TRACERS, Streamlines
@@ -52,27 +52,34 @@ def add_streamlines(
     planet: Oblateness | None = None,
     orbits: Orbits = "epicyclic",
     self_gravity: bool = True,
+    body: int | str | None = None,
 ) -> Streamlines:
-    """Add closed streamlines around the first particle, and return the plugin to attach.
+    """Add closed streamlines around a planet, and return the plugin to attach.
 
     ``a`` lists their semimajor axes, from the innermost. ``mass`` is the whole ring's, shared
     equally, or a list; ``e`` and ``periapse`` are one value or a list. Quantities are converted
-    through ``sim.units``. ``planet`` is the `Oblateness` that you will attach. Use
-    ``orbits="epicyclic"`` under `Epicyclic`, and "exact" under any other integrator: the two
+    through ``sim.units``. ``planet`` is the `Oblateness` that you will attach, which
+    gives the pole, and the ``body`` unless that is named: by default the first particle. Use
+    ``orbits="epicyclic"`` under the paper's drift, and "exact" under any other: the two
     shapes differ by e², which can be a narrow ringlet's whole width. With ``self_gravity``,
     speeds are set to balance the mean pull of the other streamlines.
 
-    The tracers are test particles, so add any moons first.
+    The tracers are test particles, and REBOUND is quickest if you add any moons first.
     """
     ring = _Ring(a=a, mass=mass, e=e, periapse=periapse, tracers=tracers, orbits=orbits)
     ring = ring.converted(sim)
     axes, eccentricities, periapses = ring.each("a"), ring.each("e"), ring.each("periapse")
     masses = ring.each("mass") / (len(axes) if np.ndim(ring.mass) == 0 else 1)
     _check(ring, axes, eccentricities, masses)
-    if sim.N == 0 or not sim.particles[0].m > 0:
-        raise SetupError("add_streamlines needs a planet. Add it first, with a positive mass.")
     shape = planet.converted(sim) if planet else Oblateness(radius=axes[0])
-    gm = sim.G * sim.particles[0].m
+    body = shape.body if body is None else body
+    index = ringplug.find_particle(sim, body, ring.label()) if sim.N else 0
+    if sim.N == 0 or not sim.particles[index].m > 0:
+        raise SetupError("add_streamlines needs a planet. Add it first, with a positive mass.")
+    if planet and index != ringplug.find_particle(sim, shape.body, ring.label()):
+        ring.refuse("body and planet.body must be the same particle")
+    centre = sim.particles[index].copy()
+    gm = sim.G * centre.m
     states = []
     with np.errstate(invalid="ignore"):
         for line, (axis, eccentricity) in enumerate(zip(axes, eccentricities, strict=True)):
@@ -86,11 +93,13 @@ def add_streamlines(
             states.append(_cartesian(orbit, periapses[line], sim.G * pull * self_gravity))
     if not np.isfinite(states).all():
         ring.refuse("there are no such orbits: the ring is too massive, or the planet too oblate")
-    plugin = Streamlines(masses=tuple(masses), tracers=ring.tracers, first=sim.N)
+    plugin = Streamlines(masses=tuple(masses), tracers=ring.tracers, first=sim.N, body=index)
     sim.N_active = min(sim.N_active, sim.N)
-    centre = sim.particles[0].copy()
-    for x, y, vx, vy in np.concatenate(states):
-        sim.add(x=centre.x + x, y=centre.y + y, vx=centre.vx + vx, vy=centre.vy + vy)
+    equator = np.array(ringplug.axes_about(shape.pole)[:2])
+    flat = np.concatenate(states)
+    places, velocities = centre.xyz + flat[:, :2] @ equator, centre.vxyz + flat[:, 2:] @ equator
+    for (x, y, z), (vx, vy, vz) in zip(places, velocities, strict=True):
+        sim.add(x=x, y=y, z=z, vx=vx, vy=vy, vz=vz)
     return plugin
 
 

@@ -7,11 +7,10 @@ from numpy.typing import NDArray
 
 import ringplug
 from ringplug import LENGTH, Array, Context, Measurement
-from ringplug_oblateness import Oblateness
-from ringplug_streamlines.epicyclic import bulge_of
-from ringplug_streamlines.orbits import epicyclic_frequencies
+from ringplug_oblateness import equator_of
+from ringplug_streamlines.bulge import Bulge, bulge_of, epicyclic_frequencies, guiding_radius, plain
 from ringplug_streamlines.references import HAHN_2025
-from ringplug_streamlines.streamlines import streamlines_of, tracers_of
+from ringplug_streamlines.streamlines import in_equator, ring_context, streamlines_of, tracers_of
 
 
 class StreamlineElements(ringplug.Diagnostic):
@@ -29,13 +28,11 @@ class StreamlineElements(ringplug.Diagnostic):
         streamlines_of(context)
 
     def measure(self, context: Context) -> dict[str, Measurement]:
-        particles = context.particles
-        position, velocity = particles.x + 1j * particles.y, particles.vx + 1j * particles.vy
-        gm, bulge = context.sim.G * particles[0].m, bulge_of(context.find(Oblateness))
+        ring, (position, velocity) = ring_context(context), in_equator(context)
+        gm = context.sim.G * context.particles.m[ring.body_index()]
+        bulge = bulge_of(equator_of(ring)[1])
         elements = [
-            epicyclic_elements(
-                gm, bulge, position[each] - position[0], velocity[each] - velocity[0]
-            )
+            epicyclic_elements(gm, bulge, position[each], velocity[each])
             for each in tracers_of(context)
         ]
         a = np.array([axes.mean() for axes, _ in elements])
@@ -56,13 +53,12 @@ class StreamlineElements(ringplug.Diagnostic):
 
 
 def epicyclic_elements(
-    gm: float, bulge: float, position: NDArray[Any], velocity: NDArray[Any]
+    gm: float, bulge: Bulge, position: NDArray[Any], velocity: NDArray[Any]
 ) -> tuple[Array, NDArray[Any]]:
     """a and e·exp(iϖ), from positions and velocities written as x + iy (Eq. A10 and after)."""
     r = abs(position)
     product = position.conj() * velocity  # r v_r + i h
-    half = product.imag**2 / (2 * gm)
-    a = half + np.sqrt(half * half - bulge)
+    a = plain(guiding_radius)(product.imag**2 / (2 * gm), *bulge)
     omega, kappa = epicyclic_frequencies(gm, bulge, a)
     e_cos = ((a / r) ** 2 - 1) / 2
     e_sin = product.real / (r * a * kappa) * (a / r) ** 3

@@ -32,7 +32,7 @@ def evolution_figure(data: "xarray.Dataset", viscous_time: float | None) -> "Fig
     for axes in (eccentricity, gradient):
         axes.legend(frameon=False)
     for axes in (gradient, twist):
-        axes.set_xlabel(r"time t / $\tau_\nu$" if viscous_time else "time (orbit / 2π)")
+        axes.set_xlabel(r"time t / $\tau_\nu$" if viscous_time else f"time ({data.time.units})")
     return figure
 
 
@@ -62,7 +62,7 @@ def profiles_figure(data: "xarray.Dataset", mass: float) -> "Figure":
         edges = np.r_[0, np.cumsum(1 / density.values)] / (lines - 1)
         across.stairs(density, edges - edges[-1] / 2, label=name, linewidth=1.5)
     around.set(xlabel="anomaly φ / π", ylabel="surface density / mean")
-    shear.set(xlabel="anomaly φ / π", ylabel="angular shear ∂ω/∂r, in Ω / a")
+    shear.set(xlabel="anomaly φ / π", ylabel=f"angular shear ∂ω/∂r ({data.angular_shear.units})")
     across.set(xlabel="distance from the middle / Δa", ylabel="final surface density / mean")
     for axes in (around, shear, across):
         axes.legend(frameon=False, fontsize="small", handlelength=1)

@@ -9,7 +9,7 @@ from ringplug import LENGTH, MASS, TIME, Array, Context, Measurement, parameter
 from ringplug_streamlines.geometry import TURN
 from ringplug_streamlines.gravity import StreamlineGravity
 from ringplug_streamlines.references import HAHN_2025
-from ringplug_streamlines.streamlines import streamlines_of, tracers_of
+from ringplug_streamlines.streamlines import in_equator, streamlines_of, tracers_of
 from ringplug_streamlines.stress import StreamlineViscosity
 
 _TORQUE = MASS * (LENGTH / TIME) ** 2
@@ -86,9 +86,7 @@ class StreamlineFluxes(ringplug.Diagnostic):
 def _curves(context: Context, anomaly: Array) -> Curves:
     from scipy.interpolate import CubicSpline
 
-    particles = context.particles
-    place, velocity = particles.x + 1j * particles.y, particles.vx + 1j * particles.vy
-    place, velocity, splines = place - place[0], velocity - velocity[0], []
+    (place, velocity), splines = in_equator(context), []
     for indices in tracers_of(context):
         indices = indices[np.argsort(np.angle(place[indices]))][[*range(len(indices)), 0]]
         longitude, r = np.angle(place[indices]), abs(place[indices])

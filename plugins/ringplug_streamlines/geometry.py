@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ringplug import Array, Particles, Sim, aligned_zeros, atan2, jit, simd
+from ringplug import Array, Body, Particles, Sim, aligned_zeros, atan2, index_of, jit, simd
+from ringplug.vectors import Axes, Vector, back_from, onto, plus, position_of, velocity_of
 
 TURN = 2 * pi
 
@@ -38,21 +39,37 @@ class Geometry(NamedTuple):
     # The streamlines on either side, at each tracer's longitude.
     inside: Flow
     outside: Flow
+    planet: Body
+    tilt: Axes | None  # None spares an upright ring the cost of turning
 
 
 def new_flow(rows: int, columns: int) -> Flow:
     return Flow(*(aligned_zeros(rows, columns) for _ in Flow._fields))
 
 
-def new_geometry(mass: Array, tracers: list[NDArray[Any]]) -> Geometry:
+def new_geometry(mass: Array, tracers: list[NDArray[Any]], planet: Body) -> Geometry:
     count = np.array([len(each) for each in tracers])
     shape = (len(tracers), int(count.max()) + 2)
     index = np.zeros(shape, dtype=np.uint64)
     for row, each in zip(index, tracers, strict=True):
         row[: len(each)] = each
     cos, sin, inverse_speed, longitude = (aligned_zeros(*shape) for _ in range(4))
-    flows = (new_flow(*shape) for _ in range(3))
-    return Geometry(mass, count, index, cos, sin, inverse_speed, longitude, *flows)
+    padded, inside, outside = (new_flow(*shape) for _ in range(3))
+    tilt = planet.axes if planet.tilted else None
+    return Geometry(
+        mass,
+        count,
+        index,
+        cos,
+        sin,
+        inverse_speed,
+        longitude,
+        padded,
+        inside,
+        outside,
+        planet,
+        tilt,
+    )
 
 
 @jit
@@ -90,15 +107,40 @@ def survey_streamlines(particles: Particles, sim: Sim, geometry: Geometry) -> No
 
 
 @jit
+def planet_of(particles: Particles, geometry: Geometry) -> Any:
+    return particles[index_of(particles, geometry.planet)]
+
+
+@jit
+def in_plane(tilt: Axes | None, vector: Vector) -> tuple[float, float]:
+    return vector[:2] if tilt is None else onto(tilt, vector)[:2]
+
+
+@jit
+def _push(p: Any, tilt: Axes | None, ax: float, ay: float) -> None:
+    if tilt is None:
+        p.ax += ax
+        p.ay += ay
+    else:
+        p.ax, p.ay, p.az = plus((p.ax, p.ay, p.az), 1.0, back_from(tilt, (ax, ay, 0.0)))
+
+
+@jit
 def _locate(particles: Particles, geometry: Geometry, line: int) -> None:
     flow, cos, sin = own_flow(geometry, line), geometry.cos[line], geometry.sin[line]
-    count, index, planet = geometry.counts[line], geometry.indices[line], particles[0]
-    x0, y0, vx0, vy0 = planet.x, planet.y, planet.vx, planet.vy
+    count, index, planet = (
+        geometry.counts[line],
+        geometry.indices[line],
+        planet_of(particles, geometry),
+    )
+    origin, drift = position_of(planet), velocity_of(planet)
     # Cartesian values wait in the rows that their polar counterparts are about to take.
     for i in range(count):
         p = particles[index[i]]
-        cos[i], sin[i] = p.x - x0, p.y - y0
-        flow.radial_speed[i], flow.angular_speed[i] = p.vx - vx0, p.vy - vy0
+        cos[i], sin[i] = in_plane(geometry.tilt, plus(position_of(p), -1.0, origin))
+        flow.radial_speed[i], flow.angular_speed[i] = in_plane(
+            geometry.tilt, plus(velocity_of(p), -1.0, drift)
+        )
     _to_polar(count, cos, sin, flow, geometry.longitude[line, 1:], geometry.inverse_speed[line])
 
 
@@ -242,9 +284,7 @@ def accelerate(
     count, index = geometry.counts[line], geometry.indices[line]
     _to_cartesian(count, geometry.cos[line], geometry.sin[line], radial, tangential)
     for i in range(count):
-        p = particles[index[i]]
-        p.ax += radial[i]
-        p.ay += tangential[i]
+        _push(particles[index[i]], geometry.tilt, radial[i], tangential[i])
     for i in range(count):
         radial[i] = tangential[i] = 0.0
 

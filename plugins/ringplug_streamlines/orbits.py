@@ -6,6 +6,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from ringplug import Array
+from ringplug_streamlines.bulge import Bulge, epicyclic_frequencies
 from ringplug_streamlines.geometry import TURN
 
 _QUADRATURE_POINTS = 8192
@@ -18,12 +19,7 @@ class Polar(NamedTuple):
     tangential_speed: Array
 
 
-def epicyclic_frequencies(gm: float, bulge: float, a: Array) -> tuple[Array, Array]:
-    """Ω and κ, Eqs. A7 and A8 of Hahn et al., with bulge = (3/2) J2 R²."""
-    return np.sqrt(gm / a**3 * (1 + bulge / a**2)), np.sqrt(gm / a**3 * (1 - bulge / a**2))
-
-
-def epicyclic_orbit(gm: float, bulge: float, a: float, e: float, count: int) -> Polar:
+def epicyclic_orbit(gm: float, bulge: Bulge, a: float, e: float, count: int) -> Polar:
     """Eq. A9 without the precession over one turn, so that the curve closes."""
     omega, kappa = epicyclic_frequencies(gm, bulge, np.array(a))
     mean_anomaly = TURN * np.arange(count) / count

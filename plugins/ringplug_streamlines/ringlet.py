@@ -68,7 +68,7 @@ class Ringlet(ringplug.Scenario):
     particles: int = parameter(241, help="tracers on each streamline", ge=MIN_TRACERS, le=100_000)
     j2: float = parameter(0.01, help="the planet's second zonal harmonic", ge=-0.5, le=0.5)
     integrator: Literal["epicyclic", "whfast", "ias15"] = parameter(
-        "epicyclic", help="the paper's drift, or exact orbital motion with one of REBOUND's"
+        "epicyclic", help="the plugin Epicyclic, or one of REBOUND's"
     )
     dt: float = parameter(0.5, help="time step; an orbit takes 2π", gt=0, le=1.5)
     duration: float = parameter(850_000.0, help="length of the run, in 1/Ω", gt=0)
@@ -80,6 +80,9 @@ class Ringlet(ringplug.Scenario):
     gravity: bool = parameter(True, help="whether the streamlines pull on each other")
     even_tracers: bool = parameter(False, help="whether to spread tracers out again if they bunch")
     fluxes: bool = parameter(False, help="whether to record and draw the fluxes of Section 4")
+    drift: Literal["paper", "exact"] = parameter(
+        "paper", help="of integrator=epicyclic; the paper's turns the periapse at a wrong rate"
+    )
 
     @pydantic.model_validator(mode="after")
     def _feasible(self) -> Self:
@@ -110,7 +113,7 @@ class Ringlet(ringplug.Scenario):
             e=self.eccentricity + self.e_prime * offsets,
             tracers=self.particles,
             planet=planet,
-            orbits="epicyclic" if epicyclic else "exact",
+            orbits="epicyclic" if epicyclic and self.drift == "paper" else "exact",
             self_gravity=self.gravity,
         )
         if self.integrator == "whfast":
@@ -125,7 +128,7 @@ class Ringlet(ringplug.Scenario):
             *([StreamlineGravity()] if self.gravity else []),
             StreamlineViscosity(shear=self.shear_viscosity, bulk=self.bulk_viscosity),
             StreamlineElements(),
-            *([Epicyclic()] if epicyclic else []),
+            *([Epicyclic(self.drift)] if epicyclic else []),
             *([EvenTracers()] if self.even_tracers else []),
             *([StreamlineFluxes()] if self.fluxes else []),
             *([self._stopping_rule(self.dynamical_times)] if self.dynamical_times else []),

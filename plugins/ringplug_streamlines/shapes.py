@@ -4,7 +4,7 @@ import numpy as np
 
 import ringplug
 from ringplug import LENGTH, Context, Measurement, parameter
-from ringplug_streamlines.streamlines import streamlines_of, tracers_of
+from ringplug_streamlines.streamlines import in_equator, streamlines_of, tracers_of
 
 
 class StreamlineShapes(ringplug.Diagnostic):
@@ -18,8 +18,7 @@ class StreamlineShapes(ringplug.Diagnostic):
         streamlines_of(context)
 
     def measure(self, context: Context) -> dict[str, Measurement]:
-        particles, fits = context.particles, []
-        places = particles.x - particles.x[0] + 1j * (particles.y - particles.y[0])
+        (places, _), fits = in_equator(context), []
         for indices in tracers_of(context):
             angle = self.m * np.angle(places[indices])
             terms = np.column_stack([np.ones_like(angle), np.cos(angle), np.sin(angle)])

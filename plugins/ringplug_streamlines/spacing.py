@@ -7,13 +7,16 @@ import numpy as np
 
 import ringplug
 from ringplug import Array, Call, Context, Measurement, Particles, Sim, jit, parameter
+from ringplug.vectors import Axes, back_from, onto, plus, position_of, velocity_of
 from ringplug_streamlines.epicyclic import Epicyclic
-from ringplug_streamlines.geometry import TURN, Geometry
+from ringplug_streamlines.geometry import TURN, Geometry, planet_of
 from ringplug_streamlines.streamlines import shared_geometry, streamlines_of
 
 _STRIDE = 64  # steps between looks
 # A tracer, and the time that the flow takes to it from the first.
-_NODE = np.dtype([(name, "f8") for name in ("longitude", "r", "radial_speed", "h", "time")])
+_NODE = np.dtype(
+    [(name, "f8") for name in ("longitude", "r", "radial_speed", "h", "z", "vz", "time")]
+)
 
 
 class EvenTracers(ringplug.Operator, ringplug.Monitor, ringplug.Diagnostic):
@@ -26,6 +29,7 @@ class EvenTracers(ringplug.Operator, ringplug.Monitor, ringplug.Diagnostic):
     ratio: float = parameter(2.0, help="of the widest gap to the narrowest that is borne", gt=1)
 
     exclusive = True
+    needs_particles = False
 
     def check(self, context: Context) -> None:
         streamlines_of(context)
@@ -53,20 +57,22 @@ def even_out(
 ) -> None:
     if sim.steps_done % _STRIDE:
         return
+    planet, axes = planet_of(particles, geometry), geometry.planet.axes
     for line in range(len(geometry.counts)):
         order = geometry.indices[line, : geometry.counts[line]]
-        if _survey(particles, order, nodes) > ratio:
-            _respace(particles, order, nodes)
+        if _survey(particles, planet, axes, order, nodes) > ratio:
+            _respace(particles, planet, axes, order, nodes)
             respacings[0] += 1
 
 
 @jit
-def _survey(particles: Particles, order: Any, nodes: Any) -> float:
+def _survey(particles: Particles, planet: Any, axes: Axes, order: Any, nodes: Any) -> float:
     """Fill the nodes, from the last tracer round to the second, and return how uneven they are."""
-    planet, shortest, longest = particles[0], np.inf, 0.0
+    shortest, longest = np.inf, 0.0
     for k in range(len(order) + 3):
         p, node = particles[order[(k - 1) % len(order)]], nodes[k]
-        x, y, vx, vy = p.x - planet.x, p.y - planet.y, p.vx - planet.vx, p.vy - planet.vy
+        x, y, node.z = onto(axes, plus(position_of(p), -1.0, position_of(planet)))
+        vx, vy, node.vz = onto(axes, plus(velocity_of(p), -1.0, velocity_of(planet)))
         node.longitude, node.r, node.time = atan2(y, x), hypot(x, y), 0.0
         node.radial_speed, node.h = (x * vx + y * vy) / node.r, x * vy - y * vx
         if k:
@@ -81,15 +87,15 @@ def _survey(particles: Particles, order: Any, nodes: Any) -> float:
 
 
 @jit
-def _respace(particles: Particles, order: Any, nodes: Any) -> None:
-    planet, period, k = particles[0], nodes[len(order) + 1].time - nodes[1].time, 1
+def _respace(particles: Particles, planet: Any, axes: Axes, order: Any, nodes: Any) -> None:
+    period, k = nodes[len(order) + 1].time - nodes[1].time, 1
     for tracer in range(1, len(order)):
         time = nodes[1].time + period * tracer / len(order)
         while nodes[k + 1].time < time:
             k += 1
         share = (time - nodes[k].time) / (nodes[k + 1].time - nodes[k].time)
         longitude = nodes[k].longitude + share * (nodes[k + 1].longitude - nodes[k].longitude)
-        r = radial_speed = h = 0.0
+        r = radial_speed = h = z = vz = 0.0
         for own in range(k - 1, k + 3):
             node, weight = nodes[own], 1.0
             for other in range(k - 1, k + 3):
@@ -97,10 +103,9 @@ def _respace(particles: Particles, order: Any, nodes: Any) -> None:
                     at = nodes[other].longitude
                     weight *= (longitude - at) / (node.longitude - at)
             r, h = r + weight * node.r, h + weight * node.h
+            z, vz = z + weight * node.z, vz + weight * node.vz
             radial_speed += weight * node.radial_speed
         p, c, s = particles[order[tracer]], cos(longitude), sin(longitude)
-        p.x, p.y = planet.x + r * c, planet.y + r * s
-        p.vx, p.vy = (
-            planet.vx + radial_speed * c - h / r * s,
-            planet.vy + radial_speed * s + h / r * c,
-        )
+        velocity = radial_speed * c - h / r * s, radial_speed * s + h / r * c, vz
+        p.x, p.y, p.z = plus(position_of(planet), 1.0, back_from(axes, (r * c, r * s, z)))
+        p.vx, p.vy, p.vz = plus(velocity_of(planet), 1.0, back_from(axes, velocity))

@@ -32,6 +32,7 @@ class DynamicalTimes(ringplug.Monitor, ringplug.Diagnostic):
     at_least: float = parameter(0.0, help="shortest length of the run", dimension=TIME, ge=0)
 
     exclusive = True
+    needs_particles = False
     references = (HAHN_2025,)
 
     def check(self, context: Context) -> None:

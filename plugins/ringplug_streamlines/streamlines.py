@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 import ringplug
 from ringplug import MASS, Array, Call, Context, Particles, SetupError, Sim, parameter
+from ringplug_oblateness import equator_of
 from ringplug_streamlines.geometry import Geometry, new_geometry, survey_streamlines
 from ringplug_streamlines.references import HAHN_2025
 
@@ -17,12 +18,14 @@ CROSSED = "crossed"
 
 
 class Streamlines(ringplug.Preparation, ringplug.Monitor):
-    """A ring of streamlines in the x-y plane, which the streamline forces act on.
+    """A ring of streamlines in a planet's equator, which the streamline forces act on.
 
     `add_streamlines` adds the tracers and returns this. From then on the field ``streamline``
     says which one a particle traces, from 0 for the innermost, or is -1. Tracers may come and go.
 
     The forces mean nothing once two streamlines cross, so the run then stops, as "crossed".
+    The equator is that of the planet's Oblateness, or else the x-y plane. A body with a mass that
+    is added after the tracers pulls too: sim.N_active is raised to include it.
     """
 
     masses: tuple[Annotated[float, pydantic.Field(gt=0)], ...] = parameter(
@@ -30,8 +33,9 @@ class Streamlines(ringplug.Preparation, ringplug.Monitor):
     )
     tracers: int = parameter(help="tracers on each streamline at the start", ge=MIN_TRACERS)
     first: int = parameter(1, help="index of the first tracer at the start", ge=1)
+    body: int | str = ringplug.body_parameter("the planet")
 
-    exclusive = True
+    needs_particles = False
     references = (HAHN_2025,)
 
     @pydantic.field_validator("masses")
@@ -46,6 +50,9 @@ class Streamlines(ringplug.Preparation, ringplug.Monitor):
 
     def check(self, context: Context) -> None:
         context.require_central_body()
+        if len(context.find_all(Streamlines)) > 1:  # they would share their field
+            raise SetupError("Streamlines is attached twice. Attach it once.")
+        _let_later_moons_pull(context)
 
     def on_attach(self, context: Context) -> None:
         if context.restored:
@@ -65,8 +72,28 @@ class Streamlines(ringplug.Preparation, ringplug.Monitor):
         return Call(stop_at_crossing, shared_geometry(context))
 
 
+def _let_later_moons_pull(context: Context) -> None:
+    """add_streamlines has set N_active only to spare REBOUND the tracers' pull, which is none."""
+    sim, first = context.sim, context.sim.N_active
+    meant = sim.testparticle_type or sim.testparticle_hidewarnings
+    if first < sim.N and context.fields["streamline"][first] >= 0 and not meant:
+        moons = np.flatnonzero((context.particles.m > 0) & (context.fields["streamline"] < 0))
+        if moons[-1] > first:
+            sim.N_active, sim.did_modify_particles = moons[-1] + 1, True
+
+
 def streamlines_of(context: Context) -> Streamlines:
     return context.require(Streamlines, "Attach what add_streamlines returns as well.")
+
+
+def ring_context(context: Context) -> Context:
+    return context.of(streamlines_of(context))
+
+
+def in_equator(context: Context) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Each particle's position and velocity from the planet, as x + iy."""
+    seen = equator_of(ring_context(context))[0].view(context.particles)
+    return seen.x + 1j * seen.y, seen.vx + 1j * seen.vy
 
 
 def tracers_of(context: Context) -> list[NDArray[np.intp]]:
@@ -90,15 +117,13 @@ def _geometry(context: Context) -> Geometry:
             raise SetupError(
                 f"Streamline {line} has {len(indices)} tracers, and needs at least {MIN_TRACERS}."
             )
-    planet, every = particles[0], particles[np.concatenate(tracers)]
-    if every.m.any():
+    every, (position, velocity) = np.concatenate(tracers), in_equator(context)
+    if particles.m[every].any():
         raise SetupError("Tracers must be massless: their streamline carries the mass.")
-    spin = (every.x - planet.x) * (every.vy - planet.vy) - (every.y - planet.y) * (
-        every.vx - planet.vx
-    )
-    if (spin <= 0).any():
-        raise SetupError("Tracers must orbit the planet anticlockwise in the x-y plane.")
-    return new_geometry(np.array(streamlines_of(context).masses), tracers)
+    if ((position.conj() * velocity).imag[every] <= 0).any():
+        raise SetupError("Tracers must orbit the planet anticlockwise in its equator.")
+    planet = equator_of(ring_context(context))[0]
+    return new_geometry(np.array(streamlines_of(context).masses), tracers, planet)
 
 
 @ringplug.jit

@@ -16,14 +16,16 @@ from ringplug_orbits import State, new_state, position_in, put, velocity_in
 #: The reach of an encounter is at least this many of a body's own radii.
 _RADII_WITHIN_REACH = 4.0
 _FRAME = np.dtype(
-    [(name, "f8") for name in ["x", "y", "z", "vx", "vy", "vz", "star_mass", "mass"]]
+    [(name, "f8") for name in ["x", "y", "z", "vx", "vy", "vz", "mass"]]
+    + [("star_mass", "f8"), ("star_radius", "f8")]
     + [("count", "i8")]
 )
 
 
 class Bodies(NamedTuple):
     state: State
-    mass: Array  # that pulls: 0 for a test particle
+    mass: Array  # that anybody feels: 0 for a test particle of type 0
+    pulls: NDArray[np.bool_]  # two that do not, do not feel each other
     radius: Array
     reach: Array  # of its encounters
     removed: NDArray[np.bool_]
@@ -37,8 +39,9 @@ class Bodies(NamedTuple):
 def new_bodies(room: int, hill_radii: float) -> Bodies:
     mass, radius, reach, ratios, roots = aligned_zeros(5, room)
     frame = np.zeros(1, _FRAME).view(np.recarray)[0]
+    pulls, removed = np.zeros((2, room), bool)
     return Bodies(
-        new_state(room), mass, radius, reach, np.zeros(room, bool), frame, hill_radii, ratios, roots
+        new_state(room), mass, pulls, radius, reach, removed, frame, hill_radii, ratios, roots
     )
 
 
@@ -46,7 +49,8 @@ def new_bodies(room: int, hill_radii: float) -> Bodies:
 def load(particles: Particles, sim: Sim, bodies: Bodies, first_distance: Array) -> None:
     frame, star = bodies.frame, particles[0]
     mass, moment, momentum = 0.0, (0.0, 0.0, 0.0), (0.0, 0.0, 0.0)
-    for i in range(ringplug.active_count(sim)):
+    active = ringplug.active_count(sim)
+    for i in range(len(particles) if sim.testparticle_type else active):
         p = particles[i]
         mass, moment, momentum = (
             mass + p.m,
@@ -56,7 +60,9 @@ def load(particles: Particles, sim: Sim, bodies: Bodies, first_distance: Array) 
     frame.x, frame.y, frame.z = scaled(1 / mass, moment)
     frame.vx, frame.vy, frame.vz = scaled(1 / mass, momentum)
     frame.star_mass, frame.mass, frame.count = star.m, mass, len(particles) - 1
+    frame.star_radius = star.r
     for k in range(frame.count):
+        bodies.pulls[k] = k + 1 < active
         if not first_distance[k + 1]:
             first_distance[k + 1] = norm(
                 plus(position_of(particles[k + 1]), -1.0, position_of(star))
@@ -75,7 +81,7 @@ def read(
         plus(position_of(p), -1.0, origin),
         plus(velocity_of(p), -1.0, velocity_of(bodies.frame)),
     )
-    bodies.mass[k] = p.m if k + 1 < ringplug.active_count(sim) else 0.0
+    bodies.mass[k] = p.m if bodies.pulls[k] or sim.testparticle_type else 0.0
     if bodies.ratios[k] != bodies.mass[k] / bodies.frame.star_mass:
         bodies.ratios[k] = bodies.mass[k] / bodies.frame.star_mass
         bodies.roots[k] = np.cbrt(bodies.ratios[k] / 3)
@@ -143,5 +149,6 @@ def drop_removed(sim: Sim, bodies: Bodies) -> None:
         put(bodies.state, kept, position_in(bodies.state, k), velocity_in(bodies.state, k))
         bodies.mass[kept], bodies.radius[kept] = bodies.mass[k], bodies.radius[k]
         bodies.reach[kept], bodies.removed[kept] = bodies.reach[k], False
+        bodies.pulls[kept] = bodies.pulls[k]
         kept += 1
     bodies.frame.count = kept

@@ -3,7 +3,8 @@
 import numpy as np
 
 import ringplug
-from ringplug import LENGTH, MASS, Call, Context, Measurement, Particles, Sim, parameter
+from ringplug import LENGTH, MASS, Body, Call, Context, Measurement, Particles, Sim, parameter
+from ringplug.vectors import dot, plus, position_of
 from ringplug_orbits import elements_of
 from ringplug_swarm.far_field import EMBRYO
 
@@ -13,14 +14,15 @@ E_STEP, E_BINS = 0.005, 17
 
 
 class RemoveDistant(ringplug.Operator, ringplug.Diagnostic):
-    """Removes particles beyond a distance from the first, and records the mass that they took."""
+    """Removes particles beyond a distance from one, and records the mass that they took."""
 
-    distance: float = parameter(help="from the first particle", dimension=LENGTH, gt=0)
+    distance: float = parameter(help="from the central body", dimension=LENGTH, gt=0)
+    body: int | str | None = ringplug.body_parameter(default=None)
 
     exclusive = True
 
     def operate(self, context: Context) -> Call:
-        return Call(remove_distant, self.distance, context.state("ejected"))
+        return Call(remove_distant, self.distance, context.body(), context.state("ejected"))
 
     def measure(self, context: Context) -> dict[str, Measurement]:
         return {
@@ -29,11 +31,14 @@ class RemoveDistant(ringplug.Operator, ringplug.Diagnostic):
 
 
 @ringplug.jit
-def remove_distant(particles: Particles, sim: Sim, distance: float, ejected: np.ndarray) -> None:
-    star = particles[0]
-    for i in range(len(particles) - 1, 0, -1):
+def remove_distant(
+    particles: Particles, sim: Sim, distance: float, body: Body, ejected: np.ndarray
+) -> None:
+    centre = position_of(particles[ringplug.index_of(particles, body)])
+    for i in range(len(particles) - 1, -1, -1):
         p = particles[i]
-        if (p.x - star.x) ** 2 + (p.y - star.y) ** 2 + (p.z - star.z) ** 2 > distance**2:
+        apart = plus(position_of(p), -1.0, centre)
+        if dot(apart, apart) > distance**2:
             ejected[0] += p.m
             ringplug.remove_particle(sim, i)
 
@@ -47,6 +52,7 @@ class SwarmCensus(ringplug.Diagnostic):
     unit_mass: float = parameter(help="m₀; a body over 10 m₀ is an embryo", dimension=MASS, gt=0)
     a_step: float = parameter(help="width of a bin of the semimajor axis", dimension=LENGTH, gt=0)
     first: int = parameter(2, help="the swarm is the particles from this id on", ge=1)
+    body: int | str = ringplug.body_parameter()
 
     exclusive = True
 
@@ -55,7 +61,8 @@ class SwarmCensus(ringplug.Diagnostic):
 
     def measure(self, context: Context) -> dict[str, Measurement]:
         members = context.fields["id"] >= self.first
-        elements = elements_of(context.particles, context.sim.G)
+        members[context.body_index()] = False
+        elements = elements_of(context.particles, context.sim.G, context.body_index())
         m, a, e = context.particles.m[members], elements.a[members], elements.e[members]
         mass_by_a = np.histogram(a, self.a_step * (np.arange(A_BINS + 1) - 0.5), weights=m)[0]
         count_by_e = np.bincount(

@@ -8,7 +8,7 @@ import numpy as np
 import pydantic
 
 import ringplug
-from ringplug import Engine, Expected, Model, parameter
+from ringplug import LENGTH, TIME, Engine, Expected, Model, parameter
 from ringplug_drag import BEAUGE_1994, StokesDrag
 from ringplug_fragmentation import BeaugeAarseth, LeinhardtStewart, Merge, Result
 from ringplug_swarm.census import RemoveDistant, SwarmCensus
@@ -50,12 +50,19 @@ class CoreFormation(ringplug.Scenario):
     references = (BEAUGE_1994,)
 
     n: int = parameter(1000, help="number of bodies", ge=1, le=20_000)
-    years: float = parameter(6.7e6, help="length of the run", gt=0)
-    radius: float = parameter(50.0, help="drag radius of a body of mass m₀, in m", ge=5, le=1e9)
+    years: float = parameter(6.7e6, help="length of the run", gt=0, dimension=TIME, unit="yr")
+    radius: float = parameter(
+        50.0,
+        help="drag radius of a body of mass m₀, in m",
+        ge=5,
+        le=1e9,
+        dimension=LENGTH,
+        unit="m",
+    )
     collisions: Literal["beauge", "leinhardt-stewart", "merge", "none"] = parameter(
         "beauge", help="the paper's outcomes, or others"
     )
-    dt: float = parameter(0.4, help="time step, in years", gt=0, le=1.5)
+    dt: float = parameter(0.4, help="time step, in years", gt=0, le=1.5, dimension=TIME, unit="yr")
     seed: int = parameter(0, help="of the initial orbits", ge=0)
     engine: Engine = parameter("fast", help="REBOUND's TRACE, or the plugin Hybrid")
     gravity: Literal["direct", "neighbours"] = parameter(

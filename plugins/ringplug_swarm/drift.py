@@ -3,9 +3,11 @@
 from math import sqrt
 from typing import Any, NamedTuple
 
+import numpy as np
+
 import ringplug
-from ringplug import REMOVE_I, REMOVE_J, Array, Sim, jit, simd
-from ringplug.vectors import cross, dot, norm, plus, position_of, velocity_of
+from ringplug import KEEP_BOTH, REMOVE_I, REMOVE_J, Array, Sim, jit, simd
+from ringplug.vectors import Vector, cross, dot, norm, plus, position_of, scaled, velocity_of
 from ringplug_orbits import (
     Drift,
     State,
@@ -16,13 +18,33 @@ from ringplug_orbits import (
     put,
     velocity_in,
 )
-from ringplug_swarm.bodies import Bodies, drop_removed, read, shift, write, write_star
-from ringplug_swarm.encounter import Group, advance_group, new_group
+from ringplug_swarm.bodies import (
+    Bodies,
+    drop_removed,
+    momentum_of,
+    read,
+    shift,
+    weighted_sum,
+    write,
+    write_star,
+)
+from ringplug_swarm.encounter import STAR, Group, advance_group, new_group
 from ringplug_swarm.groups import NOBODY, Groups, find_groups, new_groups
+
+#: A contact that ends the run is found again, in steps that are cut until one ends at it.
+_HALT = np.dtype(
+    [
+        ("possible", "?"),  # no contact has changed anything yet, so the step can be taken back
+        ("wanted", "?"),
+        ("time", "f8"),  # of the first contact since then, or NaN
+        ("start", "f8"),  # of the step
+    ]
+)
 
 
 class Drifter(NamedTuple):
     collisions: bool
+    halt: Any
     start: State
     kepler: Drift
     groups: Groups
@@ -32,8 +54,15 @@ class Drifter(NamedTuple):
 
 def new_drifter(room: int, collisions: bool) -> Drifter:
     contact = ringplug.new_contacts(1)[0]
+    halt = np.zeros(1, _HALT).view(np.recarray)[0]
     return Drifter(
-        collisions, new_state(room), new_drift(room), new_groups(room), new_group(room), contact
+        collisions,
+        halt,
+        new_state(room),
+        new_drift(room),
+        new_groups(room),
+        new_group(room),
+        contact,
     )
 
 
@@ -44,18 +73,15 @@ def drift(sim: Sim, bodies: Bodies, drifter: Drifter, dt: float) -> None:
         _copy(count, bodies.state[axis], drifter.start[axis])
     kepler_drift(count, sim.G * frame.star_mass, dt, drifter.start, bodies.state, drifter.kepler)
     frame.x, frame.y, frame.z = plus(position_of(frame), dt, velocity_of(frame))
-    collided = False
-    if find_groups(bodies, drifter.start, dt, drifter.collisions, drifter.groups):
-        for k in range(count):
-            if drifter.groups.first[k] == k:
-                collided |= _follow_group(sim, bodies, drifter, k, began + dt, dt)
+    groups, collided = drifter.groups, False
+    found = find_groups(bodies, drifter.start, dt, drifter.collisions, groups)
+    for k in range(count if drifter.collisions and frame.star_radius else 0):
+        if groups.first[k] == NOBODY and _hit_the_star(sim, bodies, drifter, k, dt):
+            groups.first[k], groups.following[k], found = k, NOBODY, True
+    for k in range(count if found else 0):
+        if groups.first[k] == k:
+            collided |= _follow_group(sim, bodies, drifter, k, began + dt, dt)
     sim.t = began + dt
-    if drifter.collisions:
-        star_radius = ringplug.particles_of(sim)[0].r
-        for k in range(count if star_radius else 0):
-            if not bodies.removed[k] and _hit_the_star(sim, bodies, drifter, k, star_radius, dt):
-                _collide(sim, bodies, drifter.contact, NOBODY, k)
-                collided = True
     if collided:
         drop_removed(sim, bodies)
 
@@ -70,7 +96,9 @@ def _copy(count: int, source: Array, to: Array) -> None:
 def _follow_group(
     sim: Sim, bodies: Bodies, drifter: Drifter, k: int, end: float, left: float
 ) -> bool:
-    members, size, collided, stuck = drifter.group.members, 0, False, False
+    members, size, collided, halt = drifter.group.members, 0, False, drifter.halt
+    # A run that has halted at a contact must be able to go on.
+    stuck = halt.possible and abs(end - left - halt.start) < abs(left) / 2
     while k != NOBODY:
         members[size] = k
         put(bodies.state, k, position_in(drifter.start, k), velocity_in(drifter.start, k))
@@ -81,15 +109,21 @@ def _follow_group(
         )
         if first == NOBODY:
             return collided
-        i, j, known = members[first], members[second], bodies.frame.count
+        i, j, known = STAR if first == STAR else members[first], members[second], bodies.frame.count
         sim.t = end - left
-        _collide(sim, bodies, drifter.contact, i, j)
+        if not halt.wanted:
+            unchanged = _collide(sim, bodies, drifter, i, j)
+            halt.possible = halt.wanted = halt.possible and unchanged and sim.status >= 0
+        if halt.wanted:
+            halt.time = halt.time if (halt.time - sim.t) * sim.dt < 0 else sim.t
+            return collided
         # A rule may let two bodies pass through each other. They are asked again after a substep.
-        separation = plus(position_in(bodies.state, j), -1.0, position_in(bodies.state, i))
-        closing = dot(
-            separation, plus(velocity_in(bodies.state, j), -1.0, velocity_in(bodies.state, i))
-        )
-        stuck = closing * left < 0 and not (bodies.removed[i] or bodies.removed[j])
+        separation, velocity = position_in(bodies.state, j), velocity_in(bodies.state, j)
+        if i != STAR:
+            separation = plus(separation, -1.0, position_in(bodies.state, i))
+            velocity = plus(velocity, -1.0, velocity_in(bodies.state, i))
+        gone = bodies.removed[j] or (i != STAR and bodies.removed[i])
+        stuck = dot(separation, velocity) * sim.dt < 0 and not gone
         kept, collided = 0, True
         for n in range(size):
             members[kept] = members[n]
@@ -101,12 +135,10 @@ def _follow_group(
 
 
 @jit
-def _hit_the_star(
-    sim: Sim, bodies: Bodies, drifter: Drifter, k: int, star_radius: float, dt: float
-) -> bool:
+def _hit_the_star(sim: Sim, bodies: Bodies, drifter: Drifter, k: int, dt: float) -> bool:
     """By the periapse of its orbit, if it has passed that."""
     position, velocity = position_in(bodies.state, k), velocity_in(bodies.state, k)
-    touch = star_radius + bodies.radius[k]
+    touch = bodies.frame.star_radius + bodies.radius[k]
     if dot(position, position) <= touch**2:
         return True
     if not drifter.kepler.eta[k] * dt < 0 <= dot(position, velocity) * dt:
@@ -117,31 +149,60 @@ def _hit_the_star(
 
 
 @jit
-def _collide(sim: Sim, bodies: Bodies, contact: Any, i: int, j: int) -> None:
-    """Hand two bodies to the rule in inertial coordinates. NOBODY, as the first, is the star."""
-    frame, particles = bodies.frame, ringplug.particles_of(sim)
+def _collide(sim: Sim, bodies: Bodies, drifter: Drifter, i: int, j: int) -> bool:
+    """Hand two bodies to the rule in inertial coordinates. Return whether it left them alone."""
+    frame, particles, contact = bodies.frame, ringplug.particles_of(sim), drifter.contact
     write_star(particles[0], bodies)
     origin, known = position_of(particles[0]), frame.count
     for k in (i, j):
-        if k != NOBODY:
+        if k != STAR:
             write(particles[k + 1], bodies, k, origin)
-    contact.i, contact.j = i + 1, j + 1
+    contact.i, contact.j = 0 if i == STAR else i + 1, j + 1
+    masses, velocity = (particles[contact.i].m, particles[j + 1].m), velocity_of(particles[j + 1])
     outcome = ringplug.resolve_contact(sim, contact)
     particles = ringplug.particles_of(sim)
     if len(particles) > len(bodies.mass):
         raise ValueError("more fragments were made in one step than there is room for; lower dt")
-    if i == NOBODY and outcome & REMOVE_I:
+    if i == STAR and outcome & REMOVE_I:
         raise ValueError("the collision rule removed the star")
-    frame.count, frame.star_mass = len(particles) - 1, particles[0].m
+    frame.count, frame.star_mass, frame.star_radius = (
+        len(particles) - 1,
+        particles[0].m,
+        particles[0].r,
+    )
+    gone = bool(outcome & REMOVE_I), bool(outcome & REMOVE_J)
+    gains = particles[contact.i].m - masses[0], particles[j + 1].m - masses[1]
+    # Whatever takes mass from a body that pulled, pulls. ringplug moves it up after the step.
+    heirs_pull = sim.N_active < 0
+    for side, k in enumerate((i, j)):
+        heirs_pull |= (k == STAR or bodies.pulls[k]) and (gone[side] or gains[side] < 0)
     distance = norm(position_in(bodies.state, j))
     for k in range(known, frame.count):
+        bodies.pulls[k] = heirs_pull or k + 1 < sim.N_active
         read(particles, sim, bodies, k, origin, distance)
-    for k, gone in ((i, outcome & REMOVE_I), (j, outcome & REMOVE_J)):
-        if k != NOBODY:
+    for side, k in enumerate((i, j)):
+        if k != STAR:
+            bodies.pulls[k] |= heirs_pull and gains[side] > 0
             read(particles, sim, bodies, k, origin, distance)
-            if gone:
+            if gone[side]:
                 bodies.removed[k], bodies.mass[k] = True, 0.0
+    _recentre(particles[0], origin, bodies, drifter.start, known)
+    return (
+        outcome == KEEP_BOTH and known == frame.count and velocity == velocity_of(particles[j + 1])
+    )
+
+
+@jit
+def _recentre(star: Any, origin: Vector, bodies: Bodies, start: State, known: int) -> None:
+    """The star may have moved, and mass that nobody felt may have come to be felt, or gone."""
+    frame, state = bodies.frame, bodies.state
     frame.mass = frame.star_mass + bodies.mass[: frame.count].sum()
-    if i == NOBODY:
-        state = bodies.state
-        shift(frame.count, state.x, state.y, state.z, plus(origin, -1.0, position_of(particles[0])))
+    moved = plus(origin, -1.0, position_of(star))
+    recoil = plus(velocity_of(star), -1.0, velocity_of(frame))
+    gained = scaled(1 / frame.mass, plus(momentum_of(bodies), frame.star_mass, recoil))
+    for each, count in ((state, frame.count), (start, known)):
+        shift(count, each.x, each.y, each.z, moved)
+        shift(count, each.vx, each.vy, each.vz, scaled(-1.0, gained))
+    moment = weighted_sum(frame.count, bodies.mass, state.x, state.y, state.z)
+    frame.x, frame.y, frame.z = plus(position_of(star), 1 / frame.mass, moment)
+    frame.vx, frame.vy, frame.vz = plus(velocity_of(frame), 1.0, gained)

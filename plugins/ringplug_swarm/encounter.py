@@ -19,6 +19,7 @@ from ringplug_swarm.groups import NOBODY, Indices
 _PAIR_STEP = 0.25  # of a pair's time to pass or to fall together
 _ORBIT_STEP = 0.15  # radians about the star
 _OVERSHOOT = 1e-3  # of the sum of the radii, so that a pair that is to touch does
+STAR = -2  # in place of a member
 _LEVELS = (1, 2, 3, 4)
 _WEIGHTS = tuple(
     prod(n * n / (n * n - other**2) for other in _LEVELS if other != n) for n in _LEVELS
@@ -51,7 +52,7 @@ def advance_group(
     collisions: bool,
     skip_contact: bool,
 ) -> tuple[float, int, int]:
-    """Return the time left, and the two members that touch, if that stopped it early."""
+    """Return the time left, and the two that touch, if that stopped it. One may be STAR."""
     for n in range(size):
         set_row(group.position, n, position_in(bodies.state, group.members[n]))
         set_row(group.velocity, n, velocity_in(bodies.state, group.members[n]))
@@ -83,9 +84,20 @@ def _look_ahead(
     for n in range(size):
         i, r = group.members[n], norm(row_of(group.position, n))
         step = min(step, _ORBIT_STEP * sqrt(r**3 / (G * bodies.frame.star_mass)))
+        velocity, touch = row_of(group.velocity, n), bodies.frame.star_radius + bodies.radius[i]
+        if (
+            collisions
+            and bodies.frame.star_radius
+            and direction * dot(row_of(group.position, n), velocity) < 0
+        ):
+            if r <= touch:
+                first, second = STAR, n
+            else:
+                speed = sqrt(dot(velocity, velocity) + 2 * G * bodies.frame.star_mass / r)
+                step = min(step, (r - touch + _OVERSHOOT * touch) / speed)
         for other in range(n):
             j = group.members[other]
-            gm = G * (bodies.mass[i] + bodies.mass[j])
+            gm = G * (bodies.mass[i] + bodies.mass[j]) * (bodies.pulls[i] or bodies.pulls[j])
             touch = bodies.radius[i] + bodies.radius[j] if collisions else 0.0
             if not (gm or touch):
                 continue
@@ -152,7 +164,8 @@ def _accelerate(
             j = members[other]
             separation = plus(row_of(position, other), -1.0, here)
             distance, reach = norm(separation), max(bodies.reach[i], bodies.reach[j])
-            if distance < reach and (bodies.mass[i] or bodies.mass[j]):
+            felt = (bodies.mass[i] or bodies.mass[j]) and (bodies.pulls[i] or bodies.pulls[j])
+            if distance < reach and felt:
                 force = G * (1 - far_share(distance / reach)) / distance**3
                 set_row(pull, n, plus(row_of(pull, n), force * bodies.mass[j], separation))
                 set_row(pull, other, plus(row_of(pull, other), -force * bodies.mass[i], separation))

@@ -81,11 +81,27 @@ def far_field(
                 points.ay[i] + ay,
                 points.az[i] + az,
             )
+        for i in range(active, count):
+            if bodies.pulls[i]:
+                _among_test_particles(active, count, i, points, bodies)
     else:
         _find_bins(bodies, neighbours)
-        for i in range(active):
-            _on_neighbours(count, i, _point(points, i), points, neighbours)
+        for i in range(count):
+            if i < active or bodies.pulls[i]:
+                _on_neighbours(count, i, _point(points, i), points, neighbours)
     return G * bodies.frame.star_mass / unit**2
+
+
+@jit
+def _among_test_particles(active: int, count: int, i: int, points: Points, bodies: Bodies) -> None:
+    """A fragment that pulls stands among them until the end of the step."""
+    for j in range(active, count):
+        if j > i or not bodies.pulls[j]:
+            dx, dy, dz, force = _pair(_point(points, i), points, j)
+            for k, pull in ((i, force * points.mass[j]), (j, -force * points.mass[i])):
+                points.ax[k] += pull * dx
+                points.ay[k] += pull * dy
+                points.az[k] += pull * dz
 
 
 @jit

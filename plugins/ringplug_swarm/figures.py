@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from rebound.units import lengths_SI
 
 import ringplug
 from ringplug_swarm.census import A_BINS, E_BINS, E_STEP
@@ -19,17 +20,25 @@ _SNAPSHOTS = (0.001, 0.01, 0.075, 0.25, 0.55, 1)  # as shares of the run
 _GUIDE: dict[str, Any] = {"color": "grey", "linestyle": "--", "linewidth": 0.7}
 
 
+def _au_in(length: str) -> float:
+    """A simulation with no units is taken to be in au."""
+    return float(lengths_SI["au"] / lengths_SI.get(length, lengths_SI["au"]))
+
+
 def trapping_figure(data: "xarray.Dataset", title: str) -> "Figure":
     """Fig. 1, from the records of `OrbitalElements`. Its second panel turns with Jupiter."""
     figure, (history, above) = ringplug.new_figure(title, 1, 2, panel=(5.6, 5))
     bodies, jupiter = data.isel(particle=slice(JUPITER + 1, None)), data.sel(particle=JUPITER)
     history.plot(data.time, bodies.a, linewidth=0.8)
+    (time, length), au = (data.time.units, data.a.units), _au_in(data.a.units)
     top = 1.05 * float(bodies.a[0].max())
-    for name, a in _PLACES.items():
-        if a < top:
+    for name, place in _PLACES.items():
+        if (a := place * au) < top:
             history.axhline(a, **_GUIDE)
             history.annotate(name, (1.01, a), xycoords=("axes fraction", "data"), va="center")
-    history.set(xlabel="time (yr)", ylabel="semimajor axis (au)", ylim=(JUPITER_A, top))
+    history.set(
+        xlabel=f"time ({time})", ylabel=f"semimajor axis ({length})", ylim=(JUPITER_A * au, top)
+    )
     late = bodies.isel(time=slice(4 * data.sizes["time"] // 5, None))
     anomaly = late.mean_longitude - late.periapse
     radius = late.a * (1 - late.e * np.cos(anomaly))
@@ -37,12 +46,12 @@ def trapping_figure(data: "xarray.Dataset", title: str) -> "Figure":
         1j * (late.mean_longitude + 2 * late.e * np.sin(anomaly) - jupiter.mean_longitude)
     )
     above.plot(place.real, place.imag, ".", markersize=1.5)
-    circle = JUPITER_A * np.exp(1j * np.linspace(0, 2 * np.pi, 200))
+    circle = JUPITER_A * au * np.exp(1j * np.linspace(0, 2 * np.pi, 200))
     above.plot(circle.real, circle.imag, **_GUIDE)
-    above.plot([0, JUPITER_A], [0, 0], "o", color="black")
+    above.plot([0, JUPITER_A * au], [0, 0], "o", color="black")
     above.set(
-        xlabel="x (au), towards Jupiter",
-        ylabel="y (au)",
+        xlabel=f"x ({length}), towards Jupiter",
+        ylabel=f"y ({length})",
         aspect="equal",
         title="the last fifth of the run",
     )
@@ -60,7 +69,8 @@ def histograms_figure(data: "xarray.Dataset", unit_mass: float, a_step: float) -
         data[name].values if name in data else np.empty(0)
         for name in ("collision_time", "collision_a")
     )
-    since = -np.inf
+    since, length = -np.inf, data.largest_a.units
+    shown = np.multiply(_A_SHOWN, _au_in(length))
     for row, index in enumerate(indices):
         record, (mass, eccentricity, collisions) = (
             data.isel(time=index),
@@ -68,20 +78,20 @@ def histograms_figure(data: "xarray.Dataset", unit_mass: float, a_step: float) -
         )
         now = float(record.time)
         mass.bar(a, record.mass_by_a / unit_mass, a_step)
-        mass.set(ylabel=f"{now:,.0f} yr\nM(a) / m₀", xlim=_A_SHOWN)
+        mass.set(ylabel=f"{now:,.0f} {data.time.units}\nM(a) / m₀", xlim=shown)
         eccentricity.bar(E_STEP * np.arange(E_BINS), record.count_by_e, E_STEP, color="C1")
         eccentricity.set_ylabel("N(e)")
         collisions.bar(
             a, np.histogram(sites[(times > since) & (times <= now)], edges)[0], a_step, color="C2"
         )
-        collisions.set(ylabel="C(a)", xlim=_A_SHOWN, ylim=(0, max(collisions.get_ylim()[1], 1)))
+        collisions.set(ylabel="C(a)", xlim=shown, ylim=(0, max(collisions.get_ylim()[1], 1)))
         for each in (mass, collisions):
             for name in ("2/3", "1/2", "2/5", "1/3"):
-                each.axvline(_PLACES[name], **_GUIDE)
+                each.axvline(_PLACES[name] * _au_in(length), **_GUIDE)
         since = now
-    mass.set_xlabel("a (au); dashed: 2/3, 1/2, 2/5, 1/3")
+    mass.set_xlabel(f"a ({length}); dashed: 2/3, 1/2, 2/5, 1/3")
     eccentricity.set_xlabel("e; the last bar has all above")
-    collisions.set_xlabel("a of collisions since the row above (au)")
+    collisions.set_xlabel(f"a of collisions since the row above ({length})")
     return figure
 
 
@@ -101,5 +111,5 @@ def growth_figure(data: "xarray.Dataset", unit_mass: float) -> "Figure":
         each.plot(later.time, values, linewidth=1)
         each.set(ylabel=label, xscale="log", ylim=(0, None))
     for each in axes[3:]:
-        each.set_xlabel("time (yr)")
+        each.set_xlabel(f"time ({data.time.units})")
     return figure

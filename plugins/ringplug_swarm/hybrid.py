@@ -2,6 +2,7 @@
 
 from typing import Self
 
+import numpy as np
 import pydantic
 
 import ringplug
@@ -13,6 +14,7 @@ from ringplug_swarm.drift import Drifter, drift, new_drifter
 from ringplug_swarm.far_field import Neighbourhood, Points, far_field, new_neighbourhood, new_points
 
 _ROOM_FOR_FRAGMENTS = 2048  # that one step may make
+_MAX_CUTS = 12
 
 
 class Hybrid(ringplug.Integrator, ringplug.CollisionSearch):
@@ -21,6 +23,7 @@ class Hybrid(ringplug.Integrator, ringplug.CollisionSearch):
     As in Chambers (1999), a pair's gravity passes smoothly from the kicks to the drifts within a
     few Hill radii. There each group is followed in short substeps, so that no collision is stepped
     over, and contacts go to the collision rule as they happen. Leave sim.collision at "none".
+    With no rule, the step is cut short at the contact, and REBOUND's Collision is raised.
     The kicks have the other forces, and gravity as a vectorised direct sum in single precision.
 
     With neighbour_mass it is the scheme of Beaugé et al. (Eq. 11): on a grid of 18 rings and 100
@@ -40,6 +43,7 @@ class Hybrid(ringplug.Integrator, ringplug.CollisionSearch):
     )
 
     conserves = ("mass", "momentum", "angular_momentum", "energy")
+    heeds = ("testparticle_type",)
     references = (
         ringplug.Reference(
             "Chambers, J. E.",
@@ -70,7 +74,7 @@ class Hybrid(ringplug.Integrator, ringplug.CollisionSearch):
 
     def check(self, context: Context) -> None:
         context.require_central_body()
-        require_plain_gravity(context, self.title)
+        require_plain_gravity(context, self.title, () if self.neighbour_mass else self.heeds)
         if not self.collisions and (rule := context.find(ringplug.CollisionRule)):
             raise SetupError(f"{rule.title} would never act under Hybrid(collisions=False).")
 
@@ -87,6 +91,7 @@ class Hybrid(ringplug.Integrator, ringplug.CollisionSearch):
             new_points(room),
             neighbours,
             context.field("hill_distance"),
+            self.collisions and not context.find(ringplug.CollisionRule),
         )
 
     def search(self, context: Context) -> None:
@@ -102,19 +107,33 @@ def hybrid_step(
     points: Points,
     neighbours: Neighbourhood,
     hill_distance: Array,
+    may_halt: bool,
 ) -> None:
     if len(particles) + _ROOM_FOR_FRAGMENTS > len(bodies.mass):
         raise ringplug.Rebuild
-    start, dt = sim.t, sim.dt
-    sim.dt_last_done = dt
-    load(particles, sim, bodies, hill_distance)
-    drift(sim, bodies, drifter, dt / 2)
-    _jump(bodies, dt / 2)
-    _kick(sim, bodies, points, neighbours, dt)
-    _jump(bodies, dt / 2)
-    drift(sim, bodies, drifter, dt / 2)
-    store(ringplug.particles_of(sim), bodies)
-    sim.t = start + dt
+    halt, end, span = drifter.halt, sim.t + sim.dt, sim.dt
+    halt.possible, halt.wanted, halt.start, fell_short = may_halt, False, sim.t, False
+    saved = particles[: len(particles) if may_halt else 0].copy()
+    for _ in range(_MAX_CUTS):
+        halt.time = np.nan
+        load(particles, sim, bodies, hill_distance)
+        drift(sim, bodies, drifter, span / 2)
+        _jump(bodies, span / 2)
+        _kick(sim, bodies, points, neighbours, span)
+        _jump(bodies, span / 2)
+        drift(sim, bodies, drifter, span / 2)
+        store(ringplug.particles_of(sim), bodies)
+        sim.t = halt.start + span
+        if not halt.wanted or abs(halt.time - sim.t) <= 1e-9 * abs(sim.dt):
+            return
+        if np.isnan(halt.time) and not fell_short:  # a shorter step has a slightly different path
+            saved, halt.start, span, fell_short = particles.copy(), sim.t, end - sim.t, True
+            continue
+        for i in range(len(saved)):
+            particles[i] = saved[i]
+        sim.t, span, fell_short = halt.start, halt.time - halt.start, False
+        if np.isnan(span):  # on which they only just miss
+            return
 
 
 @jit
@@ -136,10 +155,11 @@ def _kick(sim: Sim, bodies: Bodies, points: Points, neighbours: Neighbourhood, d
     store(particles, bodies)
     ringplug.apply_forces(sim)
     active = ringplug.active_count(sim)
-    net = (0.0, 0.0, 0.0)
-    for i in range(active):
-        p = particles[i]
-        net = plus(net, p.m / frame.mass, (p.ax, p.ay, p.az))
+    star = particles[0]
+    net = scaled(star.m / frame.mass, (star.ax, star.ay, star.az))
+    for k in range(frame.count):
+        p = particles[k + 1]
+        net = plus(net, bodies.mass[k] / frame.mass, (p.ax, p.ay, p.az))
     frame.vx, frame.vy, frame.vz = plus(velocity_of(frame), dt, net)
     unit = far_field(bodies, active - 1, sim.G, points, neighbours) if frame.count else 0.0
     for k in range(frame.count):

@@ -7,7 +7,7 @@ import numpy as np
 import pydantic
 
 import ringplug
-from ringplug import Engine, Expected, Model, parameter
+from ringplug import LENGTH, TIME, Engine, Expected, Model, parameter
 from ringplug_drag import BEAUGE_1994, StokesDrag
 from ringplug_fragmentation import Merge
 from ringplug_orbits import OrbitalElements
@@ -48,8 +48,12 @@ class Trapping(ringplug.Scenario):
     command = "trapping"
     references = (BEAUGE_1994,)
 
-    radius: float = parameter(10.0, help="of the bodies, in m", ge=1, le=1e6)
-    a: float = parameter(9.5, help="initial semimajor axis, in au", ge=5.5, le=50)
+    radius: float = parameter(
+        10.0, help="of the bodies, in m", ge=1, le=1e6, dimension=LENGTH, unit="m"
+    )
+    a: float = parameter(
+        9.5, help="initial semimajor axis, in au", ge=5.5, le=50, dimension=LENGTH, unit="au"
+    )
     bodies: int = parameter(10, help="number of bodies", ge=1, le=10_000)
     alpha: float = parameter(0.995, help="the gas's speed over the Keplerian one", ge=0.5, le=1)
     jupiter_e: float = parameter(JUPITER_E, help="Jupiter's eccentricity", ge=0, le=0.5)
@@ -58,6 +62,8 @@ class Trapping(ringplug.Scenario):
         help="length of the run; by default twice the time to drift to Jupiter",
         gt=0,
         le=_MAX_YEARS,
+        dimension=TIME,
+        unit="yr",
     )
     seed: int = parameter(0, help="of the longitudes", ge=0)
     engine: Engine = parameter("fast", help="REBOUND's TRACE, or the plugin Hybrid")

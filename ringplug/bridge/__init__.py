@@ -1,7 +1,8 @@
 """The native bridge: the only code that knows REBOUND's memory or its private attributes.
 
 A callback of REBOUND enters a trampoline (`trampolines`), which calls a compiled dispatcher
-(`dispatch`), which walks a table (`tables`) of the plugins' kernels (`entries`).
+(`dispatch`), which walks a table (`tables`) of the plugins' kernels (`entries`). `needs`
+chooses the dispatchers for the simulation's settings.
 """
 
 import rebound

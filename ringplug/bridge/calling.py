@@ -3,7 +3,7 @@
 from ringplug.bridge.entries import FAILED, REBUILD
 from ringplug.bridge.intrinsics import call_int, call_void, clock, record_address
 from ringplug.bridge.layout import Sim, Slot
-from ringplug.bridge.tables import Request, Stage, Tables
+from ringplug.bridge.tables import Helper, Request, Stage, Tables
 from ringplug.bridge.upkeep import ask
 from ringplug.compiled import jit
 
@@ -61,3 +61,10 @@ def run_stages(sim: Sim, tables: Tables, first: Stage, last: Stage) -> None:
 def call_foreign(sim: Sim, tables: Tables, slot: Slot) -> None:
     if tables.slots[slot.value].foreign:
         call_void(tables.slots[slot.value].foreign, (record_address(sim),))
+
+
+@jit
+def call_helper(sim: Sim, tables: Tables, which: Helper) -> None:
+    helper = tables.helpers[which.value]
+    if helper.entry:
+        call_int(helper.entry, (record_address(sim), helper.arguments, 0, tables.control.report))

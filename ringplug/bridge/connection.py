@@ -5,26 +5,34 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 import rebound
-from numba.core.errors import NumbaError
 from numpy.typing import NDArray
 
-from ringplug.bridge.dispatch import DISPATCHERS, on_refresh
+from ringplug.bridge import schemes
+from ringplug.bridge.diagnosis import compilation_failure, misspelling
+from ringplug.bridge.dispatch import on_refresh
 from ringplug.bridge.entries import FAILED, REBUILD, REPORT, Entry, Extra
+from ringplug.bridge.extras import count_spins
+from ringplug.bridge.heirs import Heirs
 from ringplug.bridge.layout import (
     MESSAGE_LENGTH,
+    PARTICLE,
     STATUS_ERROR,
     STATUS_STOPPED,
     Slot,
     address_of,
     sim_view,
 )
+from ringplug.bridge.needs import Kernel, StagedCall, needs_of
+from ringplug.bridge.settings import watch
 from ringplug.bridge.slots import Slots
 from ringplug.bridge.tables import (
     MAX_CALLS,
     MAX_FIELDS,
     NOBODY,
     Combine,
+    Helper,
     Request,
     Stage,
     new_tables,
@@ -33,28 +41,6 @@ from ringplug.compiled import Call
 from ringplug.errors import Rebuild, SetupError, Stop
 
 _SERVICE = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_int64)
-
-# These work in coordinates centred on the first particle, and bring their own gravity routine.
-HELIOCENTRIC_INTEGRATORS = frozenset({"mercurius", "trace"})
-
-_SLOTS_OF_STAGE = {
-    Stage.STEP: [Slot.STEP],
-    Stage.PREPARE: [Slot.FORCES],
-    Stage.FORCE: [Slot.FORCES],
-    Stage.SYNCHRONIZE: [Slot.SYNCHRONIZE],
-    Stage.OPERATE: [Slot.POST_STEP],
-    # Any post-step callback makes REBOUND synchronise, which collisions need.
-    Stage.SEARCH: [Slot.COLLISION, Slot.POST_STEP],
-    Stage.COLLIDE: [Slot.COLLISION, Slot.POST_STEP],
-    Stage.MONITOR: [],
-}
-
-
-class StagedCall(NamedTuple):
-    stage: Stage
-    position: int  # of its plugin in the attach call
-    title: str
-    call: Call
 
 
 class Column(NamedTuple):
@@ -77,7 +63,10 @@ class Connection:
         self._callbacks = _SERVICE(self._serve), REPORT(self._report)
         self._in_use: list[object] = []
         self._timed: Counter[tuple[Stage, int]] = Counter()
-        self._has_fields = False
+        self._columns: list[NDArray[Any]] = []
+        self._entries: dict[Kernel, Entry] = {}
+        self._copies = np.zeros((3, 0), dtype=np.int64)
+        self._saved_particles: tuple[bytes, int] | None = None
         self._integrator_before: str | None = None
         self._velocity_dependent_before = sim.force_is_velocity_dependent
         self.control = control = self.tables.control
@@ -85,7 +74,8 @@ class Connection:
         control.synchronize = address_of(rebound.clibrebound.reb_simulation_synchronize)
         control.current_call = NOBODY
         control.last_step = sim.steps_done
-        self._refresh = Entry(Call(on_refresh, self.tables), Extra.WORD)
+        self.tables.scheme.dt, self.tables.scheme.exposed = sim.dt, True
+        self._heirs = Heirs(sim, control, lambda: self._columns)
         self.slots = Slots(sim, self.tables.slots, control.report, owner=self)
 
     @property
@@ -98,44 +88,51 @@ class Connection:
         for index, (values, default, combine) in enumerate(columns):
             row = values.ctypes.data, values[0].size, int(default.view("i8")), combine
             self.tables.columns[index] = row
-        self._has_fields = len(columns) > 1
+        self._columns = [each.values for each in columns]
         self.control.field_count = len(columns)
         self.control.capacity = len(columns[0].values)
         self.control.stale = True
 
     def refresh(self) -> None:
         """Give rows to the particles that were added. The columns must have room for them."""
-        self._refresh(ctypes.addressof(self.sim), self.control.report)
+        self._own(on_refresh)(ctypes.addressof(self.sim), self.control.report)
 
     def set_calls(
-        self, calls: Sequence[StagedCall], *, follows_particles: bool, velocity_dependent: bool
+        self,
+        calls: Sequence[StagedCall],
+        *,
+        follows_particles: bool,
+        velocity_dependent: bool,
+        undoable: bool,
     ) -> None:
+        """``undoable`` says so of the synchronisation of an integrator plugin."""
         if len(calls) > MAX_CALLS:
             raise SetupError(f"A model can have at most {MAX_CALLS} kernels.")
-        calls = sorted(calls)
+        sim, control, calls = self.sim, self.control, sorted(calls, key=lambda each: each[:2])
         # All that can fail comes first, so that a failure leaves the simulation as it was.
         entries = [_entry(staged) for staged in calls]
-        dispatchers = {
-            slot: Entry(Call(DISPATCHERS[slot], self.tables), Extra.WORD)
-            for slot in self._slots_for(calls)
-            if not self.slots.holds(slot)
-        }
-        if Slot.STEP in dispatchers:
-            self._integrator_before = str(self.sim.integrator)
-            if self._integrator_before != "none":  # as it is in a restored model
-                self.sim.synchronize()
-                self.sim.integrator = "none"
+        needs = needs_of(
+            sim, calls, self.slots, has_fields=len(self._columns) > 1, drags=velocity_dependent
+        )
+        dispatchers = {slot: self._own(kernel) for slot, kernel in needs.dispatchers.items()}
+        helpers = {which: self._own(kernel) for which, kernel in needs.helpers.items()}
+        stages = {each.stage for each in calls}
+        if Stage.STEP in stages and not self.replaces_integrator:
+            self._replace_integrator()
         for slot, dispatcher in dispatchers.items():
             self.slots.occupy(slot, dispatcher)
         self._fill_table(calls, entries)
-        control = self.control
+        self._fill_scheme(needs.kicks, helpers, undoable)
         control.follows_particles = follows_particles
         control.velocity_dependent = velocity_dependent
-        control.heliocentric = str(self.sim.integrator) in HELIOCENTRIC_INTEGRATORS
-        control.integrator_name = sim_view(self.sim).integrator_name
-        control.G = self.sim.G
+        control.hybrid = str(sim.integrator) in schemes.HYBRID_INTEGRATORS
+        # Those two use N_targets for themselves. A resolver gets whatever REBOUND's search finds.
+        ours = Stage.COLLIDE in stages or sim.collision == "none"
+        control.heeds_targets = ours and not control.hybrid
+        control.integrator_name, control.G = sim_view(sim).integrator_name, sim.G
+        watch(sim, self.tables, self.slots.foreign_place(Slot.HEARTBEAT))
         control.stale = False
-        self.sim.force_is_velocity_dependent |= velocity_dependent
+        sim.force_is_velocity_dependent |= velocity_dependent
 
     def seconds(self) -> dict[tuple[Stage, int], float]:
         """Time spent in each call, by stage and plugin, scaled up from the steps that are timed."""
@@ -146,17 +143,49 @@ class Connection:
     def close(self) -> None:
         if self.replaces_integrator:
             self.sim.synchronize()
+        elif self.slots.holds(Slot.STEP) and self.sim.is_synchronized:
+            # Without us, it would not learn of a change, and MERCURIUS would keep the wrong frame.
+            self.sim.did_modify_particles |= schemes.hides_particles(self.sim)
         if not self.slots.foreign(Slot.FORCES):
             self.sim.force_is_velocity_dependent = self._velocity_dependent_before
         self.slots.vacate()
         if self.replaces_integrator and self.sim.integrator == "none":
             self.sim.integrator = self._integrator_before
 
-    def _slots_for(self, calls: Sequence[StagedCall]) -> list[Slot]:
-        slots = {Slot.HEARTBEAT, Slot.WILL_REMOVE, Slot.REMOVED}
-        if self._has_fields:
-            slots.add(Slot.COLLISION)
-        return sorted(slots.union(*(_SLOTS_OF_STAGE[staged.stage] for staged in calls)))
+    def _own(self, kernel: Kernel) -> Entry:
+        if kernel not in self._entries:
+            self._entries[kernel] = Entry(Call(kernel, self.tables), Extra.WORD)
+        return self._entries[kernel]
+
+    def _replace_integrator(self) -> None:
+        sim = self.sim
+        self._integrator_before = str(sim.integrator)
+        if self._integrator_before in schemes.HYBRID_INTEGRATORS and sim.steps_done:
+            sim_view(sim).N_targets = -1  # they leave it at 1
+            sim.gravity = "basic"
+        if self._integrator_before != "none":  # as it is in a restored model
+            schemes.synchronize_for_good(sim)
+            sim.integrator = "none"
+
+    def _fill_scheme(
+        self, kicks: schemes.Kicks, helpers: dict[Helper, Entry], undoable: bool
+    ) -> None:
+        tables, scheme = self.tables, self.tables.scheme
+        if self.control.integrator_name != sim_view(self.sim).integrator_name:
+            scheme.looking = False
+        if not scheme.end_kick:  # in a step, the options may be on loan
+            schemes.describe_scheme(self.sim, scheme)
+            tables.kicks[: len(kicks.each)], tables.part_starts[:] = kicks
+        scheme.undoable = undoable if self.replaces_integrator else scheme.undoable
+        for which, entry in helpers.items():
+            tables.helpers[which] = entry.address, entry.arguments, 0.0
+        # A look that has begun must be settled, and borrowed velocities must be given back.
+        for which in set(Helper) - {*helpers, Helper.SETTLE, Helper.OLD_VELOCITIES}:
+            tables.helpers[which] = 0, 0, 0.0
+        words = (self.control.capacity + 1) * PARTICLE.itemsize // 8 if helpers else 0
+        if words > self._copies.shape[1]:
+            self._copies = np.pad(self._copies, ((0, 0), (0, words - self._copies.shape[1])))
+        scheme.lagging, scheme.shown, scheme.stash = (row.ctypes.data for row in self._copies)
 
     def _fill_table(self, calls: list[StagedCall], entries: list[Entry]) -> None:
         self._collect_times()
@@ -177,14 +206,34 @@ class Connection:
 
     def _serve(self, request: int) -> int:
         try:
-            if request == Request.REBIND:
-                self._rebind()
-            elif self.poll:
-                self.poll()
+            self._fulfil(Request(request))
         except BaseException as error:  # ctypes would print it and carry on
             self._fail(error, f"ringplug stopped the integration at t = {self.sim.t:.9g}")
             return FAILED
         return 0
+
+    def _fulfil(self, request: Request) -> None:
+        sim = sim_view(self.sim)
+        match request:
+            case Request.REBIND:
+                self._rebind()
+            case Request.POLL if self.poll:
+                self.poll()
+            case Request.INHERIT:
+                self._heirs.inherit(self.tables.event)
+            case Request.PROMOTE:
+                self._heirs.promote()
+            case Request.COUNT_SPINS:
+                self.control.spins_changed = False
+                count_spins(self.sim)
+            case Request.SAVE_PARTICLES:
+                memory = ctypes.string_at(int(sim.particles), int(sim.N) * PARTICLE.itemsize)
+                self._saved_particles = memory, int(sim.N_active)
+            case Request.RESTORE_PARTICLES:
+                if self._saved_particles:
+                    memory, sim.N_active = self._saved_particles
+                    ctypes.memmove(int(sim.particles), memory, len(memory))
+                sim.N, self._saved_particles = self.control.rows, None
 
     def _report(self, error: BaseException) -> int:
         index = self.control.current_call
@@ -196,7 +245,8 @@ class Connection:
             _queue(rebound.clibrebound.reb_simulation_warning, self.sim, f"{who}: {error}")
             return 0
         if not isinstance(error, Stop):
-            self._fail(error, where)
+            staged = None if index == NOBODY else self.calls[index]
+            self._fail(error, where, staged and misspelling(error, staged.call, staged.declared))
             return FAILED
         if self.sim._status < 0:
             self.stopped = str(error) or who
@@ -205,15 +255,17 @@ class Connection:
                 _queue(rebound.clibrebound.reb_simulation_warning, self.sim, f"{where}: {error}")
         return 0
 
-    def _fail(self, error: BaseException, where: str) -> None:
+    def _fail(self, error: BaseException, where: str, hint: str | None = None) -> None:
         self.sim._status = STATUS_ERROR
         if self.control.failed:
             return
         self.control.failed = True
         if self.poll is None:
-            message = f"{where}: {type(error).__name__}: {error}"
+            message = f"{where}: {type(error).__name__}: {hint or error}"
             _queue(rebound.clibrebound.reb_simulation_error, self.sim, message)
         else:
+            if hint:
+                error.add_note(hint)
             error.add_note(f"{where}.")
             self.error = error
 
@@ -221,13 +273,12 @@ class Connection:
 def _entry(staged: StagedCall) -> Entry:
     try:
         return Entry(staged.call, Extra.CONTACT if staged.stage is Stage.COLLIDE else Extra.NOTHING)
-    except NotImplementedError as error:
-        raise SetupError(
-            f"{staged.title} cannot be compiled. If it assigns to a whole column, write "
-            f"particles.ax[:] and not particles.ax. numba says: {str(error)[:80]}..."
-        ) from error
-    except (NumbaError, TypeError) as error:
-        raise SetupError(f"{staged.title} cannot be compiled: {error}") from error
+    except SetupError:
+        raise
+    except Exception as error:  # numba lets KeyError and others through, as well as its own
+        account = compilation_failure(error, staged.call, staged.declared)
+    # Outside the handler, as numba's own traceback runs to hundreds of lines.
+    raise SetupError(f"{staged.title} cannot be compiled. {account}")
 
 
 def _queue(function: Any, sim: rebound.Simulation, message: str) -> None:

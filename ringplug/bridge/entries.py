@@ -32,6 +32,7 @@ from ringplug.compiled import Call
 
 FAILED = -1
 REBUILD = -2
+NO_ANSWER = -3  # from a collision rule that returns None
 ENTRY = ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_int64] * 4)
 REPORT = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.py_object)
 
@@ -83,7 +84,8 @@ def _interpreted(call: Call, extra: Extra) -> Callable[[int, int, int, int], int
                 views.update(extent=extent, particles=records_at(extent[0], PARTICLE, extent[1]))
             if extra is Extra.CONTACT:
                 contact = records_at(extra_word, CONTACT, 1)[0]
-                return int(call.kernel(views["particles"], sim, contact, *call.arguments) or 0)
+                answer = call.kernel(views["particles"], sim, contact, *call.arguments)
+                return NO_ANSWER if answer is None else int(answer)
             call.kernel(views["particles"], sim, *call.arguments)
         except BaseException as error:  # ctypes would print it and carry on
             return int(REPORT(report)(error))
@@ -137,7 +139,9 @@ def _invoker(kernel: Any, extra: Extra, kind: Any) -> Any:
             values = _leading_arguments(context, builder, args[0])
             values += [unpack(context, builder, each, iter([args[2]])) for each in extra.kinds]
             values += [unpack(context, builder, each, words) for each in kind]
-            return _call_guarded(context, builder, kernel.overloads[kinds], values, args[3])
+            silence = STATUS(NO_ANSWER if extra is Extra.CONTACT else 0)
+            compiled = kernel.overloads[kinds]
+            return _call_guarded(context, builder, compiled, values, args[3], silence)
 
         return types.int32(*[types.int64] * 4), generate
 
@@ -158,15 +162,24 @@ def _leading_arguments(context: Any, builder: Any, sim: Any) -> list[Any]:
     return [particles, builder.inttoptr(sim, context.get_value_type(_SIMULATION))]
 
 
-def _call_guarded(context: Any, builder: Any, compiled: Any, values: list[Any], report: Any) -> Any:
+def _as_status(context: Any, builder: Any, result: Any, kind: Any, silence: Any) -> Any:
+    if isinstance(kind, types.Optional):  # it returns in some of its branches only
+        answer = context.make_helper(builder, kind, result)
+        given = _as_status(context, builder, answer.data, kind.type, silence)
+        return builder.select(cgutils.as_bool_bit(builder, answer.valid), given, silence)
+    if isinstance(kind, types.Integer | types.Boolean):
+        return context.cast(builder, result, kind, types.int32)
+    return silence
+
+
+def _call_guarded(
+    context: Any, builder: Any, compiled: Any, values: list[Any], report: Any, silence: Any
+) -> Any:
     """Call the kernel, and hand any exception to Python whole, with its type and message."""
     context.add_linking_libs([compiled.library])
     signature = compiled.signature
     status, result = context.call_internal_no_propagate(builder, compiled.fndesc, signature, values)
-    if isinstance(signature.return_type, types.Integer):
-        result = context.cast(builder, result, signature.return_type, types.int32)
-    else:
-        result = STATUS(0)
+    result = _as_status(context, builder, result, signature.return_type, silence)
     outcome = cgutils.alloca_once_value(builder, result)
     with builder.if_then(status.is_error, likely=False):
         python = context.get_python_api(builder)

@@ -88,6 +88,17 @@ call_void = _caller(ir.VoidType())
 call_int = _caller(STATUS)
 
 
+@intrinsic
+def call_real(typing: Any, function: Any, sim: Any, value: Any) -> Any:
+    """Call ``double function(sim, double)``."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.FunctionType(ir.DoubleType(), [WORD, ir.DoubleType()])
+        return builder.call(builder.inttoptr(args[0], kind.as_pointer()), args[1:])
+
+    return types.float64(types.int64, types.int64, types.float64), generate
+
+
 def _call_with_struct(builder: Any, function: Any, sim: Any, copy: Any) -> Any:
     return builder.call(
         function, [sim, copy], arg_attrs={1: ("byval",)} if STRUCTS_ON_STACK else None

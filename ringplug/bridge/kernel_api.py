@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from ringplug.bridge.energy import energy_among
 from ringplug.bridge.intrinsics import (
     array_at,
+    call_real,
     call_resolver,
     call_void,
     prefetch,
@@ -66,12 +68,20 @@ def apply_forces(sim: Sim) -> None:
 @jit
 def add_particle(sim: Sim, position: Vector, velocity: Vector, m: float, r: float) -> None:
     """Add one at the end. The array may move, so get it again with `particles_of`."""
+    # REBOUND would refuse a place outside the box, from which its boundary takes a particle back.
+    boundary, sim.boundary = sim.boundary, 0
     reb_add_particle(record_address(sim), (*position, *velocity, m, r))
+    sim.boundary = boundary
 
 
 @jit
 def remove_particle(sim: Sim, index: int) -> bool:
     """Those after it move down by one. A collision rule must use its return value instead."""
+    if sim.track_energy_offset and 0 <= index < sim.N and not sim.N_var:
+        particles, active = particles_of(sim), active_count(sim)
+        sim.energy_offset += energy_among(
+            sim, particles[index], index < active, particles, active, (index, index)
+        )
     return bool(reb_remove_particle(record_address(sim), index) == 0)
 
 
@@ -113,6 +123,14 @@ def resolve_contact(sim: Sim, contact: Contact) -> int:
         sim.status = STATUS_COLLISION  # as REBOUND does with no resolver
         return KEEP_BOTH
     return int(call_resolver(sim.collision_resolve, record_address(sim), record_address(contact)))
+
+
+@jit
+def restitution_of(sim: Sim, speed: float) -> float:
+    """For rules: ``sim.coefficient_of_restitution`` for this speed of approach, or else 1."""
+    if not sim.coefficient_of_restitution:
+        return 1.0
+    return float(call_real(sim.coefficient_of_restitution, record_address(sim), -speed))
 
 
 def new_contacts(count: int) -> Any:

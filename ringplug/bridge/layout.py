@@ -48,7 +48,13 @@ SIMULATION = _record(
     _fields(rebound.Simulation, "f8", "t dt dt_last_done G softening OMEGA OMEGAZ root_size")
     | _fields(rebound.Simulation, "i8", "N N_active steps_done N_root_x N_root_y N_root_z")
     | _fields(rebound.Simulation, "i8", "_particles _additional_forces _collision_resolve")
-    | _fields(rebound.Simulation, "i8", "messages N_targets")
+    | _fields(rebound.Simulation, "i8", "messages N_targets collisions N_collisions _map extras")
+    | _fields(rebound.Simulation, "i8", "N_var _particles_var N_var_config var_config _N_odes")
+    | _fields(rebound.Simulation, "i8", "_coefficient_of_restitution collisions_log_n")
+    | _fields(rebound.Simulation, "f8", "minimum_collision_velocity collisions_plog energy_offset")
+    | _fields(rebound.Simulation, "f8", "_megno_Ys _megno_initial_t")
+    | _fields(rebound.Simulation, "i8", "_pre_timestep_modifications _post_timestep_modifications")
+    | _fields(rebound.Simulation, "i4", "track_energy_offset _boundary")
     | _fields(rebound.Simulation, "i4", "N_ghost_x N_ghost_y N_ghost_z testparticle_type")
     | _fields(rebound.Simulation, "i4", "is_synchronized did_modify_particles _status _gravity")
     | _fields(rebound.Simulation, "i4", "force_is_velocity_dependent _collision")
@@ -64,6 +70,8 @@ CONTACT = _record(
     },
 )
 
+VARIATION = _record(rebound.Variation, _fields(rebound.Variation, "i4", "index testparticle"))
+
 # REBOUND's status codes and the length of its message queue, from rebound.h and rebound.c.
 STATUS_ERROR = 1
 STATUS_NO_PARTICLES = 2
@@ -74,6 +82,8 @@ MESSAGE_LENGTH = 250
 CUSTOM_GRAVITY = GRAVITIES["custom"]
 DIRECT_SEARCH = COLLISIONS["direct"]
 TREE_SEARCH = COLLISIONS["tree"]
+LINE_SEARCH = COLLISIONS["line"]
+LINE_TREE_SEARCH = COLLISIONS["linetree"]
 
 
 class Slot(IntEnum):

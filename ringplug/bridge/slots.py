@@ -31,6 +31,10 @@ class Slots:
     def holds(self, slot: Slot) -> bool:
         return slot in self._entries
 
+    def foreign_place(self, slot: Slot) -> int:
+        """Where the address of the callback that we have displaced is kept."""
+        return int(self._table.foreign[slot:].ctypes.data)
+
     def foreign(self, slot: Slot) -> int:
         """The address of the callback that is, or would be, there without ringplug."""
         row = self._table[slot]
@@ -38,9 +42,12 @@ class Slots:
         return int(row.foreign if row.ours and present == row.ours else present)
 
     def occupy(self, slot: Slot, entry: Entry) -> None:
-        self._entries[slot] = entry
+        """If we hold it already, it only leads to the new entry."""
+        held, self._entries[slot] = self.holds(slot), entry
         row = self._table[slot]
         row.ours = self._trampolines.aim(slot, entry, self._sim, self._report)
+        if held:
+            return
         if slot is Slot.HEARTBEAT:
             self._occupy_heartbeat()
         else:

@@ -13,6 +13,7 @@ import rebound
 
 from ringplug.bridge.connection import Connection
 from ringplug.bridge.layout import STATUS_STOPPED
+from ringplug.bridge.schemes import synchronize_for_good
 
 _ADAPTIVE_INTEGRATORS = frozenset({"ias15", "bs"})
 # Fixed steps add up to the target only to round-off, which is not worth a step of its own.
@@ -31,7 +32,9 @@ def advance(connection: Connection, target: float, poll: Callable[[], None]) -> 
 
     # Left set by a Ctrl-C in sim.integrate, this would make REBOUND skip its gravity loops.
     ctypes.c_int.in_dll(rebound.clibrebound, "reb_sigint").value = 0
-    sim.dt = math.copysign(sim.dt, target - sim.t)
+    _set_step(sim, math.copysign(sim.dt, target - sim.t))
+    if sim.integrator == "whfast512":
+        sim.exact_finish_time = 0  # it insists, though only sim.integrate goes by that
     control.target = target
     control.slack = 0.0 if str(sim.integrator) in _ADAPTIVE_INTEGRATORS else _SLACK
     connection.poll, connection.stopped = look_in, None
@@ -52,13 +55,19 @@ def _close_gap(connection: Connection, target: float) -> str | None:
     negligible = max(connection.control.slack * abs(full_step), 4 * math.ulp(target))
     try:
         while abs(gap := target - sim.t) > negligible:
-            sim.dt = math.copysign(min(abs(sim.dt), abs(gap)), gap)
+            _set_step(sim, math.copysign(min(abs(sim.dt), abs(gap)), gap))
             if stopped := _step(connection, 1):
                 return stopped
     finally:
-        sim.dt = full_step
+        _set_step(sim, full_step)
     sim.t = target
     return None
+
+
+def _set_step(sim: rebound.Simulation, dt: float) -> None:
+    if dt != sim.dt:
+        synchronize_for_good(sim)
+        sim.dt = dt
 
 
 def _step(connection: Connection, steps: int) -> str | None:

@@ -9,6 +9,8 @@ from ringplug.bridge.layout import SLOT_OFFSETS, Slot
 
 MAX_CALLS = 256
 MAX_FIELDS = 64
+MAX_KICKS = 192  # in two steps; WHFast with both correctors and the composition kernel has 170
+MAX_WATCHED = 64
 NOBODY = -1
 
 
@@ -26,10 +28,34 @@ class Stage(IntEnum):
 
 
 class Request(IntEnum):
-    """What a dispatcher may ask of Python. Neither happens in an ordinary step."""
+    """What a dispatcher may ask of Python. None happens in an ordinary step."""
 
     REBIND = 0
     POLL = 1
+    INHERIT = 2
+    PROMOTE = 3
+    COUNT_SPINS = 4
+    SAVE_PARTICLES = 5
+    RESTORE_PARTICLES = 6
+
+
+class Helper(IntEnum):
+    """Parts of the bridge that only some settings need, and that are compiled only then."""
+
+    LOOK = 0
+    SETTLE = 1
+    FRESH_VELOCITIES = 2
+    OLD_VELOCITIES = 3
+    VARY = 4
+    MEGNO = 5
+
+
+class Part(IntEnum):
+    """What an integrator can be asked to do. Each has its own sequence of kicks."""
+
+    OPENING = 0  # a step from synchronised particles
+    CONTINUING = 1
+    CLOSING = 2  # the synchronisation
 
 
 class Combine(IntEnum):
@@ -53,7 +79,18 @@ _CONTROL = [
     ("G", "f8"),
     ("follows_particles", "i8"),
     ("velocity_dependent", "i8"),
-    ("heliocentric", "i8"),
+    ("hybrid", "i8"),
+    ("heeds_targets", "i8"),
+    ("watched_count", "i8"),
+    # What is under way, or left to do.
+    ("in_forces", "i8"),
+    ("meddled", "i8"),  # a force has removed a particle
+    ("modified", "i8"),  # sim.did_modify_particles after the operators, which REBOUND then clears
+    ("promotions", "i8"),
+    ("spins_changed", "i8"),
+    ("search", "i8"),  # the latest swept search, its time, and the time that it swept
+    ("search_time", "f8"),
+    ("swept", "f8"),
     # The fields.
     ("field_count", "i8"),
     ("rows", "i8"),
@@ -71,6 +108,27 @@ _CONTROL = [
     ("slack", "f8"),  # the part of a step by which the target may be missed
     ("next_poll", "f8"),
 ]
+_SCHEME = [
+    # What `schemes` knows of the integrator.
+    *((name, "i8") for name in ("family", "safe", "keeps", "coordinates", "undoable")),
+    # Addresses in its state, and of a function that changes its coordinates.
+    *((name, "i8") for name in ("keep_flag", "own_particles", "barycentre_velocity", "mode")),
+    *((name, "i8") for name in ("own_count", "only_test_particles", "transform")),
+    # Addresses of room for copies of the particles.
+    *((name, "i8") for name in ("lagging", "shown", "stash")),
+    # The step that is under way.
+    *((name, "f8") for name in ("start", "dt")),
+    *((name, "i8") for name in ("first_kick", "next_kick", "end_kick")),
+    # Between steps. Particles are exposed once a synchronisation has shown them to the user.
+    *((name, "i8") for name in ("looking", "undo", "shown_count", "exposed", "warned")),
+]
+#: A request for forces: its time and its weight, in steps.
+KICK = [("time", "f8"), ("weight", "f8")]
+_EVENT = [
+    *((name, "i8") for name in ("i", "j", "first_new", "outcome")),
+    *((name, "f8") for name in ("mass_i", "mass_j")),  # before the collision
+]
+_WATCHED = [("address", "i8"), ("value", "i8")]  # of 32 bits
 _CALL = [("entry", "i8"), ("arguments", "i8"), ("seconds", "f8")]
 _SLOT = [("offset", "i8"), ("ours", "i8"), ("foreign", "i8")]
 _COLUMN = [("address", "i8"), ("width", "i8"), ("default_bits", "i8"), ("combine", "i8")]
@@ -82,6 +140,13 @@ class Tables(NamedTuple):
     stage_starts: Any  # a stage's calls run from its start to the next stage's
     slots: Any
     columns: Any  # the first is the field "id"
+    helpers: Any
+    watched: Any  # the settings that the calls were built for
+    scheme: Any
+    kicks: Any
+    part_starts: Any
+    net_accelerations: Any  # at the start and the end of a step
+    event: Any  # a collision that Python is asked about
 
 
 def _zeros(count: int, fields: list[tuple[str, str]]) -> Any:
@@ -97,4 +162,11 @@ def new_tables() -> Tables:
         stage_starts=np.zeros(len(Stage) + 1, dtype=np.int64),
         slots=slots,
         columns=_zeros(MAX_FIELDS, _COLUMN),
+        helpers=_zeros(len(Helper), _CALL),
+        watched=_zeros(MAX_WATCHED, _WATCHED),
+        scheme=_zeros(1, _SCHEME)[0],
+        kicks=_zeros(MAX_KICKS, KICK),
+        part_starts=np.zeros(len(Part) + 1, dtype=np.int64),
+        net_accelerations=np.zeros((2, 3)),
+        event=_zeros(1, _EVENT)[0],
     )

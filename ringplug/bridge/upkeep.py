@@ -24,14 +24,18 @@ def reclaim_slots(sim: Sim, tables: Tables) -> None:
 
 
 @jit
-def notice_settings(sim: Sim, tables: Tables) -> None:
+def notice_settings(sim: Sim, tables: Tables, every_one: bool) -> None:
     control = tables.control
     if (
         sim.integrator_name != control.integrator_name
         or sim.G != control.G
-        or (sim.gravity == CUSTOM_GRAVITY and not control.heliocentric)
+        or (sim.gravity == CUSTOM_GRAVITY and not control.hybrid)
     ):
         control.stale = True
+    # A stale list may point into the state of an integrator that is gone.
+    for index in range(control.watched_count if every_one and not control.stale else 0):
+        watched = tables.watched[index]
+        control.stale |= array_at(watched.address, np.int32, 1)[0] != watched.value
     if control.velocity_dependent:
         sim.force_is_velocity_dependent = True
 
@@ -59,6 +63,12 @@ def cover_rows(tables: Tables, rows: int) -> bool:
 def catch_up(sim: Sim, tables: Tables) -> bool:
     """Whether the calls are fit to run, after bringing them up to date."""
     return cover_rows(tables, sim.N) and (not tables.control.stale or ask(tables, Request.REBIND))
+
+
+@jit
+def felt_count(sim: Sim) -> int:
+    """How many particles, from the first, have a share in the barycentre."""
+    return int(sim.N if sim.N_active < 0 or sim.testparticle_type else min(sim.N_active, sim.N))
 
 
 @jit

@@ -46,7 +46,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     resume = command("resume", runs.resume, "finish or extend a stored run")
     resume.add_argument("folder", type=Path, metavar="DIR")
-    resume.add_argument("--until", type=float, metavar="TIME", help="a later time to end at")
+    resume.add_argument(
+        "--until", metavar="TIME", help="a later time to end at, with or without a unit"
+    )
     sweep = command("sweep", sweeps.sweep, "run a scenario for many cases, and gather one table")
     sweep.add_argument("scenario")
     sweep.add_argument(

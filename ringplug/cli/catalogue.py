@@ -8,7 +8,7 @@ from pydantic.fields import FieldInfo
 
 from ringplug.cli.tables import print_table
 from ringplug.errors import ParameterError, suggestion
-from ringplug.parameters import choices_of, dimension_of
+from ringplug.parameters import choices_of, dimension_of, unit_of
 from ringplug.registry import Listing, installed
 from ringplug.roles import Plugin, roles_of
 from ringplug.units import NUMBER
@@ -70,7 +70,7 @@ def documentation_of(listing: Listing) -> str:
 
 
 def parameter_row(name: str, field: FieldInfo) -> tuple[str, ...]:
-    dimension = dimension_of(field)
+    dimension, unit = dimension_of(field), unit_of(field)
     allowed = [
         f"{sign} {getattr(bound, key):g}"
         for bound in field.metadata
@@ -80,7 +80,7 @@ def parameter_row(name: str, field: FieldInfo) -> tuple[str, ...]:
     return (
         name,
         "required" if field.is_required() else str(field.default),
-        "" if dimension == NUMBER else str(dimension),
+        " ".join([str(dimension)] * (dimension != NUMBER) + [f"({unit})"] * bool(unit)),
         ", ".join(allowed + choices_of(field.annotation)),
         field.description or "",
     )

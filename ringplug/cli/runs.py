@@ -27,7 +27,7 @@ def run(scenario: str, settings: list[str], output: Path | None, json: bool) -> 
     _report(outcome.summary, experiment.expected(), output, outcome.figure_files, json)
 
 
-def resume(folder: Path, until: float | None, json: bool) -> None:
+def resume(folder: Path, until: str | None, json: bool) -> None:
     with _running(folder):
         finished = finish_stored_run(folder, until)
     if isinstance(finished, Outcome):

@@ -13,6 +13,7 @@ from ringplug.errors import ParameterError
 from ringplug.sweeps.results import CSV
 from ringplug.sweeps.sweep import sweep as run_sweep
 from ringplug.sweeps.tables import MAX_CASES
+from ringplug.units import as_quantity, is_quantity
 
 _RANGES: dict[str, Any] = {"log": np.geomspace, "lin": np.linspace}
 
@@ -55,7 +56,10 @@ def _values(name: str, text: str) -> list[Any]:
     if not parts:
         return [value_of(each) for each in text.split(",")]
     try:
-        first, last, count = float(parts[0]), float(parts[1]), int(parts[2])
+        ends, unit = as_quantity(parts[:2]), ""
+        if is_quantity(ends):
+            ends, unit = ends.value, f" {ends.unit}"
+        first, last, count = float(ends[0]), float(ends[1]), int(parts[2])
         fits = np.isfinite([first, last]).all() and (kind == "lin" or min(first, last) > 0)
     except (ValueError, IndexError):
         fits = False
@@ -65,4 +69,6 @@ def _values(name: str, text: str) -> list[Any]:
             f"even steps, and a count from 1 to {MAX_CASES:,} (got {text})."
         )
     # Rounded, so that 1e-12 in a range is the 1e-12 that one would type.
-    return [float(f"{each:.14g}") for each in _RANGES[kind](first, last, count)]
+    return [
+        value_of(f"{float(f'{each:.14g}')}{unit}") for each in _RANGES[kind](first, last, count)
+    ]

@@ -26,6 +26,7 @@ from ringplug.storage.checkpoint import (
 )
 from ringplug.storage.files import LOCK, PARTIAL, flush_to_disk, locked, replacing, writing
 from ringplug.storage.journal import JOURNAL, append_record, read_records
+from ringplug.storage.netcdf import as_netcdf
 
 if TYPE_CHECKING:
     import xarray
@@ -102,8 +103,7 @@ class Folder:
         self._serial = manifest.serial
 
     def write_results(self, data: "xarray.Dataset") -> None:
-        # Made in memory, because HDF5 does not recover from a write that fails.
-        content = data.to_netcdf(engine="h5netcdf")
+        content = as_netcdf(data)
         with replacing(self.path / RESULTS) as file:
             file.write(content)
 

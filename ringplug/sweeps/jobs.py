@@ -3,18 +3,19 @@
 import hashlib
 import inspect
 import json
-import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import pydantic
+from pydantic.fields import FieldInfo
 
 from ringplug.errors import ParameterError, suggestion
-from ringplug.parameters import choices_of
+from ringplug.parameters import as_data, choices_of, without_unit
 from ringplug.scenario import Scenario, scenario_named
+from ringplug.units import is_quantity
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class Job:
     complete: Callable[[dict[str, Any]], dict[str, Any]]
     #: A digest of a function's text, to tell when it has been edited.
     edition: str = ""
+    #: A scenario's declarations, which have the dimensions.
+    declared: Mapping[str, FieldInfo] = field(default_factory=dict)
 
     def check_name(self, name: str) -> None:
         if self.parameters is not None and name not in self.parameters:
@@ -41,13 +44,18 @@ class Job:
         choices = choices_of(kind)
         if isinstance(value, str):
             value = {each.casefold(): each for each in choices}.get(value.casefold(), value)
+        if declared := self.declared.get(name):
+            try:
+                if is_quantity(value := without_unit(value, declared)):
+                    return value
+            except ValueError as error:
+                raise ValueError(f"{name} {error} (got {value!r})") from None
         try:
             return _adapter(kind).validate_python(value)
         except pydantic.ValidationError as error:
             demands = dict.fromkeys(each["msg"] for each in error.errors())
             demand = " or ".join(demands).replace("Input should", "must").partition(", unable")[0]
-            bare = ", with no unit" if re.match(r"[-+]?[\d.]+ ?[a-zA-Z]+$", str(value)) else ""
-            raise ValueError(f"{name} {demand}{bare} (got {value!r})") from None
+            raise ValueError(f"{name} {demand} (got {value!r})") from None
 
 
 @cache
@@ -95,11 +103,12 @@ def _scenario_job(kind: type[Scenario], fixed: dict[str, Any]) -> Job:
     return Job(
         kind.label(),
         partial(_summary, kind, **fixed),
-        {name: field.annotation for name, field in fields.items()},
+        {name: each.annotation for name, each in fields.items()},
         defaults,
         frozenset(fields).difference(defaults),
         # Defaults are left out, so that a release with one more parameter knows the same cases.
-        lambda case: kind(**fixed | case).model_dump(mode="json", exclude_defaults=True),
+        lambda case: as_data(kind(**fixed | case), defaults=False),
+        declared=fields,
     )
 
 

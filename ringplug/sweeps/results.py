@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ringplug.storage.files import replacing
+from ringplug.storage.netcdf import storable_names
 from ringplug.sweeps.cases import Case
 from ringplug.sweeps.worker import Answer
 from ringplug.units import is_quantity
@@ -66,12 +67,8 @@ def _flat(name: str, value: Any) -> Iterator[tuple[str, Any]]:
 def dataset_of(columns: Columns, job: str) -> "xarray.Dataset":
     import xarray
 
-    variables: dict[str, Any] = {}
-    for name, values in columns.items():
-        label = re.sub(r"[/\0]|^\.$", "_", name)  # which netCDF cannot have in a name
-        while label in variables or (label != name and label in columns):
-            label += "_"
-        variables[label] = "case", _array(values)
+    labels = storable_names(columns)
+    variables = {labels.get(name, name): ("case", _array(each)) for name, each in columns.items()}
     return xarray.Dataset(variables, attrs={"job": job})
 
 

@@ -1,10 +1,6 @@
-"""A conformance suite for plugins, to be run by pytest.
+"""What any plugin must satisfy."""
 
-class TestMyDrag(ringplug.testing.Conformance):
-    def plugins(self, sim):
-        return [MyDrag(rate=1e-3)]
-"""
-
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, ClassVar
@@ -17,11 +13,11 @@ from numpy.testing import assert_array_equal
 from numpy.typing import NDArray
 
 from ringplug.bridge.layout import particle_view
+from ringplug.errors import SetupError
 from ringplug.model import Model, attach, resume
 from ringplug.roles import CollisionRule, CollisionSearch, Integrator, Plugin
 from ringplug.snapshot import capture, parameters_of
-
-__all__ = ["Conformance"]
+from ringplug.testing.modes import Mode, integrator_modes
 
 _STOCK_INTEGRATORS = ("ias15", "whfast", "mercurius", "trace", "bs", "leapfrog")
 _STATE = ("x", "y", "z", "vx", "vy", "vz", "m", "r")
@@ -61,6 +57,11 @@ class Conformance:
     def energy(self, model: Model) -> float:
         """Override this to add the plugin's potential, if it claims to conserve energy."""
         return float(model.sim.energy())
+
+    def modes(self) -> Sequence[Mode]:
+        """Those to try. JANUS's integers hold only coordinates below 900, unless it is rescaled."""
+        large = np.abs(_state(self.simulation())[:, :6]).max(initial=0) > 100
+        return [each for each in integrator_modes() if not (large and each.integrator == "janus")]
 
     def pytest_generate_tests(self, metafunc: pytest.Metafunc) -> None:
         if "integrator" in metafunc.fixturenames:
@@ -135,10 +136,30 @@ class Conformance:
         """What the plugin changes must be the same as under the simulation's own integrator."""
         if integrator is None:
             pytest.skip("it brings its own")
-        reference, effect = self._effect(None), self._effect(integrator)
+        reference, effect = self._effect(None), self._effect(Mode(integrator, {}))
         assert np.linalg.norm(effect - reference) <= self.integrator_tolerance * np.linalg.norm(
             reference
         )
+
+    def test_it_agrees_or_is_refused_under_every_mode(self) -> None:
+        """Each of `integrator_modes` must be within the tolerance, or get there as steps shrink."""
+        if self._claimed_integrators() == [None]:
+            pytest.skip("it brings its own")
+        reference, wrong = self._effect(None), {}
+        allowed = self.integrator_tolerance * np.linalg.norm(reference)
+        for mode in self.modes():
+            errors: list[float] = []
+            try:
+                with warnings.catch_warnings():
+                    warnings.simplefilter("error", UserWarning)
+                    while len(errors) < 3 and (not errors or errors[-1] > allowed):
+                        effect = self._effect(mode, refinement=2 ** len(errors))
+                        errors.append(float(np.linalg.norm(effect - reference)))
+            except (SetupError, UserWarning):  # it has said that it cannot
+                continue
+            if not (errors[-1] <= allowed or errors[-1] < errors[0] / 3):
+                wrong[str(mode)] = errors[-1] / (np.linalg.norm(reference) or 1)
+        assert not wrong, f"relative errors that do not fall with the step: {wrong}"
 
     def _claimed_integrators(self) -> Sequence[str | None]:
         plugins = self.plugins(self.simulation())
@@ -148,22 +169,27 @@ class Conformance:
         # A claim may also name an integrator plugin, which is enrolled with that plugin attached.
         return _STOCK_INTEGRATORS if claimed is None else [n for n in claimed if n.islower()]
 
-    def _effect(self, integrator: str | None) -> NDArray[np.float64]:
+    def _effect(self, mode: Mode | None, refinement: int = 1) -> NDArray[np.float64]:
         ends = []
         for first in (0, 1):  # with the plugin, and without
             sim = self.simulation()
-            if integrator:
-                sim.integrator = integrator
+            integrators = mode.apply(sim) if mode else []
             plugins = self.plugins(sim)
+            if any(isinstance(each, CollisionSearch) for each in integrators):
+                sim.collision = "none"
             if first and isinstance(plugins[0], CollisionRule | CollisionSearch):
                 sim.collision = "none"
                 plugins = [
                     plugins[0],
                     *(p for p in plugins[1:] if not isinstance(p, CollisionRule)),
                 ]
-            model = attach(sim, *plugins[first:])
+                if any(isinstance(each, CollisionSearch) for each in integrators):
+                    sim.N_targets = 0
+            sim.dt /= refinement
+            model = attach(sim, *plugins[first:], *integrators)
             # The records keep an adaptive integrator's steps short enough for an operator.
-            model.run(self._time(model, 1.0), every=4 * sim.dt, record=(), progress=False)
+            every = 4 * sim.dt if model.sim.integrator in ("ias15", "bs") else None
+            model.run(self._time(model, 1.0), every, record=(), progress=False)
             ends.append(dict(zip(model.fields["id"].tolist(), _state(sim), strict=True)))
         return np.array([ends[0][key] - ends[1].get(key, 0.0) for key in ends[0]])
 

@@ -1,0 +1,103 @@
+"""Which parts of the bridge a model needs, given its calls and the simulation's settings."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import rebound
+
+from ringplug.bridge import contacts, dispatch, looking, stock, variations
+from ringplug.bridge.layout import Slot, sim_view
+from ringplug.bridge.schemes import (
+    HYBRID_INTEGRATORS,
+    NO_KICKS,
+    SCHEDULED_INTEGRATORS,
+    Kicks,
+    hides_particles,
+    kicks_of,
+)
+from ringplug.bridge.slots import Slots
+from ringplug.bridge.tables import Helper, Stage
+from ringplug.compiled import Call
+
+Kernel = Callable[..., Any]
+
+
+class StagedCall(NamedTuple):
+    stage: Stage
+    position: int  # of its plugin in the attach call
+    title: str
+    call: Call
+    looks: bool  # at the particles between steps
+    declared: tuple[str, ...]  # its plugin's parameters and the fields, for hints
+
+
+class Needs(NamedTuple):
+    dispatchers: dict[Slot, Kernel]
+    helpers: dict[Helper, Kernel]
+    kicks: Kicks
+
+
+def needs_of(
+    sim: rebound.Simulation,
+    calls: Sequence[StagedCall],
+    slots: Slots,
+    *,
+    has_fields: bool,
+    drags: bool,
+) -> Needs:
+    """``drags`` says whether a force depends on the velocities."""
+    stages, name = {each.stage for each in calls}, str(sim.integrator)
+    forces = bool(stages & {Stage.PREPARE, Stage.FORCE})
+    looks = any(each.looks for each in calls)
+    scheduled = forces and name in SCHEDULED_INTEGRATORS and Stage.STEP not in stages
+    kicks = kicks_of(sim) if scheduled else NO_KICKS
+    dispatchers: dict[Slot, Kernel] = {
+        Slot.HEARTBEAT: dispatch.on_heartbeat,
+        Slot.WILL_REMOVE: dispatch.on_will_remove,
+        Slot.REMOVED: dispatch.on_removed,
+    }
+    helpers: dict[Helper, Kernel] = {}
+    if Stage.STEP in stages:
+        dispatchers[Slot.STEP] = dispatch.on_step
+        if hidden := Stage.SYNCHRONIZE in stages:
+            dispatchers[Slot.SYNCHRONIZE] = dispatch.on_synchronize
+        # A script that was written for REBOUND's integrators expects them to be synchronised.
+        looks |= bool(slots.foreign(Slot.HEARTBEAT) or sim._N_odes)
+        looks |= sim.collision != "none" or sim.boundary != "none"
+    else:
+        hidden = hides_particles(sim)
+        if hidden or scheduled or (sim.extras and sim._N_odes):
+            dispatchers[Slot.STEP] = stock.on_stock_step
+            dispatchers[Slot.SYNCHRONIZE] = stock.on_stock_synchronize
+    if hidden and looks:
+        helpers |= {Helper.LOOK: looking.look, Helper.SETTLE: looking.settle}
+    if forces:
+        dispatchers[Slot.FORCES] = stock.on_stock_forces if scheduled else dispatch.on_forces
+        if drags and name in ("whfast", "saba") and len(kicks.each) > 2:
+            helpers[Helper.FRESH_VELOCITIES] = stock.fresh_velocities
+            helpers[Helper.OLD_VELOCITIES] = stock.old_velocities
+        if sim.N_var:
+            helpers[Helper.VARY] = variations.vary_forces
+        if sim._calculate_megno and name == "whfast":
+            helpers[Helper.MEGNO] = variations.add_forces_to_megno
+    if Stage.OPERATE in stages:
+        dispatchers[Slot.POST_STEP] = dispatch.on_post_step
+    if has_fields or stages & {Stage.STEP, Stage.SEARCH, Stage.COLLIDE}:
+        careful = _contacts_need_care(sim, has_rule=Stage.COLLIDE in stages)
+        dispatchers[Slot.COLLISION] = (
+            contacts.on_contact_with_care if careful else contacts.on_contact
+        )
+    return Needs(dispatchers, helpers, kicks)
+
+
+def _contacts_need_care(sim: rebound.Simulation, *, has_rule: bool) -> bool:
+    if not has_rule:
+        return bool(sim.track_energy_offset) and sim.collision == "none"
+    return bool(
+        sim.collision in ("line", "linetree")
+        or str(sim.integrator) in HYBRID_INTEGRATORS
+        or sim_view(sim).N_active >= 0
+        or sim.track_energy_offset
+        or sim.N_var
+        or sim.extras
+    )
