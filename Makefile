@@ -22,6 +22,7 @@ format: $(READY)
 
 docs: $(READY)
 	$(BIN)/python -m ringplug.cli.reference > docs/reference.md
+	$(BIN)/python -m tests.matrix.tables
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks

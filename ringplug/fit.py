@@ -80,7 +80,7 @@ def _check_collision_rule(rule: CollisionRule, context: Context, connection: Con
             f"{integrator} cannot search for {rule.title} with sim.collision = "
             f"'{sim.collision}'. Use 'direct'."
         )
-    if sim_view(sim).N_targets not in ((-1, 1) if sim.steps_done else (-1,)):
+    if sim_view(sim).N_targets >= 0 and not sim.steps_done:
         raise SetupError(
             f"{integrator} overwrites sim.N_targets, so {rule.title} would act on every pair. "
             "Leave it unset, or use another integrator."

@@ -6,7 +6,9 @@ from ringplug import Context, SetupError
 def require_plain_gravity(context: Context, integrator: str, heeded: tuple[str, ...] = ()) -> None:
     """``heeded`` may name softening and testparticle_type. Otherwise they must be 0."""
     sim = context.sim
-    if sim.gravity not in ("basic", "compensated", "jacobi"):
+    # These are what some of REBOUND's own integrators leave behind.
+    left_behind = ("jacobi", "custom") if sim.integrator in ("mercurius", "trace") else ("jacobi",)
+    if sim.gravity not in ("basic", "compensated", *left_behind):
         raise SetupError(
             f"{integrator} brings its own direct gravity, and would ignore sim.gravity = "
             f"'{sim.gravity}'. Leave it at 'basic'."

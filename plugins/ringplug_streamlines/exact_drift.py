@@ -16,7 +16,7 @@ from ringplug import Array, atan2, jit, simd, sincos
 from ringplug_streamlines.bulge import Bulge, flattening, guiding_radius, steepening
 
 _CONVERGED = 1e-8  # a last step of Newton's leaves an error of its square
-_MAX_ITERATIONS = 20
+_MAX_ITERATIONS = 50
 
 
 class ExactBlock(NamedTuple):
@@ -82,7 +82,7 @@ def _guess_anomalies(count: int, dt: float, block: ExactBlock) -> None:
         even_cos, even_sin = e_cos * cos - e_sin * sin, e_sin * cos + e_cos * sin
         miss, slope = even_sin - e_sin, 1 - even_cos
         block.even_cos[i], block.even_sin[i] = even_cos, even_sin
-        block.lead[i] = miss * slope / (slope * slope + 0.5 * miss * even_sin)
+        block.lead[i] = miss * slope / max(slope * slope + 0.5 * miss * even_sin, abs(miss) * slope)
 
 
 @simd
@@ -93,7 +93,8 @@ def _improve_anomalies(count: int, block: ExactBlock) -> float:
         sin, cos = sincos(block.lead[i])
         e_cos = block.even_cos[i] * cos - block.even_sin[i] * sin
         e_sin = block.even_sin[i] * cos + block.even_cos[i] * sin
-        change = (e_sin - block.e_sin[i] - block.lead[i]) / (1 - e_cos)
+        miss = e_sin - block.e_sin[i] - block.lead[i]
+        change = miss / (1 - e_cos + abs(miss))  # Newton's step, held back while it is far off
         block.lead[i] += change
         block.new_cos[i], block.new_sin[i] = e_cos - change * e_sin, e_sin + change * e_cos
         squares += change * change

@@ -3,6 +3,7 @@
 import ctypes
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -234,6 +235,7 @@ class Connection:
                     memory, sim.N_active = self._saved_particles
                     ctypes.memmove(int(sim.particles), memory, len(memory))
                 sim.N, self._saved_particles = self.control.rows, None
+                self.control.meddled = False
 
     def _report(self, error: BaseException) -> int:
         index = self.control.current_call
@@ -245,8 +247,11 @@ class Connection:
             _queue(rebound.clibrebound.reb_simulation_warning, self.sim, f"{who}: {error}")
             return 0
         if not isinstance(error, Stop):
-            staged = None if index == NOBODY else self.calls[index]
-            self._fail(error, where, staged and misspelling(error, staged.call, staged.declared))
+            hint = None
+            if index != NOBODY:
+                with suppress(Exception):  # ctypes would swallow it, and the error with it
+                    hint = misspelling(error, self.calls[index].call, self.calls[index].declared)
+            self._fail(error, where, hint)
             return FAILED
         if self.sim._status < 0:
             self.stopped = str(error) or who

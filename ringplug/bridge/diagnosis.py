@@ -9,6 +9,8 @@ from collections.abc import Iterable
 from types import FunctionType
 from typing import Any
 
+import numpy as np
+
 from ringplug.bridge.fingerprint import global_names
 from ringplug.bridge.layout import CONTACT, PARTICLE, SIMULATION
 from ringplug.compiled import Call, is_compiled
@@ -36,6 +38,8 @@ def compilation_failure(error: Exception, call: Call, declared: Iterable[str]) -
     if isinstance(error, KeyError):  # all that numba says of a record's missing field
         text = f"Field {error} was not found in record with fields {_record_fields(call)}"
     functions = _functions_of(call)
+    if isinstance(error, AttributeError) and error.name:  # of a module, which numba lets through
+        return f"{misspelling(error, call, declared)}{_shown(_first_use(error.name, functions))}"
     place = _PLACE.search(text)
     for pattern in _WRONG_NAMES:
         if found := pattern.search(text):
@@ -58,7 +62,7 @@ def misspelling(error: BaseException, call: Call, declared: Iterable[str]) -> st
     if isinstance(error, NameError) and error.name:
         return _wrong_name(error.name, _names_in_scope(_functions_of(call)), declared)
     if isinstance(error, AttributeError) and error.name:
-        names = getattr(getattr(error.obj, "dtype", None), "names", None)
+        names = error.obj.dtype.names if isinstance(error.obj, np.ndarray | np.void) else None
         return _wrong_name(error.name, names or dir(error.obj), declared)
     return None
 

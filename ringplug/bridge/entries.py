@@ -162,16 +162,6 @@ def _leading_arguments(context: Any, builder: Any, sim: Any) -> list[Any]:
     return [particles, builder.inttoptr(sim, context.get_value_type(_SIMULATION))]
 
 
-def _as_status(context: Any, builder: Any, result: Any, kind: Any, silence: Any) -> Any:
-    if isinstance(kind, types.Optional):  # it returns in some of its branches only
-        answer = context.make_helper(builder, kind, result)
-        given = _as_status(context, builder, answer.data, kind.type, silence)
-        return builder.select(cgutils.as_bool_bit(builder, answer.valid), given, silence)
-    if isinstance(kind, types.Integer | types.Boolean):
-        return context.cast(builder, result, kind, types.int32)
-    return silence
-
-
 def _call_guarded(
     context: Any, builder: Any, compiled: Any, values: list[Any], report: Any, silence: Any
 ) -> Any:
@@ -179,7 +169,12 @@ def _call_guarded(
     context.add_linking_libs([compiled.library])
     signature = compiled.signature
     status, result = context.call_internal_no_propagate(builder, compiled.fndesc, signature, values)
-    result = _as_status(context, builder, result, signature.return_type, silence)
+    returned = getattr(signature.return_type, "type", signature.return_type)  # within an Optional
+    if isinstance(returned, types.Integer | types.Boolean):
+        answer = context.cast(builder, result, returned, types.int32)
+        result = builder.select(status.is_none, silence, answer)
+    else:
+        result = silence
     outcome = cgutils.alloca_once_value(builder, result)
     with builder.if_then(status.is_error, likely=False):
         python = context.get_python_api(builder)

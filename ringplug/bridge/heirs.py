@@ -38,7 +38,7 @@ class Heirs:
             for index, mass, removed in zip(pair, (event.mass_i, event.mass_j), gone, strict=True)
         ]
         if sim.extras:
-            copy_parameters(sim, pair[losses[1] > losses[0]], new)
+            copy_parameters(sim, pair[int(losses[1] > losses[0])], new)
         if any(
             (loss > 0 or removed) and (index < sim.N_active or ids[index] in self._waiting)
             for index, loss, removed in zip(pair, losses, gone, strict=True)
@@ -58,7 +58,9 @@ class Heirs:
         heir = np.isin(self._columns()[0][active : sim.N], list(self._waiting))
         order = np.r_[:active, active + np.argsort(~heir, kind="stable")]
         whole = np.dtype((np.void, PARTICLE.itemsize))
-        memory = (ctypes.c_char * (whole.itemsize * sim.N)).from_address(sim_view(sim).particles)
+        memory = (ctypes.c_char * (whole.itemsize * sim.N)).from_address(
+            int(sim_view(sim).particles)
+        )
         for rows in (np.frombuffer(memory, whole), *self._columns()):
             rows[active : sim.N] = rows[order[active:]]
         sim.N_active, sim.did_modify_particles = active + int(heir.sum()), True

@@ -66,7 +66,8 @@ def needs_of(
         looks |= sim.collision != "none" or sim.boundary != "none"
     else:
         hidden = hides_particles(sim)
-        if hidden or scheduled or (sim.extras and sim._N_odes):
+        misses_contacts = name == "trace" and Stage.COLLIDE in stages
+        if hidden or scheduled or misses_contacts or (sim.extras and sim._N_odes):
             dispatchers[Slot.STEP] = stock.on_stock_step
             dispatchers[Slot.SYNCHRONIZE] = stock.on_stock_synchronize
     if hidden and looks:

@@ -11,7 +11,8 @@ from ringplug.bridge.schemes import option_addresses
 WATCHED = (
     "N_active", "testparticle_type", "N_targets", "softening", "track_energy_offset",
     "_coefficient_of_restitution", "minimum_collision_velocity", "N_var", "_calculate_megno",
-    "_N_odes", "extras", "_collision", "_boundary", "_gravity", "root_size", "OMEGA",
+    "_N_odes", "extras", "_additional_forces",
+    "_collision", "_boundary", "_gravity", "root_size", "OMEGA",
     "N_root_x", "N_root_y", "N_root_z", "N_ghost_x", "N_ghost_y", "N_ghost_z",
     "python_unit_l", "python_unit_m", "python_unit_t",
 )  # fmt: skip

@@ -6,13 +6,14 @@ which the Wisdom-Holman integrators would leave coasting.
 
 import numpy as np
 
-from ringplug.bridge.calling import call_foreign, call_helper
+from ringplug.bridge.calling import call_foreign, call_helper, calls_in
 from ringplug.bridge.dispatch import add_forces, check_forces
 from ringplug.bridge.intrinsics import array_at, call_void, record_address
+from ringplug.bridge.kernel_api import particles_of
 from ringplug.bridge.layout import PARTICLE, Particles, Sim, Slot
 from ringplug.bridge.looking import adopt_particles
 from ringplug.bridge.schemes import TRACE_HANDED_OVER, Family
-from ringplug.bridge.tables import Helper, Part, Request, Tables
+from ringplug.bridge.tables import Helper, Part, Request, Stage, Tables
 from ringplug.bridge.upkeep import ask, catch_up, felt_count
 from ringplug.compiled import Array, jit
 from ringplug.vectors import Vector, plus, position_of, row_of, scaled, set_row, velocity_of
@@ -39,6 +40,9 @@ def on_stock_step(particles: Particles, sim: Sim, state: int, tables: Tables) ->
     sim.did_modify_particles = False
     if scheme.family == Family.TRACE:
         _move_barycentre(sim, dt, tables)
+        if len(calls_in(tables, Stage.COLLIDE, Stage.COLLIDE)):
+            # It takes no notice of radii, and would miss bodies that touch outside an encounter.
+            sim.N_targets = sim.N_active if sim.N_active <= sim.N else sim.N
     if tables.control.spins_changed:
         ask(tables, Request.COUNT_SPINS)
     call_helper(sim, tables, Helper.MEGNO)
@@ -151,7 +155,9 @@ def _give_to_barycentre(
 def _move_barycentre(sim: Sim, dt: float, tables: Tables) -> None:
     """By the net accelerations at both ends of the step, as velocity Verlet would."""
     first, last = row_of(tables.net_accelerations, 0), row_of(tables.net_accelerations, 1)
-    particles = array_at(sim.particles, PARTICLE, sim.N if first != _NONE or last != _NONE else 0)
+    if first == last == _NONE:
+        return
+    particles = particles_of(sim)
     for i in range(len(particles)):
         p = particles[i]
         p.x, p.y, p.z = plus(position_of(p), dt * dt / 2, first)

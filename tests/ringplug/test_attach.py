@@ -91,7 +91,7 @@ def test_a_simulation_has_one_model_at_a_time():
     assert ringplug.attach(sim, Drag()).run(1).time[-1] == 1
 
 
-@pytest.mark.parametrize("plugins", [(Drag(), Stir()), (Drag(), Epicyclic())])
+@pytest.mark.parametrize("plugins", [(Drag(), Stir()), (Drag(), Epicyclic("exact"))])
 def test_detach_leaves_the_callbacks_as_they_were(plugins):
     sim = two_bodies()
     sim.heartbeat = sim.additional_forces = lambda _: None

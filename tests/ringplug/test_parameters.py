@@ -43,8 +43,8 @@ def test_parameters_may_be_given_by_position():
     assert Oblateness(0.1, 0.2, 0.3, 4) == Oblateness(j2=0.1, j4=0.2, j6=0.3, radius=4)
     with pytest.raises(ringplug.ParameterError, match="j2 is given twice"):
         Oblateness(0.1, j2=0.1, radius=1)
-    with pytest.raises(ringplug.ParameterError, match="at most 4"):
-        Oblateness(1, 2, 3, 4, 5)
+    with pytest.raises(ringplug.ParameterError, match="at most 6"):
+        Oblateness(1, 2, 3, 4, 5, (0, 0, 1), 7)
 
 
 def test_a_plugin_cannot_be_changed():

@@ -58,3 +58,11 @@ def test_an_unknown_name_gets_a_suggestion():
         _ = ringplug.plugins.oblateness
     assert set(dir(ringplug.plugins)) == set(installed().plugins)
     assert "Ringlet" in dir(ringplug.scenarios)
+
+
+@pytest.mark.parametrize(("module", "name"), [("plugins", "Oblateness"), ("scenarios", "Ringlet")])
+def test_a_star_import_brings_in_all_that_is_listed(module, name):
+    scope = {}
+    exec(f"from ringplug.{module} import *", scope)
+    assert name in scope
+    assert sorted(scope.keys() - {"__builtins__"}) == dir(getattr(ringplug, module))

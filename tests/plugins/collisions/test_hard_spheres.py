@@ -249,3 +249,14 @@ def test_other_mistakes_are_named():
     with pytest.warns(RuntimeWarning, match="HardSpheres: the step is too long") as caught:
         sim.integrate(2)
     assert len(caught) == 1
+
+
+def test_spheres_that_were_placed_in_each_other_are_no_reason_to_blame_the_step():
+    random, sim = np.random.default_rng(0), rebound.Simulation()
+    sim.integrator, sim.OMEGA, sim.dt, sim.gravity = "sei", 1, 2e-3 * np.pi, "none"
+    sim.root_size, sim.boundary, sim.N_ghost_x, sim.N_ghost_y = 80, "shear", 1, 1
+    sim.collision, sim.rand_seed = "tree", 1
+    for x, y, z in random.uniform(-1, 1, (1500, 3)) * [40, 40, 1]:
+        sim.add(m=1, r=1, x=x, y=y, z=z, vy=-1.5 * x)
+    data = ringplug.attach(sim, HardSpheres()).run(150 * sim.dt, 10 * sim.dt, record=())
+    assert (data.lifted * data.impacts)[data.mean_overlap > 0.2].max() > 1000  # deep for long

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import ringplug
-from ringplug.plugins import ReboundxEffect
+from ringplug.plugins import CustomOutcome, Hybrid, Merge, ReboundxEffect
+from ringplug_fragmentation import Result
 from tests.support import state, two_bodies
 
 
@@ -66,3 +67,53 @@ def test_a_broken_reboundx_is_reported_with_the_remedy(monkeypatch):
     monkeypatch.setitem(sys.modules, "reboundx", None)
     with pytest.raises(ringplug.SetupError, match="--no-cache-dir reboundx"):
         ringplug.attach(two_bodies(), ReboundxEffect("gr", {"c": 100.0}))
+
+
+def spinning(integrator, search):
+    sim = two_bodies(integrator, dt=0.002, m=2e-3, r=5e-3, e=0)
+    sim.add(m=1e-3, r=5e-3, a=1.005, f=0.05)
+    sim.add(m=1e-3, r=5e-3, a=3)
+    sim.collision = search
+    return sim
+
+
+def spin(rate):
+    return {"k2": 0.01, "tau": 1e-6, "I": 1e-8, "Omega": (0.0, 0.0, rate)}
+
+
+@pytest.mark.filterwarnings("ignore:tides_spin was updated")
+@pytest.mark.parametrize("integrator", ["ias15", "bs", "whfast", "mercurius", "trace", "Hybrid"])
+def test_spins_stay_with_their_bodies_through_a_merger_and_a_removal(integrator):
+    hybrid = [Hybrid()] * (integrator == "Hybrid")
+    sim = spinning(*("ias15", "none") if hybrid else (integrator, "direct"))
+    effect = ReboundxEffect("tides_spin", particles={1: spin(5.0), 2: spin(6.0), 3: spin(7.0)})
+    model = ringplug.attach(sim, effect, Merge(), *hybrid)
+    model.run(1)
+    assert [round(p.params["Omega"][2], 1) for p in sim.particles[1:]] == [5, 7]
+    sim.remove(1)
+    model.run(1.1)
+    assert sim.particles[1].params["Omega"][2] == pytest.approx(7)
+
+
+@pytest.mark.filterwarnings("ignore:tides_spin was updated")
+def test_one_spin_too_many_is_an_error_and_not_the_end_of_the_process():
+    sim = spinning("ias15", "none")
+    model = ringplug.attach(sim, ReboundxEffect("tides_spin", particles={1: spin(5.0)}))
+    for name, value in spin(6.0).items():
+        sim.particles[3].params[name] = value
+    with pytest.raises(ringplug.SetupError, match="initialize_spin_ode"):
+        model.run(1)
+
+
+def test_fragments_have_the_parameters_of_the_body_that_broke():
+    def chip(impact, masses):
+        masses[:4] = impact.target_mass, 0, impact.projectile_mass / 2, impact.projectile_mass / 2
+        return Result.SHATTER, 0.5
+
+    sim = two_bodies("ias15", m=2e-9, r=1e-3, e=0)
+    sim.add(m=1e-9, r=1e-3, x=1.01, vx=-0.5, vy=1)
+    sim.collision = "line"
+    grains = {1: {"beta": 0.001}, 2: {"beta": 0.002}}
+    effect = ReboundxEffect("radiation_forces", {"c": 1e4}, grains)
+    ringplug.attach(sim, effect, CustomOutcome(chip)).run(0.03, every=0.005)
+    assert [p.params["beta"] for p in sim.particles[1:]] == [0.001, 0.002, 0.002]

@@ -1,3 +1,4 @@
+import contextlib
 import itertools
 
 import numpy as np
@@ -146,3 +147,57 @@ def test_settings_that_it_would_ignore_are_refused():
 
 def test_drag_acts_as_under_rebounds_integrators():
     assert_shrinks_at_twice_the_papers_rate(two_bodies("ias15", 0.1, e=0), Hybrid())
+
+
+def at_the_node(dt, f=-0.52):
+    sim = rebound.Simulation()
+    sim.add(m=1)
+    sim.add(m=1e-6, r=1e-4, a=1, f=f)
+    sim.add(m=1e-6, r=1e-4, a=1, f=f, inc=0.2)
+    sim.add(m=1e-3, a=3, e=0.1)
+    sim.dt = dt
+    return sim
+
+
+@pytest.mark.parametrize("resolver", [None, "halt", lambda sim, _: sim.contents.stop() or 0])
+@pytest.mark.parametrize("dt", [0.013, 0.05, 0.1, -0.07])
+def test_a_halt_leaves_every_body_at_the_moment_of_contact(dt, resolver):
+    sim, exact = (at_the_node(dt, f=-np.sign(dt) * 0.52) for _ in range(2))
+    if resolver:
+        sim.collision_resolve = resolver
+    ringplug.attach(sim, Hybrid())
+    with contextlib.nullcontext() if callable(resolver) else pytest.raises(rebound.Collision):
+        sim.integrate(20 * dt + np.sign(dt))
+    exact.integrate(sim.t)
+    assert 1.99e-4 < sim.particles[1] ** sim.particles[2] <= 2e-4
+    assert abs(state(sim) - state(exact))[:, :3].max() < 1e-5
+    assert sim.dt == dt
+    sim.remove(2)
+    sim.integrate(20 * dt + np.sign(dt))
+
+
+@pytest.mark.parametrize("mass", [0, 1e-9])
+def test_a_comet_strikes_the_star_at_its_surface_at_keplers_time_and_speed(mass):
+    sim, radius, e = rebound.Simulation(), 0.005, 0.998
+    sim.add(m=1, r=radius)
+    sim.add(m=mass, a=1, e=e, M=-1)
+    sim.dt = 0.3
+    data = ringplug.attach(sim, Hybrid(), Merge()).run(2)
+    anomaly = np.arccos((1 - radius) / e)
+    assert data.collision_time.values == pytest.approx(
+        [1 - anomaly + e * np.sin(anomaly)], abs=1e-5
+    )
+    assert data.collision_speed.values == pytest.approx([np.sqrt(2 / radius - 1)], rel=1e-3)
+    assert np.hypot(data.collision_x, data.collision_y).values < 1e-9
+
+
+def test_a_test_particle_with_mass_that_joins_a_planet_gives_the_star_no_kick():
+    sim = at_the_node(0.02)
+    sim.remove(3)
+    sim.N_active, sim.testparticle_hidewarnings = 2, 1
+    stock = sim.copy()
+    stock.collision, stock.collision_resolve = "direct", "merge"
+    ringplug.attach(sim, Hybrid(), Merge())
+    for each in (sim, stock):
+        each.integrate(1)
+    np.testing.assert_allclose(sim.particles[0].vxyz, stock.particles[0].vxyz, atol=1e-9)

@@ -49,10 +49,19 @@ def test_resonances_are_told_apart(period, precession, expected):
     ids=str,
 )
 def test_the_swarm_accounts_for_its_mass(options):
-    summary = CoreFormation(n=40, years=4000, **options).run()
-    assert sum(summary.summary["outcomes"].values()) > 0
-    left = summary.data.swarm_mass[-1] / CoreFormation(n=40).unit_mass
-    assert left + summary.summary["mass_lost"] == pytest.approx(40, abs=1e-6)
+    """One body is aimed at Jupiter, one at the Sun, and one out of the system."""
+    scenario = CoreFormation(n=40, years=4000, **options)
+    model, unit = scenario.build(), scenario.unit_mass
+    sun, jupiter, *doomed = model.sim.particles[:5]
+    doomed[0].xyz, doomed[0].vxyz = np.add(jupiter.xyz, [2e-3, 0, 0]), jupiter.vxyz
+    doomed[1].vxyz, doomed[2].vxyz = sun.vxyz, 3 * np.array(doomed[2].vxyz)
+    before = sun.m + jupiter.m
+    summary = scenario.summarize(model, model.run(4000, record=()))
+    swallowed = (sum(each.m for each in model.sim.particles[:2]) - before) / unit
+    assert sum(summary["outcomes"].values()) >= 2
+    assert swallowed > 2 - 1e-6
+    assert summary["mass_ejected"] >= 1
+    assert summary["mass_lost"] == pytest.approx(swallowed + summary["mass_ejected"], abs=1e-6)
 
 
 def test_a_resumed_swarm_ends_as_an_unbroken_one(tmp_path):

@@ -23,7 +23,7 @@ def unsynchronised(integrator):
     sim.add(m=1e-4, a=1.8)
     if integrator in ("whfast", "mercurius"):
         sim.integrator.safe_mode = 0
-    return ringplug.attach(sim, Drag(), *[Epicyclic()] * (integrator == "epicyclic"))
+    return ringplug.attach(sim, Drag(), *[Epicyclic("exact")] * (integrator == "epicyclic"))
 
 
 def signal_at(model, time, number):
