@@ -8,7 +8,8 @@ from typing import Any, Literal
 import numpy as np
 
 import ringplug
-from ringplug import Call, Context, Particles, SetupError, Sim, jit, parameter
+from ringplug import Array, Call, Context, Particles, SetupError, Sim, jit, parameter
+from ringplug.vectors import Vector
 from ringplug_oblateness import absorbable_shape
 from ringplug_orbits import require_plain_gravity
 from ringplug_streamlines.bulge import Bulge, bulge_of, flattening
@@ -72,7 +73,7 @@ class Epicyclic(ringplug.Integrator):
 
     def _arguments(self, context: Context) -> tuple[Bulge, Drift, Any]:
         drift, block = _DRIFTS[self.drift]
-        rows = ringplug.aligned_zeros(len(block._fields), _BLOCK)
+        rows = ringplug.aligned_zeros(len(block._fields) - len(block._field_defaults), _BLOCK)
         return bulge_of(absorbable_shape(context)), drift, block(*rows)
 
     def _warn_of_precession(self, context: Context) -> None:
@@ -123,7 +124,7 @@ def _drift(
     """It also starts the accelerations afresh, while it has each particle at hand."""
     planet = particles[0]
     x0, y0, vx0, vy0 = planet.x, planet.y, planet.vx, planet.vy
-    x1, y1, z1 = x0 + dt * vx0, y0 + dt * vy0, planet.z + dt * planet.vz
+    x1, y1 = x0 + dt * vx0, y0 + dt * vy0
     for start in range(1, len(particles), _BLOCK):
         chunk = particles[start : start + _BLOCK]
         for i in range(len(chunk)):
@@ -138,11 +139,18 @@ def _drift(
             )
         for i in range(len(chunk)):
             p, x, y = chunk[i], block.x[i], block.y[i]
-            p.x, p.y, p.z = x + x1, y + y1, z1
+            p.x, p.y = x + x1, y + y1
             p.vx, p.vy = block.vx[i] + vx0, block.vy[i] + vy0
-            p.ax, p.ay, p.az = block.left_out[i] * x, block.left_out[i] * y, 0.0
-    planet.x, planet.y, planet.z = x1, y1, z1
+            p.ax, p.ay, p.az = _pull_left_out(block.left_out, i, x, y)
+    planet.x, planet.y = x1, y1
     planet.ax = planet.ay = planet.az = 0.0
+    for i in range(len(particles) if planet.vz else 0):
+        particles[i].z += dt * planet.vz
+
+
+@jit
+def _pull_left_out(per_length: Array | None, i: int, x: float, y: float) -> Vector:
+    return (0.0, 0.0, 0.0) if per_length is None else (per_length[i] * x, per_length[i] * y, 0.0)
 
 
 @jit

@@ -18,7 +18,6 @@ class PaperBlock(NamedTuple):
     y: Array
     vx: Array
     vy: Array
-    left_out: Array  # of the planet's pull, over r. This drift claims to have it all.
     omega: Array
     kappa: Array
     inverse_kappa: Array
@@ -26,6 +25,7 @@ class PaperBlock(NamedTuple):
     e_sin: Array
     new_e_cos: Array
     turn: Array  # Δθ
+    left_out: None = None  # this drift claims to have all of the planet's pull
 
 
 @jit

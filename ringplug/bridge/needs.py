@@ -67,7 +67,9 @@ def needs_of(
     else:
         hidden = hides_particles(sim)
         misses_contacts = name == "trace" and Stage.COLLIDE in stages
-        if hidden or scheduled or misses_contacts or (sim.extras and sim._N_odes):
+        # WHFast's plain step has one kick, which `on_stock_forces` knows by its time.
+        counted = scheduled and not (name == "whfast" and len(kicks.each) == 2)
+        if hidden or counted or misses_contacts or (sim.extras and sim._N_odes):
             dispatchers[Slot.STEP] = stock.on_stock_step
             dispatchers[Slot.SYNCHRONIZE] = stock.on_stock_synchronize
     if hidden and looks:

@@ -79,7 +79,7 @@ def _notice_changes(sim: Sim, tables: Tables) -> None:
 @jit
 def _run(sim: Sim, state: int, tables: Tables, slot: Slot, part: Part) -> None:
     scheme = tables.scheme
-    scheme.start = sim.t
+    scheme.start, scheme.opening = sim.t, True
     scheme.first_kick = scheme.next_kick = tables.part_starts[part.value]
     scheme.end_kick = tables.part_starts[part.value + 1]
     if tables.slots[slot.value].foreign:
@@ -94,11 +94,13 @@ def on_stock_forces(particles: Particles, sim: Sim, _: int, tables: Tables) -> N
         return
     scheme, told = tables.scheme, sim.t
     within = scheme.end_kick > 0  # anybody may ask for the accelerations between steps
-    count = max(scheme.end_kick - scheme.first_kick, 1)
-    first = scheme.next_kick == scheme.first_kick
-    # TRACE may take its step twice.
-    kick = tables.kicks[scheme.first_kick + (scheme.next_kick - scheme.first_kick) % count]
-    scheme.next_kick += 1
+    if not tables.slots[Slot.STEP.value].ours:
+        scheme.start = tables.control.last_time
+        within = told == scheme.start + sim.dt / 2 != scheme.start
+    if scheme.next_kick >= scheme.end_kick:  # TRACE may take its step twice
+        scheme.next_kick = scheme.first_kick
+    kick, first = tables.kicks[scheme.next_kick], scheme.opening
+    scheme.next_kick, scheme.opening = scheme.next_kick + 1, False
     handed_over = (
         scheme.family == Family.TRACE and array_at(scheme.mode, np.int32, 1)[0] == TRACE_HANDED_OVER
     )
@@ -108,37 +110,39 @@ def on_stock_forces(particles: Particles, sim: Sim, _: int, tables: Tables) -> N
     stale = within and tables.helpers[Helper.FRESH_VELOCITIES.value].entry
     if stale:
         call_helper(sim, tables, Helper.FRESH_VELOCITIES)
-    before = _mean_acceleration(particles, sim) if coasting else _NONE
+    before = _total_force(particles, sim) if coasting else _NONE
     add_forces(sim, tables)
     sim.t = told
     if stale:
         call_helper(sim, tables, Helper.OLD_VELOCITIES)
     check_forces(particles, sim, tables)
     if coasting:
-        net = plus(_mean_acceleration(particles, sim), -1.0, before)
-        _give_to_barycentre(particles, net, kick.weight * sim.dt, first, tables)
+        net = plus(_total_force(particles, sim), -1.0, before)
+        if net != _NONE or scheme.family == Family.TRACE:
+            _give_to_barycentre(particles, sim, net, kick.weight * sim.dt, first, tables)
     call_foreign(sim, tables, Slot.FORCES)
 
 
 @jit
-def _mean_acceleration(particles: Particles, sim: Sim) -> Vector:
-    mass, force = 0.0, _NONE
+def _total_force(particles: Particles, sim: Sim) -> Vector:
+    force = _NONE
     for i in range(felt_count(sim)):
         p = particles[i]
-        mass, force = mass + p.m, plus(force, p.m, (p.ax, p.ay, p.az))
-    return scaled(1 / mass, force) if mass else _NONE
+        force = plus(force, p.m, (p.ax, p.ay, p.az))
+    return force
 
 
 @jit
 def _give_to_barycentre(
-    particles: Particles, net: Vector, span: float, first: bool, tables: Tables
+    particles: Particles, sim: Sim, force: Vector, span: float, first: bool, tables: Tables
 ) -> None:
     """Left in the particles' accelerations, it would count as a pull of the star."""
-    scheme = tables.scheme
+    scheme, mass = tables.scheme, 0.0
+    for i in range(felt_count(sim)):
+        mass += particles[i].m
+    net = scaled(1 / mass, force) if mass else _NONE
     if scheme.family == Family.TRACE:  # it may take a step back, so this waits for the end
         set_row(tables.net_accelerations, 0 if first else 1, net)
-    if not (net[0] or net[1] or net[2]):
-        return
     for i in range(len(particles)):
         p = particles[i]
         p.ax, p.ay, p.az = plus((p.ax, p.ay, p.az), -1.0, net)

@@ -118,7 +118,7 @@ _SCHEME = [
     *((name, "i8") for name in ("lagging", "shown", "stash")),
     # The step that is under way.
     *((name, "f8") for name in ("start", "dt")),
-    *((name, "i8") for name in ("first_kick", "next_kick", "end_kick")),
+    *((name, "i8") for name in ("first_kick", "next_kick", "end_kick", "opening")),
     # Between steps. Particles are exposed once a synchronisation has shown them to the user.
     *((name, "i8") for name in ("looking", "undo", "shown_count", "exposed", "warned")),
 ]
