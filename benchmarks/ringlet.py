@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 
 import rebound
 
@@ -34,11 +35,13 @@ def ten_steps_from_the_shell(folder: str) -> None:
 
 
 def figures() -> Iterator[Figure]:
-    sims = bare_whfast(), Ringlet().build().sim, Ringlet(particles=2410).build().sim
-    whfast, nominal, larger = best_seconds(*(lambda sim=sim: sim.steps(STEPS) for sim in sims))
+    ringlets = Ringlet(), Ringlet(particles=2410), Ringlet(drift="exact")
+    sims = bare_whfast(), *(each.build().sim for each in ringlets)
+    whfast, nominal, larger, exact = best_seconds(*(partial(sim.steps, STEPS) for sim in sims))
     detail = f"{nominal / STEPS * 1e6:.1f} µs against {whfast / STEPS * 1e6:.1f} µs"
     yield Figure("step / WHFast's with 482 bare particles", nominal / whfast, 0.25, detail=detail)
     yield Figure("step with ten times the particles / step", larger / nominal, at_most=12)
+    yield Figure("step with the exact drift / step", exact / nominal, at_most=1.3)
 
     model = Ringlet().build()
     model.run(2e4, record=(), progress=False)

@@ -21,12 +21,16 @@ def test_the_nominal_ringlet_confines_as_in_the_authors_program():
     assert summary["gravity_luminosity"] == pytest.approx(-0.006, abs=0.0005)
 
 
-def test_it_confines_under_exact_motion_too():
-    summary = Ringlet(integrator="whfast").run().summary
+EXACT = [{"integrator": "whfast"}, {"drift": "exact"}]
+
+
+@pytest.mark.parametrize("motion", EXACT, ids=str)
+def test_it_confines_under_exact_motion_too(motion):
+    summary = Ringlet(**motion).run().summary
     print(summary)
     assert summary["outcome"] == "self-confining"
-    assert summary["width_ratio"] == pytest.approx(5.25, abs=0.1)
-    assert summary["q"] == pytest.approx(0.874, abs=0.01)
+    assert summary["width_ratio"] == pytest.approx(5.25, abs=0.02)
+    assert summary["q"] == pytest.approx(0.874, abs=0.002)
 
 
 def test_q_is_the_same_for_2_to_14_streamlines_and_the_edges_are_sharp(figures):
@@ -43,7 +47,7 @@ def test_q_is_the_same_for_2_to_14_streamlines_and_the_edges_are_sharp(figures):
         assert edge > 0.6
         q[lines] = outcome.summary["q"]
     outcome.figures()["profiles"].savefig(figures / "ringlet-profiles.png")
-    assert np.ptp(list(q.values())) < 0.03
+    assert q == pytest.approx(dict.fromkeys(q, 0.880), abs=0.005)
 
 
 @pytest.mark.parametrize("change", [{"gravity": False, "j2": 0}, {"eccentricity": 0}], ids=str)
@@ -51,15 +55,17 @@ def test_without_gravity_or_eccentricity_it_keeps_spreading(change):
     summary = Ringlet(particles=61, **change).run().summary
     print("\n", summary)
     assert summary["outcome"] == "spreading"
-    assert summary["width_ratio"] > 9
+    # Δa² grows by its first value in each viscous time, and the summary is of the last fifth.
+    free = np.sqrt(1 + 0.9 * summary["time"] / theory.viscous_time(1e-4, 1e-13))
+    assert summary["width_ratio"] == pytest.approx(free, rel=0.01)
 
 
-def libration(mass, width, e, integrator):
+def libration(mass, width, e, motion):
     """The centre and period of a small libration of e′, each over its theoretical value."""
     equilibrium = float(theory.equilibrium_gradient(mass, width, e, 0.01, 0.5))
     period, centre = theory.libration_period(mass, width, equilibrium), equilibrium
     for _ in range(2):  # the second time from near the centre that the first has found
-        options = {"particles": 31, "integrator": integrator, "duration": 4 * period}
+        options = {"particles": 31, "duration": 4 * period} | motion
         data = Ringlet(mass, width, e, centre + 0.01, 0, **options).run().data
         path = data.e_prime.values + 1j * data.twist.values
         centre = (path.real.max() + path.real.min()) / 2
@@ -76,9 +82,11 @@ def libration(mass, width, e, integrator):
     ],
 )
 def test_equilibria_and_librations_follow_equations_c14_and_c16(mass, width, e):
-    exact, drift = (libration(mass, width, e, each) for each in ("whfast", "epicyclic"))
-    print(f"\nm = {mass:g}, Δa = {width:g}: exact {np.round(exact, 3)}, drift {np.round(drift, 3)}")
-    assert exact == pytest.approx((1, 1), abs=0.1)
+    whfast, exact, paper = (libration(mass, width, e, each) for each in (*EXACT, {}))
+    print(f"\nm = {mass:g}, Δa = {width:g}:", *np.round([whfast, exact, paper], 3))
+    assert whfast == pytest.approx((1, 1), abs=0.06)
+    assert exact == pytest.approx(whfast, abs=0.01)
+    assert paper[1] == pytest.approx(1, abs=0.06)  # its centre is shifted
 
 
 def decay_over_equation_29(data, viscosity):

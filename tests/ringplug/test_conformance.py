@@ -61,6 +61,8 @@ def test_the_suite_catches_faults(tmp_path):
         suite_for(Forgetful()).test_resume_equals_an_unbroken_run(tmp_path)
     with pytest.raises(AssertionError):
         suite_for(StepBound()).test_it_works_under_each_integrator_that_it_claims("whfast")
+    with pytest.raises(AssertionError, match=r"do not fall with the step.*saba type=10_4"):
+        suite_for(StepBound()).test_it_agrees_or_is_refused_under_every_mode()
     with pytest.raises(AssertionError, match="particles"):
         suite_for(Overflowing()).test_compiled_equals_plain_python()
 
