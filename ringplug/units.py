@@ -8,8 +8,9 @@ from typing import Any
 import rebound
 import rebound.units
 
+UNIT_PATTERN = r"[^\W\d_].*|[/°%].*|1 ?/.*"
 _NUMBER_AND_UNIT = re.compile(
-    r"(?P<number>[-+]?(?>\d+\.?\d*|\.\d+)(?>[eE][-+]?\d+)?+)\s*+(?P<unit>[^\W\d_].*|[/°%].*|1 ?/.*)"
+    rf"(?P<number>[-+]?(?>\d+\.?\d*|\.\d+)(?>[eE][-+]?\d+)?+)\s*+(?P<unit>{UNIT_PATTERN})"
 )
 _LONGEST_TEXT = 100
 _LARGE_POWER = re.compile(r"\d{3}")  # astropy would work out 10**999999999

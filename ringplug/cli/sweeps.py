@@ -13,6 +13,7 @@ from ringplug.errors import ParameterError
 from ringplug.sweeps.results import CSV
 from ringplug.sweeps.sweep import sweep as run_sweep
 from ringplug.sweeps.tables import MAX_CASES
+from ringplug.sweeps.text import split_unit
 from ringplug.units import as_quantity, is_quantity
 
 _RANGES: dict[str, Any] = {"log": np.geomspace, "lin": np.linspace}
@@ -54,7 +55,10 @@ def sweep(
 def _values(name: str, text: str) -> list[Any]:
     kind, *parts = text.split(":")
     if not parts:
-        return [value_of(each) for each in text.split(",")]
+        values = [value_of(each) for each in text.split(",")]
+        if isinstance(values[0], int | float) and split_unit(text.split(",")[-1])[1]:
+            raise ParameterError(f"In {name}={text}, give every value its unit, or none of them.")
+        return values
     try:
         ends, unit = as_quantity(parts[:2]), ""
         if is_quantity(ends):

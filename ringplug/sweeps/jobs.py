@@ -13,9 +13,9 @@ import pydantic
 from pydantic.fields import FieldInfo
 
 from ringplug.errors import ParameterError, suggestion
-from ringplug.parameters import as_data, choices_of, without_unit
+from ringplug.parameters import as_data, choices_of, dimension_of, unit_of, without_unit
 from ringplug.scenario import Scenario, scenario_named
-from ringplug.units import is_quantity
+from ringplug.units import NUMBER, is_quantity
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,10 @@ class Job:
         if self.parameters is not None and name not in self.parameters:
             hint = suggestion(name, self.parameters)
             raise ParameterError(f"{self.name}: there is no parameter {name!r}. {hint}")
+
+    def takes_unit(self, name: str | None) -> bool:
+        declared = self.declared.get(name or "")
+        return declared is not None and bool(unit_of(declared) or dimension_of(declared) != NUMBER)
 
     def typed(self, name: str, value: Any) -> Any:
         """The value as the parameter's type. Raises ValueError if it cannot be one."""

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from ringplug.errors import ParameterError
 from ringplug.sweeps.jobs import Job
-from ringplug.sweeps.text import decimal_marks, read_text, trimmed, value_of
+from ringplug.sweeps.text import decimal_marks, read_text, split_unit, trimmed, value_of
 
 MAX_CASES = 200_000
 _DELIMITERS = ";\t,"  # of equals the first wins, so that a lone column may have decimal commas
@@ -46,10 +46,16 @@ def read_table(path: Path, job: Job) -> list[Row]:
             f"{len(header.cells)}. Complete the line, or delete it."
         )
     texts = [[(each.cells[k : k + 1] or [""])[0] for each in lines] for k in names]
-    marks, numbers = decimal_marks(cell for each in texts for cell in each), [n for n, _ in lines]
+    with_units = [job.takes_unit(_parameter_for(name, job)) for name in names.values()]
+    parted = [
+        [split_unit(cell) if has_unit else (cell, "") for cell in cells]
+        for cells, has_unit in zip(texts, with_units, strict=True)
+    ]
+    marks = decimal_marks(number for each in parted for number, _ in each)
+    numbers = [n for n, _ in lines]
     columns = [
-        _values(cells, numbers, marks, f"{path}, line") if used else _carried(cells, marks)
-        for cells, used in zip(texts, is_parameter, strict=True)
+        _values(parts, numbers, marks, f"{path}, line") if used else _carried(cells, marks)
+        for cells, parts, used in zip(texts, parted, is_parameter, strict=True)
     ]
     cells = list(zip(*columns, strict=True))
     return rows_of(list(names.values()), cells, numbers, f"{path}, line", job)
@@ -148,13 +154,16 @@ def _column_names(header: Line, lines: list[Line], path: Path) -> dict[int, str]
     }
 
 
-def _values(cells: list[str], numbers: list[int], marks: set[str], where: str) -> list[Any]:
+def _values(
+    cells: list[tuple[str, str]], numbers: list[int], marks: set[str], where: str
+) -> list[Any]:
     values = []
-    for number, cell in zip(numbers, cells, strict=True):
+    for number, (cell, unit) in zip(numbers, cells, strict=True):
         try:
-            values.append(value_of(cell, marks) if cell else None)
+            value = value_of(cell, marks) if cell else None
         except ValueError as error:
             raise ParameterError(f"{where} {number}: {error}.") from None
+        values.append(f"{value} {unit}" if unit else value)
     return values
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ringplug.errors import ParameterError
+from ringplug.units import UNIT_PATTERN
 
 MAX_BYTES = 100 * 2**20
 # UTF-32's mark begins with UTF-16's, so it comes first.
@@ -46,6 +47,13 @@ def read_text(path: Path) -> str:
 
 def trimmed(cell: str) -> str:
     return cell.strip(_SPACES)
+
+
+def split_unit(cell: str) -> tuple[str, str]:
+    """A number and what follows it, if that may be a unit. Any other cell has no unit."""
+    number = _NUMBER.match(text := _with_ascii_minus(cell))
+    unit = trimmed(text[number.end() :]) if number else ""
+    return (number[0], unit) if number and re.match(UNIT_PATTERN, unit) else (cell, "")
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:

@@ -13,6 +13,8 @@ from ringplug.parameters import dimension_of, unit_of
 from ringplug.plugins import HardSpheres, Oblateness, PrescribedMoons, StokesDrag
 from ringplug.registry import installed
 from ringplug.scenarios import CoOrbitals
+from ringplug.sweeps.jobs import job_of
+from ringplug.sweeps.tables import read_table
 from ringplug.units import in_si
 from ringplug_moons import SATURN, Moon, Planet
 from ringplug_sheet import add_sheet
@@ -132,6 +134,24 @@ def test_a_scenario_takes_it_in_python_on_the_command_line_and_in_sweeps(tmp_pat
     for given, ran in (("separation=lin:1e4 m:30 km:3", 3), (f"--table={tmp_path}/cases.csv", 0)):
         assert main([*sweep, given]) == 0
         assert json.loads(capsys.readouterr().out)["ran"] == ran  # they are the same cases
+
+
+def test_a_number_before_a_unit_is_read_as_the_tables_others_are(tmp_path):
+    def read(*rows):
+        (tmp_path / "t.csv").write_text("\n".join(["separation;years;note", *rows]))
+        with pytest.warns(UserWarning, match="carried through"):
+            return read_table(tmp_path / "t.csv", job_of("co-orbitals"))
+
+    (row,) = read("2500,5\xa0m;1,500 yr;1,5 km")
+    assert row == ({"separation": 2.5005, "years": 1.5}, {"note": "1,5 km"})
+    (tmp_path / "t.csv").write_text("separation\n2,5 km\n1.500 m\n")
+    with pytest.raises(ringplug.ParameterError, match=r"line 3: 1\.500 may be 1500 or"):
+        read_table(tmp_path / "t.csv", job_of("co-orbitals"))
+
+
+def test_one_unit_after_a_list_is_refused(tmp_path, capsys):
+    assert main(["sweep", "co-orbitals", "separation=1,2 m", "--output", str(tmp_path)]) == 2
+    assert "give every value its unit" in capsys.readouterr().err
 
 
 def test_a_scenario_whose_dimension_has_no_unit_is_stored_with_its_quantity(tmp_path):
