@@ -22,7 +22,7 @@ def answer_of(plugin: Plugin, method: str, context: Context) -> Call | None:
         return answer
     if answer is None and method not in _NEVER_IDLE:
         returns = _returns_of(getattr(type(plugin), method))
-        if returns == "may be None" or (returns == "a value" and Call._made == made_before):
+        if returns == "always" or (returns == "sometimes" and Call._made == made_before):
             return None
     idle = "" if method in _NEVER_IDLE else " If it has nothing to do, write 'return None'."
     got = "nothing" if answer is None else "a Call of no kernel" if isinstance(answer, Call) else ""
@@ -33,23 +33,28 @@ def answer_of(plugin: Plugin, method: str, context: Context) -> Call | None:
 
 
 @lru_cache(maxsize=256)
-def _returns_of(function: Callable[..., Any]) -> Literal["may be None", "a value", "never"]:
+def _returns_of(function: Callable[..., Any]) -> Literal["always", "sometimes", "never"]:
     """By its text, as bytecode is the same for 'return None' and for running off the end."""
     try:
         (definition,) = ast.parse(textwrap.dedent(inspect.getsource(function))).body
     except (OSError, TypeError, SyntaxError, ValueError):
-        return "a value"
+        return "sometimes"
     if not isinstance(definition, ast.FunctionDef):
-        return "a value"
-    returned = [each.value for each in ast.walk(definition) if isinstance(each, ast.Return)]
-    if any(map(_may_be_none, returned)) or all(map(_is_empty, definition.body)):
-        return "may be None"
-    return "a value" if returned else "never"
+        return "sometimes"
+    if not _runs_off(definition.body) or all(map(_is_empty, definition.body)):
+        return "always"
+    return "sometimes" if any(isinstance(n, ast.Return) for n in ast.walk(definition)) else "never"
 
 
-def _may_be_none(value: ast.expr | None) -> bool:
-    """A helper that it hands over to is given the benefit of the doubt."""
-    return not (isinstance(value, ast.Call) and ast.unparse(value.func).endswith("Call"))
+def _runs_off(body: list[ast.stmt]) -> bool:
+    last = body[-1] if body else None
+    if isinstance(last, ast.If):
+        return _runs_off(last.body) or _runs_off(last.orelse)
+    if isinstance(last, ast.With):
+        return _runs_off(last.body)
+    if isinstance(last, ast.Try):
+        return _runs_off(last.orelse or last.body) or any(_runs_off(h.body) for h in last.handlers)
+    return not isinstance(last, ast.Return | ast.Raise)
 
 
 def _is_empty(statement: ast.stmt) -> bool:

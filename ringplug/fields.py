@@ -1,7 +1,7 @@
 """Per-particle data that stays with its particle as others come and go."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -12,7 +12,7 @@ from ringplug.bridge.layout import PARTICLE
 from ringplug.bridge.tables import Combine
 from ringplug.errors import ParameterError, SetupError, suggestion
 from ringplug.parameters import to_number
-from ringplug.units import NUMBER, Dimension
+from ringplug.units import NUMBER, Dimension, has_unit
 
 _RESERVED = frozenset({*(PARTICLE.names or ()), "time", "particle"})
 
@@ -76,6 +76,10 @@ class Fields(Mapping[str, NDArray[Any]]):
 
     def add(self, field: Field) -> NDArray[Any]:
         """Declare a field, and return it. Declaring the same one again changes nothing."""
+        if has_unit(field.default):
+            name, sim = f"Field {field.name!r}: default", self._connection.sim
+            default = np.asarray(to_number(name, field.default, field.dimension, sim)).tolist()
+            field = replace(field, default=default)
         if not field.matches(self.declared.get(field.name, field)):
             raise SetupError(
                 f"Field {field.name!r} is already declared as {self.declared[field.name]}."

@@ -14,10 +14,13 @@ from ringplug.units import (
     NUMBER,
     Dimension,
     as_quantity,
+    has_unit,
     in_si,
     in_simulation_units,
     in_unit,
     is_quantity,
+    unit_label,
+    with_unit,
 )
 
 
@@ -35,9 +38,13 @@ def parameter(
     """Declare a parameter of a plugin or scenario. With no default it is required.
 
     A bare number is in the simulation's units, or else in ``unit``, as astropy spells it. Give
-    that where the parameter comes before there is a simulation, as in a scenario.
+    that where the parameter comes before there is a simulation, as in a scenario. Bounds are in the
+    units of a bare number.
     """
-    field = pydantic.Field(default, description=help, gt=gt, ge=ge, lt=lt, le=le)
+    converts = bool(unit or dimension != NUMBER) and has_unit(default)
+    field = pydantic.Field(
+        default, description=help, gt=gt, ge=ge, lt=lt, le=le, validate_default=converts or None
+    )
     field.metadata += [dimension, *([_Unit(unit)] if unit else [])]
     return field
 
@@ -136,7 +143,11 @@ class Declared(pydantic.BaseModel):
         field = cls.model_fields[str(info.field_name)]
         if is_quantity(value := without_unit(value, field)):
             dimension = dimension_of(field)
-            checked = check(np.asarray(in_si(value, dimension)).tolist())
+            try:
+                checked = check(np.asarray(in_si(value, dimension)).tolist())
+            except pydantic.ValidationError as error:
+                if dimension == NUMBER or not any(map(_depends_on_units, error.errors())):
+                    raise
             # A dimensional value stays a quantity until there is a simulation to convert it by.
             return checked if dimension == NUMBER else value
         if isinstance(value, np.ndarray | np.generic):
@@ -146,17 +157,29 @@ class Declared(pydantic.BaseModel):
             raise ValueError("must be a number")
         return checked
 
+    def given_in(self, length: str, time: str, mass: str) -> Self:
+        """A copy whose bare numbers are in these units, even if the simulation has others."""
+        copy = self.model_copy()
+        vars(copy)["_given_in"] = length, time, mass  # beside the fields, as a cached property is
+        return copy
+
     def converted(self, sim: rebound.Simulation) -> Self:
         """This, with every astropy quantity turned into a number in the simulation's units."""
-        if not any(is_quantity(value) for _, value in self):
+        fields, values = type(self).model_fields, dict(self)
+        if (units := vars(self).get("_given_in")) and sim.units["length"]:
+            for name, value in self:
+                dimension = dimension_of(fields[name])
+                unit = dimension.spelt(*units)
+                if unit != unit_label(dimension, sim) and not (value is None or is_quantity(value)):
+                    values[name] = with_unit(value, unit)
+        if not any(map(is_quantity, values.values())):
             return self
-        fields = type(self).model_fields
         return type(self)(
             **{
                 name: to_number(f"{self.label()}: {name}", value, dimension_of(fields[name]), sim)
                 if is_quantity(value)
                 else value
-                for name, value in self
+                for name, value in values.items()
                 if name in self.model_fields_set or is_quantity(value)
             }
         )
@@ -182,6 +205,10 @@ def to_number(name: str, value: Any, dimension: Dimension, sim: rebound.Simulati
         return in_simulation_units(value, dimension, sim)
     except ValueError as error:
         raise ParameterError(f"{name} {error}.") from None
+
+
+def _depends_on_units(problem: Mapping[str, Any]) -> bool:
+    return any(problem.get("ctx", {}).get(bound) for bound in ("gt", "ge", "lt", "le"))
 
 
 def _explain(kind: type[Declared], error: pydantic.ValidationError) -> str:

@@ -1,24 +1,23 @@
 """The records of a run, and the xarray Dataset that they make."""
 
-import dataclasses
-import itertools
 import reprlib
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+import rebound
 from numpy.typing import NDArray
 
 from ringplug.assembly import Assembly
 from ringplug.bridge.layout import particle_view
 from ringplug.errors import ParameterError, SetupError, suggestion
+from ringplug.labels import PARTICLE_AXIS, Labels, labelled
 from ringplug.roles import Diagnostic, Measurement
-from ringplug.units import LENGTH, MASS, TIME, unit_label
+from ringplug.units import LENGTH, MASS, TIME, in_simulation_units, is_quantity, unit_label
 
 if TYPE_CHECKING:
     import xarray
 
-PARTICLE_AXIS = "particle"
 _PARTICLE_COLUMNS = {
     **{axis: (LENGTH, f"position along {axis}") for axis in "xyz"},
     **{f"v{axis}": (LENGTH / TIME, f"velocity along {axis}") for axis in "xyz"},
@@ -50,11 +49,12 @@ def chosen_columns(assembly: Assembly, record: Iterable[str] | None) -> tuple[st
     return tuple(chosen)
 
 
-def take_record(assembly: Assembly, columns: Sequence[str] | None) -> Record:
-    sim = assembly.sim
-    found = {"time": Measurement(sim.t, "time", TIME)}
-    found |= {name: _column(assembly, name) for name in chosen_columns(assembly, columns)}
-    for plugin, context in assembly.contexts():
+def take_record(assembly: Assembly, columns: Sequence[str] | None, labels: Labels) -> Record:
+    sim, chosen = assembly.sim, chosen_columns(assembly, columns)
+    found = {"time": Measurement(sim.t, "time", TIME), "id": _column(assembly, "id")}
+    wanted = {name: _column(assembly, name) for name in chosen if name != "id"}
+    found |= labelled(wanted, found, labels, "columns", "field")
+    for position, (plugin, context) in enumerate(assembly.contexts()):
         if not isinstance(plugin, Diagnostic):
             continue
         try:
@@ -63,28 +63,26 @@ def take_record(assembly: Assembly, columns: Sequence[str] | None) -> Record:
             error.add_note(f"{plugin.title} stopped the run at t = {sim.t:.9g}.")
             raise
         _check(plugin, measured, sim.N)
-        found |= _set_apart(measured, found, plugin.title)
-    if any(PARTICLE_AXIS in each.dims for each in found.values()):
-        found["id"] = _column(assembly, "id")
+        found |= labelled(measured, found, labels, str(position), plugin.title)
+    if "id" not in chosen and sum(PARTICLE_AXIS in each.dims for each in found.values()) == 1:
+        del found["id"]
     by_id = np.argsort(assembly.fields["id"], kind="stable")
-    return {
-        name: Variable(
-            _in_order(each, by_id),
-            each.dims,
-            unit_label(each.dimension, sim),
-            each.help,
-            each.events,
-        )
-        for name, each in found.items()
-    }
+    return {name: _variable(each, sim, by_id) for name, each in found.items()}
 
 
-def _in_order(measured: Measurement, by_id: NDArray[np.intp]) -> NDArray[Any]:
-    values = np.array(measured.value)
-    for axis, dim in enumerate(measured.dims):
+def _variable(each: Measurement, sim: rebound.Simulation, by_id: NDArray[np.intp]) -> Variable:
+    value: Any = each.value
+    units = unit_label(each.dimension, sim)
+    if is_quantity(value):
+        try:
+            value = in_simulation_units(value, each.dimension, sim)
+        except ValueError:  # so it keeps its own
+            units = str(value.unit)
+    values = np.array(value)
+    for axis, dim in enumerate(each.dims):
         if dim == PARTICLE_AXIS:
             values = values.take(by_id, axis)
-    return values
+    return Variable(values, each.dims, units, each.help, each.events)
 
 
 def _check(plugin: Diagnostic, measured: Any, particles: int) -> None:
@@ -117,38 +115,6 @@ def _check(plugin: Diagnostic, measured: Any, particles: int) -> None:
                 f"{plugin.title} records {name!r} on axes that do not fit. 'time' is taken, "
                 f"'{PARTICLE_AXIS}' needs a value for each particle, and events need an axis."
             )
-
-
-def _set_apart(
-    measured: Mapping[str, Measurement], found: Mapping[str, Measurement], title: str
-) -> dict[str, Measurement]:
-    """A variable or axis whose name is taken gets its plugin's name in front."""
-    theirs, ours = _axes_of(found), _axes_of(measured)
-    taken = {*found, *theirs, "id", PARTICLE_AXIS}
-    logs = {dim for each in measured.values() if each.events for dim in each.dims[:1]}
-    clashes = {name for name in measured if name in taken} | {
-        dim
-        for dim, length in ours.items()
-        if dim != PARTICLE_AXIS and dim in taken and (theirs.get(dim) != length or dim in logs)
-    }
-    prefixes = (title if n == 1 else f"{title}{n}" for n in itertools.count(1))
-    prefix = next(each for each in prefixes if not {f"{each}_{name}" for name in clashes} & taken)
-    names = {name: f"{prefix}_{name}" for name in clashes}
-    return {
-        names.get(name, name): dataclasses.replace(
-            each,
-            dims=tuple(dim if dim == PARTICLE_AXIS else names.get(dim, dim) for dim in each.dims),
-        )
-        for name, each in measured.items()
-    }
-
-
-def _axes_of(measured: Mapping[str, Measurement]) -> dict[str, int]:
-    return {
-        dim: length
-        for each in measured.values()
-        for dim, length in zip(each.dims, np.shape(each.value), strict=True)
-    }
 
 
 def _column(assembly: Assembly, name: str) -> Measurement:
@@ -192,6 +158,20 @@ def check_first_record(record: Record) -> None:
                     f"{other!r} and {name!r} use the axis {dim!r} in ways that do not fit. Give "
                     "each axis one length, and each of a variable's axes its own name."
                 )
+
+
+def check_later_record(record: Record, earlier: Record) -> None:
+    """``earlier`` has each variable as it was last recorded."""
+    for name in record.keys() & earlier.keys():
+        now, then = record[name], earlier[name]
+        if (now.events, [dim == PARTICLE_AXIS for dim in now.dims]) != (
+            then.events,
+            [dim == PARTICLE_AXIS for dim in then.dims],
+        ):
+            raise SetupError(
+                f"{name!r} has the axes {now.dims}, and had {then.dims} earlier in this run. Keep "
+                "its axes, or record it under another name."
+            )
 
 
 def _join(records: Sequence[Record], name: str) -> NDArray[Any]:

@@ -10,7 +10,7 @@ from ringplug.bridge.stepping import advance
 from ringplug.errors import StorageError
 from ringplug.interrupts import Interrupts
 from ringplug.progress import Progress
-from ringplug.records import Record, check_first_record, take_record, to_dataset
+from ringplug.records import Record, check_first_record, check_later_record, take_record, to_dataset
 from ringplug.schedule import Schedule
 from ringplug.snapshot import capture
 from ringplug.storage.checkpoint import Tally
@@ -51,6 +51,7 @@ class Runner:
         self._sim = assembly.sim
         self._run = run
         self._metadata = metadata
+        self._latest = {name: each for record in run.records for name, each in record.items()}
         self._progress = Progress(enabled=progress)
         self._interrupts = Interrupts()
         self._checkpoint_time = self._sim.t
@@ -84,7 +85,7 @@ class Runner:
         first = None
         if not run.records:
             self._sim.synchronize()
-            first = take_record(self._assembly, run.schedule.columns)
+            first = self._take_record()
             check_first_record(first)
             if run.folder:
                 warn_of_stand_ins({*first, *(dim for each in first.values() for dim in each.dims)})
@@ -102,8 +103,14 @@ class Runner:
         finally:
             self._count_stepping()
         if self._sim.t != run.records[-1]["time"].values:
-            self._keep(take_record(self._assembly, run.schedule.columns))
+            self._keep(self._take_record())
         self._look_in()
+
+    def _take_record(self) -> Record:
+        record = take_record(self._assembly, self._run.schedule.columns, self._run.tally.labels)
+        check_later_record(record, self._latest)
+        self._latest |= record
+        return record
 
     def _keep(self, record: Record) -> None:
         run = self._run

@@ -5,6 +5,7 @@ import sys
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import rebound
 import rebound.units
 
@@ -60,16 +61,14 @@ def as_quantity(value: Any) -> Any:
 
     Anything else comes back as it is. astropy's grammar reads the unit, and runs nothing.
     """
-    if isinstance(value, list | tuple) and any(
-        is_quantity(each) or _has_unit(each) for each in value
-    ):
+    if isinstance(value, list | tuple | np.ndarray) and not is_quantity(value) and has_unit(value):
         import astropy.units as u
 
         try:
             return u.Quantity([as_quantity(each) for each in value])
         except (TypeError, u.UnitsError):
             raise ValueError("must have a unit of one kind on every value") from None
-    if not (parts := _has_unit(value)):
+    if not (parts := _parts_of(value)):
         return value
     import astropy.units as u
 
@@ -85,7 +84,21 @@ def as_quantity(value: Any) -> Any:
         ) from None
 
 
-def _has_unit(value: Any) -> re.Match[str] | None:
+def has_unit(value: Any) -> bool:
+    """Whether it is a quantity or the text of one, or a list with such."""
+    if isinstance(value, np.ndarray) and value.dtype.kind in "UO":
+        value = value.tolist()
+    values = value if isinstance(value, list | tuple) else [value]
+    return any(is_quantity(each) or _parts_of(each) for each in values)
+
+
+def with_unit(value: Any, unit: str) -> Any:
+    import astropy.units as u
+
+    return u.Quantity(value, unit)
+
+
+def _parts_of(value: Any) -> re.Match[str] | None:
     return _NUMBER_AND_UNIT.fullmatch(value.strip()) if isinstance(value, str) else None
 
 

@@ -1,5 +1,6 @@
 """From plugins to the calls of a step, with the checks that they fit each other."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
@@ -13,6 +14,7 @@ from ringplug.roles import (
     ROLES,
     CollisionRule,
     CollisionSearch,
+    Diagnostic,
     Force,
     Integrator,
     Monitor,
@@ -42,6 +44,7 @@ def check_plugins(plugins: Sequence[object]) -> None:
         if not isinstance(plugin, Plugin):
             hint = " Decorate it with @ringplug.force." if callable(plugin) else ""
             raise SetupError(f"{plugin!r} is not a plugin.{hint}")
+        _warn_of_roles_not_taken(plugin)
     for first, second in combinations([each for each in plugins if isinstance(each, Plugin)], 2):
         for role in _EXCLUSIVE_ROLES:
             if isinstance(first, role) and isinstance(second, role):
@@ -51,6 +54,19 @@ def check_plugins(plugins: Sequence[object]) -> None:
                 )
         if first is second or (_are_rivals(first, second) and not has_body(first)):
             raise SetupError(f"{first.title} is attached twice. Attach it once.")
+
+
+def _warn_of_roles_not_taken(plugin: Plugin) -> None:
+    methods: list[tuple[type[Plugin], str]] = [*STAGES.values(), (Diagnostic, "measure")]
+    for role, method in methods:
+        code = getattr(getattr(type(plugin), method, None), "__code__", None)
+        takes = code.co_varnames[: code.co_argcount] if code else ()
+        if takes == ("self", "context") and not isinstance(plugin, role):
+            warnings.warn(
+                f"{plugin.title}.{method} is never called, as the class does not derive from "
+                f"ringplug.{role.__name__}.",
+                stacklevel=2,
+            )
 
 
 def check_bodies(contexts: Sequence[Context]) -> None:

@@ -9,6 +9,7 @@ import rebound
 
 import ringplug
 from ringplug import LENGTH, TIME, ParameterError, SetupError, parameter
+from ringplug.vectors import Vector
 from ringplug_moons.circles import radius_of_period
 from ringplug_moons.prescribed import PrescribedMoons
 from ringplug_oblateness import Frequencies, Oblateness
@@ -43,10 +44,11 @@ class Moon(ringplug.Declared):
         return type(self)(**dict(self) | values)
 
 
-class _Distances(ringplug.Declared):
+class _Start(ringplug.Declared):
     radii: float | tuple[float, ...] = parameter(
-        help="from the planet", dimension=LENGTH, unit="km"
+        (), help="from the planet", dimension=LENGTH, unit="km"
     )
+    longitude: float = parameter(0.0, help="in radians")
 
     @classmethod
     def label(cls) -> str:
@@ -57,7 +59,7 @@ def _in_km(radii: Any) -> Any:
     """Bare numbers are in km already."""
     first = radii[0] if isinstance(radii, list | tuple) and radii else radii
     has_unit = isinstance(first, str) or hasattr(first, "unit")
-    return np.array(_Distances(radii).radii)[()] if has_unit else radii
+    return np.array(_Start(radii).radii)[()] if has_unit else radii
 
 
 class Planet(ringplug.Declared):
@@ -81,8 +83,8 @@ class Planet(ringplug.Declared):
             raise ParameterError(f"{self.name} has no moon {moon!r}. It has: {', '.join(known)}.")
         return known[moon]
 
-    def oblateness(self) -> Oblateness:
-        return Oblateness(self.j2, self.j4, self.j6, self.radius)
+    def oblateness(self, body: int | str = 0, pole: Vector = (0.0, 0.0, 1.0)) -> Oblateness:
+        return Oblateness(self.j2, self.j4, self.j6, self.radius, body, pole).given_in(**_UNITS)
 
     def frequencies(self, radius: Any) -> Frequencies:
         return self.oblateness().frequencies(self.gm, _in_km(radius))
@@ -108,7 +110,7 @@ class Planet(ringplug.Declared):
         sim.add(m=self.gm / sim.G)
         return sim
 
-    def prescribed(self, *moons: Moon | str) -> PrescribedMoons:
+    def prescribed(self, *moons: Moon | str, body: int | str = 0) -> PrescribedMoons:
         """The force of these moons, or of all. Each starts at its periapse, on the x axis."""
         chosen, G = [self.moon(each) for each in moons or self.moons], self.simulation().G
         return PrescribedMoons(
@@ -116,7 +118,8 @@ class Planet(ringplug.Declared):
             mean_motion=tuple(each.mean_motion * DEGREE_A_DAY for each in chosen),
             e=tuple(each.e for each in chosen),
             radius=tuple(each.radius for each in chosen),
-        )
+            body=body,
+        ).given_in(**_UNITS)
 
     def add_moon(
         self,
@@ -130,6 +133,7 @@ class Planet(ringplug.Declared):
         moon = self.moon(moon)
         if sim.N_active < sim.N:
             raise SetupError(f"Add {moon.name} before the ring's test particles.")
+        longitude = _Start(longitude=longitude).longitude
         a = _in_km(a) or self.semimajor_axis(moon)
         h = a * a * self.frequencies(a).omega * math.sqrt((1 + moon.gm / self.gm) * (1 - moon.e**2))
         _add(sim, [(a * (1 - moon.e), longitude, h)], m=moon.gm / sim.G, r=moon.radius)

@@ -11,7 +11,7 @@ import rebound
 from numpy.typing import NDArray
 
 from ringplug.bridge import schemes
-from ringplug.bridge.diagnosis import compilation_failure, misspelling
+from ringplug.bridge.diagnosis import compilation_failure, misspelling, wrong_form
 from ringplug.bridge.dispatch import on_refresh
 from ringplug.bridge.entries import FAILED, REBUILD, REPORT, Entry, Extra
 from ringplug.bridge.extras import count_spins
@@ -276,8 +276,11 @@ class Connection:
 
 
 def _entry(staged: StagedCall) -> Entry:
+    is_rule = staged.stage is Stage.COLLIDE
+    if account := wrong_form(staged.call, is_rule=is_rule):
+        raise SetupError(f"{staged.title} has a mistake. {account}")
     try:
-        return Entry(staged.call, Extra.CONTACT if staged.stage is Stage.COLLIDE else Extra.NOTHING)
+        return Entry(staged.call, Extra.CONTACT if is_rule else Extra.NOTHING)
     except SetupError:
         raise
     except Exception as error:  # numba lets KeyError and others through, as well as its own

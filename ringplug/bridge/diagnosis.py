@@ -2,10 +2,12 @@
 
 import builtins
 import dis
+import inspect
 import linecache
 import re
 import sys
 from collections.abc import Iterable
+from functools import lru_cache
 from types import FunctionType
 from typing import Any
 
@@ -13,6 +15,7 @@ import numpy as np
 
 from ringplug.bridge.fingerprint import global_names
 from ringplug.bridge.layout import CONTACT, PARTICLE, SIMULATION
+from ringplug.bridge.proofreading import mistakes_in, unreturned_removal
 from ringplug.compiled import Call, is_compiled
 from ringplug.errors import closest
 
@@ -22,6 +25,7 @@ _WRONG_NAMES = (
     re.compile(r"Unknown attribute '(\w+)' of type (.*)"),
     re.compile(r"Field '(\w+)' was not found in record with fields (.*)"),
     re.compile(r"name '(\w+)' is not defined()"),
+    re.compile(r"getitem\(.*?(?=.*Literal\[str\]\((\w+)\))(Record.*)"),
 )
 _PREAMBLE = ("Failed in", "During:", "File ", "Resolution failure")
 _REASON_LINES, _LINE_LENGTH = 4, 160
@@ -30,6 +34,9 @@ _REASON_LINES, _LINE_LENGTH = 4, 160
 def compilation_failure(error: Exception, call: Call, declared: Iterable[str]) -> str:
     """``declared`` names the plugin's parameters and the model's fields."""
     text = _COLOURS.sub("", str(error))
+    functions = _functions_of(call)
+    for mistake in (each for function in functions for each in mistakes_in(function)):
+        return mistake.account + _shown(mistake.place)
     if isinstance(error, NotImplementedError):
         return (
             "If it assigns to a whole column, write particles.ax[:] and not particles.ax. "
@@ -37,14 +44,13 @@ def compilation_failure(error: Exception, call: Call, declared: Iterable[str]) -
         )
     if isinstance(error, KeyError):  # all that numba says of a record's missing field
         text = f"Field {error} was not found in record with fields {_record_fields(call)}"
-    functions = _functions_of(call)
     if isinstance(error, AttributeError) and error.name:  # of a module, which numba lets through
         return f"{misspelling(error, call, declared)}{_shown(_first_use(error.name, functions))}"
     place = _PLACE.search(text)
     for pattern in _WRONG_NAMES:
         if found := pattern.search(text):
             name, owner = found.groups()
-            known = _members(owner) if owner else _names_in_scope(functions)
+            known = _members(owner, call) if owner else _names_in_scope(functions)
             where = (place[1], int(place[2])) if place else None
             if not (where and name in linecache.getline(*where)):
                 where = _first_use(name, functions) or where
@@ -55,6 +61,27 @@ def compilation_failure(error: Exception, call: Call, declared: Iterable[str]) -
         if each.strip() and not each.startswith(_PREAMBLE)
     ]
     return " ".join(reason[:_REASON_LINES]) + _shown((place[1], int(place[2])) if place else None)
+
+
+@lru_cache(maxsize=256)
+def _signature(kernel: FunctionType) -> inspect.Signature:
+    return inspect.signature(kernel, follow_wrapped=False)
+
+
+def wrong_form(call: Call, *, is_rule: bool) -> str | None:
+    """What can be told before the kernel is compiled or run."""
+    if (kernel := _plain(call.kernel)) is None:
+        return None
+    given, signature = ("particles", "sim", *["contact"] * is_rule), _signature(kernel)
+    try:
+        signature.bind(*given, *call.arguments)
+    except TypeError:
+        return (
+            f"Its kernel {kernel.__name__}({', '.join(signature.parameters)}) gets "
+            f"{', '.join(given)} and then the {len(call.arguments)} in its Call."
+        ) + _shown((kernel.__code__.co_filename, kernel.__code__.co_firstlineno))
+    mistake = unreturned_removal(kernel) if is_rule else None
+    return mistake.account + _shown(mistake.place) if mistake else None
 
 
 def misspelling(error: BaseException, call: Call, declared: Iterable[str]) -> str | None:
@@ -81,8 +108,13 @@ def _wrong_name(name: str, known: Iterable[str], declared: Iterable[str]) -> str
     return f"There is no {name!r}. {listed}Parameters and fields reach a kernel through its Call."
 
 
-def _members(owner: str) -> list[str]:
+def _members(owner: str, call: Call) -> list[str]:
     """Of a type, as numba describes it."""
+    for argument in call.arguments:
+        if hasattr(argument, "_fields") and owner.startswith(f"{type(argument).__name__}("):
+            return list(argument._fields)
+    if "array(" in owner and "Record" not in owner:
+        return dir(np.ndarray)
     if module := re.match(r"Module\(<module '([\w.]+)'", owner):
         return dir(sys.modules.get(module[1]))
     return re.findall(r"(\w+)\[type=", owner) or re.findall(r"'(\w+)'", owner)

@@ -70,7 +70,8 @@ def _values(name: str, text: str) -> list[Any]:
     if not (fits and kind in _RANGES and len(parts) == 3 and 1 <= count <= MAX_CASES):
         raise ParameterError(
             f"Write a range as {name}=log:FIRST:LAST:COUNT with positive ends, or with lin for "
-            f"even steps, and a count from 1 to {MAX_CASES:,} (got {text})."
+            f"even steps, a unit on both ends or neither, and a count from 1 to {MAX_CASES:,} "
+            f"(got {text})."
         )
     # Rounded, so that 1e-12 in a range is the 1e-12 that one would type.
     return [

@@ -13,6 +13,7 @@ import numpy as np
 import pydantic
 
 from ringplug.errors import StorageError
+from ringplug.labels import Labels
 from ringplug.schedule import Schedule
 from ringplug.snapshot import Snapshot, StoredModel
 from ringplug.storage.files import replacing
@@ -35,6 +36,7 @@ class Tally(pydantic.BaseModel, defer_build=True):
     steps: int = 0
     seconds: float = 0.0
     stopped: str | None = None
+    labels: Labels = {}
 
 
 class Manifest(pydantic.BaseModel, defer_build=True):

@@ -276,3 +276,131 @@ def test_diagnostics_with_one_name_are_all_recorded(tmp_path):
         "Records_x": (("bin",), 2),
         "Records_id": (("bin",), 2),
     }
+
+
+def plain(rate):
+    return rate
+
+
+@ringplug.jit
+def silent(rate, scale=1.0):
+    rate *= scale
+
+
+def without_jit(particles, sim, rate):
+    particles[0].ax -= plain(rate)
+
+
+def lost_result(particles, sim, rate):
+    particles[0].ax -= silent(rate)
+
+
+def keyword(particles, sim, rate):
+    silent(rate, scael=2.0)
+
+
+def too_few(particles, sim, rate):
+    silent()
+
+
+def exception(particles, sim, rate):
+    raise ringplug.Stopp("early")
+
+
+def method(particles, sim, rate):
+    particles[0].ax -= particles.x.meen()
+
+
+def key(particles, sim, rate):
+    particles[0].ax -= particles["vxx"][0]
+
+
+def whole_column(particles, sim, rate):
+    particles.ax += rate
+
+
+def no_arguments(particles, sim):
+    pass
+
+
+@pytest.mark.parametrize(
+    ("kernel", "line", "advice"),
+    [
+        (without_jit, "plain(rate)", "@ringplug.jit"),
+        (lost_result, "silent(rate)", "silent returns nothing"),
+        (keyword, "scael=2.0", "Did you mean 'scale'"),
+        (too_few, "silent()", "missing a required argument: 'rate'"),
+        (exception, "raise ringplug.Stopp", "Did you mean 'Stop'"),
+        (method, "x.meen()", "Did you mean 'mean'"),
+        (key, 'particles["vxx"]', "Did you mean 'vx'"),
+        (whole_column, "particles.ax += rate", "particles.ax[:]"),
+        (no_arguments, "def no_arguments", "the 1 in its Call"),
+    ],
+)
+def test_other_slips_are_told_with_their_line(kernel, line, advice):
+    with pytest.raises(SetupError, match="Spring") as caught:
+        ringplug.attach(two_bodies(), Spring(ringplug.jit(kernel)))
+    assert line in str(caught.value)
+    assert advice in str(caught.value)
+
+
+def test_a_forgotten_return_is_seen_beside_one_of_none():
+    class Sometimes(ringplug.Force):
+        def force(self, context):
+            if context.sim.N > 2:
+                return None
+            Call(idle)
+
+    with pytest.raises(SetupError, match="returned nothing"):
+        ringplug.attach(two_bodies(), Sometimes())
+
+
+def test_a_removal_that_is_not_returned_is_refused():
+    def shatter(particles, sim, contact):
+        if particles[contact.i].m > 5:
+            return ringplug.KEEP_BOTH
+        ringplug.REMOVE_BOTH  # noqa: B018
+
+    class Shatter(ringplug.CollisionRule):
+        def collide(self, context):
+            return Call(shatter)
+
+    with pytest.raises(SetupError, match="Write 'return REMOVE_BOTH'"):
+        ringplug.attach(head_on(), Shatter())
+
+
+def test_a_method_of_a_role_that_is_not_taken_costs_a_warning():
+    class Mute(ringplug.Plugin):
+        def measure(self, context):
+            return {}
+
+    with pytest.warns(UserWarning, match=r"Mute\.measure is never called.*Diagnostic"):
+        ringplug.attach(two_bodies(), Mute())
+
+
+class Reports(ringplug.Diagnostic):
+    value: float = ringplug.parameter(help="of q")
+    since: float = ringplug.parameter(0.0, help="the first time of it")
+    widens: float = ringplug.parameter(9.0, help="the time when it gets an axis")
+
+    def measure(self, context):
+        if context.sim.t >= self.widens:
+            return {"q": Measurement([self.value], "q", dims=("bin",))}
+        return {"q": Measurement(self.value, "q")} if context.sim.t >= self.since else {}
+
+
+def test_a_name_stays_with_whatever_recorded_it_first(tmp_path):
+    ringplug.attach(two_bodies(), Reports(1, since=1), Reports(2)).run(1, 1, tmp_path / "run")
+    model = ringplug.resume(tmp_path / "run", Reports, Reports)
+    model.fields.add(ringplug.Field("q", default=3.0))
+    model.run(2)
+    data = ringplug.load(tmp_path / "run")
+    np.testing.assert_array_equal(data.q, [2, 2, 2])
+    np.testing.assert_array_equal(data.Reports_q, [np.nan, 1, 1])
+    np.testing.assert_array_equal(data.field_q[:, 0], [np.nan, np.nan, 3])
+
+
+def test_a_variable_that_changes_its_axes_is_stopped_before_it_spoils_the_records(tmp_path):
+    with pytest.raises(SetupError, match="Keep its axes"):
+        ringplug.attach(two_bodies(), Reports(1, widens=2)).run(3, 1, tmp_path / "run")
+    assert ringplug.load(tmp_path / "run").q.values.tolist() == [1, 1]

@@ -189,3 +189,44 @@ def test_a_sheets_figures_are_in_the_units_that_they_name(units, label, unit):
         axes = settling_figure(data, 0, "", given).axes[1]
         assert ("orbits" if given else data.time.units) in axes.get_xlabel()
         assert axes.lines[0].get_xydata()[-1] == pytest.approx([time, float(data.c_x[-1]) / speed])
+
+
+class Ruler(ringplug.Diagnostic):
+    size: float = ringplug.parameter("3 km", help="its", dimension=ringplug.LENGTH, ge=1, le=1e4)
+
+    def declare_fields(self):
+        return [ringplug.Field("height", default="5 m", dimension=ringplug.LENGTH)]
+
+    def measure(self, context):
+        return {
+            "length": ringplug.Measurement(self.size, "bare", ringplug.LENGTH),
+            "mile": ringplug.Measurement(1609 * u.m, "converted", ringplug.LENGTH),
+            "heat": ringplug.Measurement(80 * u.K, "with no unit in REBOUND"),
+        }
+
+
+def test_defaults_bounds_and_measurements_go_by_the_simulations_units():
+    data = ringplug.attach(SATURN.simulation(), Ruler()).run(0).isel(time=0, particle=0)
+    assert [data.length, data.height, data.mile] == pytest.approx([3, 0.005, 1.609])
+    assert (data.mile.units, data.heat, data.heat.units) == ("km", 80, "K")
+    assert Ruler("20 km").converted(SATURN.simulation()).size == 20
+    with pytest.raises(ringplug.ParameterError, match="greater than or equal to 1"):
+        ringplug.attach(SATURN.simulation(), Ruler("5 m"))
+
+
+def test_a_planets_plugins_suit_a_simulation_in_other_units():
+    ends = []
+    for units, km in ((("km", "s", "kg"), 1), (("au", "yr", "msun"), u.km.to(u.au))):
+        sim = rebound.Simulation()
+        sim.units = units
+        sim.add(m=SATURN.gm * km**3 / sim.G * (1 if km == 1 else u.yr.to(u.s) ** 2))
+        sim.add(a=1.2e5 * km, e=0.01)
+        ringplug.attach(sim, SATURN.oblateness(), SATURN.prescribed("Titan")).run("2 d")
+        ends.append(np.array(sim.particles[1].xyz) / km)
+    assert ends[1] == pytest.approx(ends[0], abs=0.05)  # Titan moves it by tens of km
+
+
+def test_a_moon_starts_at_an_angle_in_degrees():
+    sim = SATURN.simulation()
+    SATURN.add_moon(sim, "Mimas", longitude="90 deg")
+    assert np.arctan2(sim.particles[1].y, sim.particles[1].x) == pytest.approx(np.pi / 2)
