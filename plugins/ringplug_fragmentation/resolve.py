@@ -48,9 +48,8 @@ def resolve(
 ) -> int:
     if log.length[0] == len(log.rows):
         raise ringplug.Rebuild
-    # The survivor of a merger must be a body whose gravity counts.
-    i, j, active = contact.i, contact.j, ringplug.active_count(sim)
-    i_first = (i < active, particles[i].m, j) > (j < active, particles[j].m, i)
+    i, j = contact.i, contact.j
+    i_first = (particles[i].m, j) > (particles[j].m, i)
     first, second, sign = (i, j, -1.0) if i_first else (j, i, 1.0)
     target, projectile = particles[first], particles[second]
     ghost = contact.ghost_x, contact.ghost_y, contact.ghost_z

@@ -172,6 +172,7 @@ class FluidGrid(ringplug.Operator, ringplug.Diagnostic):
             rows = np.ones((2, mesh.columns))
             return advance_incompressible, Incompressible(diffusivity, padded, *rows)
         mass = context.particles.m[np.isin(context.fields["id"], self.moons)].sum()
+        mass = context.state("scattering mass", mass)[0]  # or it would change with each rebuild
         hill_radius = np.cbrt(context.sim.G * mass / (3 * mesh.omega**2))
         scattering = scattering_of(mesh, hill_radius) if mass else None
         scratch = *np.zeros((2, mesh.rows)), padded[0], new_lines(shear.LINES, mesh)

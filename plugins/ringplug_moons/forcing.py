@@ -90,9 +90,8 @@ class AccumulatedForcing(ringplug.Monitor, ringplug.Diagnostic):
             raise ringplug.SetupError("AccumulatedForcing needs the same body= as PrescribedMoons.")
         orbits = moons[0].orbits(context)
         radius = np.linspace(self.inner, self.outer, self.count)
-        omega, kappa, _ = shape_of(context).frequencies(
-            context.sim.G * context.particles.m[planet], radius
-        )
+        mass = context.state("planet's mass", context.particles.m[planet])[0]  # as the moons do
+        omega, kappa, _ = shape_of(context).frequencies(context.sim.G * mass, radius)
         circles = Circles(radius, omega, kappa, *ringplug.aligned_zeros(6, self.count))
         return orbits, circles, context.state("sums", np.zeros((len(orbits.gm), 2, self.count)))
 

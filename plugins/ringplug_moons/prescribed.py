@@ -61,9 +61,9 @@ class PrescribedMoons(ringplug.Force):
         a = GM_s [(r_s − r) / |r_s − r|³ − r_s / r_s³]
 
     The second term is the indirect one: the planet itself is left unmoved. Each parameter but ramp
-    is one value, or one for each moon. An orbit's size follows from its mean motion. The planet's
-    Oblateness enters that, gives the pole, and turns the periapse at Ω − κ. Inside its radius, a
-    moon pulls as a uniform sphere.
+    is one value, or one for each moon. An orbit's size follows from its mean motion and the
+    planet's mass at attach. The planet's Oblateness enters that, gives the pole, and turns the
+    periapse at Ω − κ. Inside its radius, a moon pulls as a uniform sphere.
     """
 
     mass: _Size | tuple[_Size, ...] = parameter(help="mass", dimension=MASS)
@@ -105,12 +105,15 @@ class PrescribedMoons(ringplug.Force):
 
     def orbits(self, context: Context) -> Orbits:
         """Given another plugin's context, it is the moons of this one that are meant."""
-        if any(each is self for each in context.find_all(PrescribedMoons)):
-            context = context.of(self)
+        attached = any(each is self for each in context.find_all(PrescribedMoons))
+        context = context.of(self) if attached else context
+        planet = context.particles.m[context.body_index()]
+        if attached:  # the orbits are given, and stay so if the planet gains mass
+            planet = context.state("planet's mass", planet)[0]
         given = np.broadcast_arrays(*(np.atleast_1d(getattr(self, name)) for name in _EACH))
         mass, rate, e, longitude, periapse, radius = np.array(given, dtype=float)
         shape = shape_of(context)
-        gm = context.sim.G * (context.particles.m[context.body_index()] + mass)
+        gm = context.sim.G * (planet + mass)
         with np.errstate(invalid="ignore", over="ignore"):
             a = radius_of_period(shape, gm, rate)
             kappa, reaction = shape.frequencies(gm, a).kappa, extra_pull(shape, a)

@@ -85,6 +85,7 @@ class Epicyclic(ringplug.Integrator):
         ]
         causes += ["a moon"] * bool(context.particles.m[1 : context.sim.N_active].any())
         causes += ["sim.additional_forces"] * context.user_forces
+        causes += ["sim.softening"] * bool(context.sim.softening)
         if causes:
             context.kept["warned"] = True
             warnings.warn(
@@ -102,6 +103,8 @@ def epicyclic_step(particles: Particles, sim: Sim, bulge: Bulge, drift: Drift, b
     sim.is_synchronized = False
     sim.t = start + 0.5 * dt
     _pull_of_moons(particles, sim, bulge)
+    if sim.softening:
+        _soften_planet(particles, sim)
     ringplug.apply_forces(sim)
     for i in range(len(particles)):
         p = particles[i]
@@ -154,6 +157,18 @@ def _pull_left_out(per_length: Array | None, i: int, x: float, y: float) -> Vect
 
 
 @jit
+def _soften_planet(particles: Particles, sim: Sim) -> None:
+    planet = particles[0]
+    for i in range(1, len(particles)):
+        p = particles[i]
+        x, y = p.x - planet.x, p.y - planet.y
+        r2 = x * x + y * y
+        excess = sim.G * planet.m * (r2**-1.5 - (r2 + sim.softening**2) ** -1.5)
+        p.ax += excess * x
+        p.ay += excess * y
+
+
+@jit
 def _pull_of_moons(particles: Particles, sim: Sim, bulge: Bulge) -> None:
     """On all particles and the planet. The pull of the planet itself is in the drift."""
     for j in range(1, ringplug.active_count(sim)):
@@ -164,7 +179,7 @@ def _pull_of_moons(particles: Particles, sim: Sim, bulge: Bulge) -> None:
             if i != j:
                 p = particles[i]
                 dx, dy = moon.x - p.x, moon.y - p.y
-                r2 = dx * dx + dy * dy + (sim.softening**2 if i else 0.0)
+                r2 = dx * dx + dy * dy + sim.softening**2
                 pull = sim.G * moon.m / (r2 * sqrt(r2))
                 if i == 0:  # the reaction to the bulge
                     pull *= 1.0 + flattening(r2, bulge.second, bulge.higher) / r2

@@ -1,6 +1,5 @@
 """From a contact that a search reports to the rule, and the bookkeeping after it."""
 
-from math import sqrt
 from typing import Any
 
 import numpy as np
@@ -21,8 +20,6 @@ from ringplug.bridge.kernel_api import (
 from ringplug.bridge.layout import (
     CONTACT,
     DIRECT_SEARCH,
-    LINE_SEARCH,
-    LINE_TREE_SEARCH,
     PARTICLE,
     STATUS_COLLISION,
     TREE_SEARCH,
@@ -35,12 +32,12 @@ from ringplug.bridge.tables import NOBODY, Request, Stage, Tables
 from ringplug.bridge.upkeep import ask, catch_up, cover_rows, felt_count, state_is_finite
 from ringplug.compiled import jit
 from ringplug.errors import SetupError
-from ringplug.vectors import dot, plus, position_of, scaled, velocity_of
+from ringplug.vectors import plus, position_of, scaled, velocity_of
 
 
 @jit
 def on_contact(particles: Particles, sim: Sim, address: int, tables: Tables) -> int:
-    if catch_up(sim, tables) and _is_wanted(particles, sim, _contact_at(address), tables):
+    if catch_up(sim, tables) and is_wanted(particles, sim, _contact_at(address), tables):
         return _deliver(sim, address, tables)
     return KEEP_BOTH
 
@@ -56,7 +53,7 @@ def _has_rule(tables: Tables) -> bool:
 
 
 @jit
-def _is_wanted(particles: Particles, sim: Sim, contact: Contact, tables: Tables) -> bool:
+def is_wanted(particles: Particles, sim: Sim, contact: Contact, tables: Tables) -> bool:
     i, j = contact.i, contact.j
     if tables.control.heeds_targets and 0 <= sim.N_targets <= min(i, j):
         return False
@@ -110,14 +107,17 @@ def _deliver(sim: Sim, address: int, tables: Tables) -> int:
 def on_contact_with_care(particles: Particles, sim: Sim, address: int, tables: Tables) -> int:
     """In place of `on_contact`, under any setting that asks for more than that does."""
     contact = _contact_at(address)
-    if not (catch_up(sim, tables) and _is_wanted(particles, sim, contact, tables)):
+    if not (catch_up(sim, tables) and is_wanted(particles, sim, contact, tables)):
         return KEEP_BOTH
     if not _has_rule(tables):
         return _weightless_if_removed(sim, contact, _deliver(sim, address, tables))
-    swept = sim.collision in (LINE_SEARCH, LINE_TREE_SEARCH)
-    ago = _time_since_touch(particles, sim, contact, tables) if swept else 0.0
-    if np.isnan(ago):
-        return KEEP_BOTH
+    return deliver_with_care(sim, address, 0.0, tables)
+
+
+@jit
+def deliver_with_care(sim: Sim, address: int, ago: float, tables: Tables) -> int:
+    """To the rule, as the two were ``ago``."""
+    particles, contact = particles_of(sim), _contact_at(address)
     if sim.N_var:
         tables.control.current_call = tables.stage_starts[Stage.COLLIDE.value]
         raise SetupError("variational particles and MEGNO cannot be followed through a collision")
@@ -154,52 +154,6 @@ def on_contact_with_care(particles: Particles, sim: Sim, address: int, tables: T
         event.first_new, event.outcome = count, outcome
         return int(event.outcome) if ask(tables, Request.INHERIT) else FAILED
     return outcome
-
-
-@jit
-def _time_since_touch(particles: Particles, sim: Sim, contact: Contact, tables: Tables) -> float:
-    """Along straight lines, as the search saw them. NaN if they have only been parting."""
-    control, search = tables.control, 2 * sim.steps_done + (sim.map != 0)
-    if control.search_time != sim.t or control.search != search:
-        # Their paths are known only since the step's start, or since an earlier search in it.
-        within = control.search // 2 == sim.steps_done
-        since = control.search_time if within else control.last_time
-        control.swept = np.copysign(min(abs(sim.t - since), abs(sim.dt_last_done)), sim.dt)
-        control.search_time, control.search = sim.t, search
-        if sim.collision == LINE_TREE_SEARCH:
-            _strike_repeats(array_at(sim.collisions, CONTACT, sim.N_collisions), sim.N)
-    a, b = particles[contact.i], particles[contact.j]
-    ghost = contact.ghost_x, contact.ghost_y, contact.ghost_z
-    ghost_velocity = contact.ghost_vx, contact.ghost_vy, contact.ghost_vz
-    apart = plus(plus(position_of(a), 1.0, ghost), -1.0, position_of(b))
-    velocity = plus(plus(velocity_of(a), 1.0, ghost_velocity), -1.0, velocity_of(b))
-    way = scaled(control.swept, velocity)
-    gap2, parting, way2 = dot(apart, apart) - (a.r + b.r) ** 2, dot(apart, way), dot(way, way)
-    if not way2:
-        return 0.0 if gap2 <= 0 and dot(apart, velocity) * sim.dt <= 0 else np.nan
-    # In shares of the way, counted back from its end.
-    closest, half_chord2 = parting / way2, (parting / way2) ** 2 - gap2 / way2
-    touch = closest + sqrt(max(half_chord2, 0.0))
-    if half_chord2 < 0 or touch < 0 or closest > 1:
-        return np.nan
-    if touch > 1 and closest <= 0:  # they rest on each other
-        return 0.0
-    return float(min(touch, 1.0) * control.swept)
-
-
-@jit
-def _strike_repeats(contacts: Any, particle_count: int) -> None:
-    """Either of two bodies may find the other, or both. The first report of each pair stays."""
-    seen = np.full(2 * len(contacts) + 1, -1)
-    for k in range(len(contacts)):
-        contact = contacts[k]
-        pair = min(contact.i, contact.j) * particle_count + max(contact.i, contact.j)
-        place = pair % len(seen)
-        while seen[place] >= 0 and seen[place] != pair:
-            place = (place + 1) % len(seen)
-        if seen[place] == pair:
-            contact.i = contact.j = -1
-        seen[place] = pair
 
 
 @jit

@@ -15,6 +15,7 @@ from ringplug.bridge.kernel_api import clear_accelerations, particles_of
 from ringplug.bridge.layout import (
     PARTICLE,
     STATUS_ERROR,
+    STATUS_LAST_STEP,
     STATUS_NO_PARTICLES,
     STATUS_STOPPED,
     Particles,
@@ -153,6 +154,13 @@ def on_removed(particles: Particles, sim: Sim, particle_address: int, tables: Ta
         remove_row(tables, row)
     control.stale |= control.follows_particles
     control.spins_changed = sim.extras and sim.N_odes
+    after_a_step = sim.t != control.last_time and sim.status < 0 and not sim.map
+    if after_a_step and not sim.is_synchronized and tables.slots[Slot.STEP.value].foreign:
+        raise UserWarning(
+            "REBOUND has removed a particle while its integrator was not synchronised, which "
+            "spoils the other orbits. Set sim.integrator.safe_mode to 1, or attach a rule or "
+            "RemoveDistant."
+        )
 
 
 @jit
@@ -188,7 +196,8 @@ def on_heartbeat(particles: Particles, sim: Sim, _: int, tables: Tables) -> None
         call_helper(sim, tables, Helper.SETTLE)
     if not fit:
         return
-    if control.steps % _STATE_CHECKED_EVERY == 0 and not state_is_finite(particles_of(sim)):
+    due = control.steps % _STATE_CHECKED_EVERY == 0 or sim.status == STATUS_LAST_STEP
+    if due and not state_is_finite(particles_of(sim)):
         raise FloatingPointError("a particle's state is not finite")
     if control.steering and sim.status < 0:
         _steer(sim, tables)

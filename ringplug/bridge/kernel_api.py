@@ -149,11 +149,17 @@ def resolve_contacts(sim: Sim, contacts: Any) -> None:
         if contact.i < 0 or sim.status == STATUS_ERROR:
             continue
         outcome = resolve_contact(sim, contact)
-        first = contact.i if outcome & REMOVE_I else -1
-        second = contact.j if outcome & REMOVE_J else -1
-        for removed in (max(first, second), min(first, second)):
-            if removed >= 0 and remove_particle(sim, removed):
-                _renumber(contacts[index + 1 :], removed)
+        if outcome != KEEP_BOTH:
+            remove_as_told(sim, contact, outcome, contacts[index + 1 :])
+
+
+@jit
+def remove_as_told(sim: Sim, contact: Contact, outcome: int, later: Any) -> None:
+    first = contact.i if outcome & REMOVE_I else -1
+    second = contact.j if outcome & REMOVE_J else -1
+    for removed in (max(first, second), min(first, second)):
+        if removed >= 0 and remove_particle(sim, removed):
+            _renumber(later, removed)
 
 
 @jit

@@ -73,6 +73,7 @@ CONTACT = _record(
 VARIATION = _record(rebound.Variation, _fields(rebound.Variation, "i4", "index testparticle"))
 
 # REBOUND's status codes and the length of its message queue, from rebound.h and rebound.c.
+STATUS_LAST_STEP = -2
 STATUS_ERROR = 1
 STATUS_NO_PARTICLES = 2
 STATUS_STOPPED = 5

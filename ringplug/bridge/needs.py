@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import rebound
 
-from ringplug.bridge import contacts, dispatch, looking, stock, variations
+from ringplug.bridge import contacts, dispatch, looking, stock, swept, variations
 from ringplug.bridge.layout import Slot, sim_view
 from ringplug.bridge.schemes import (
     HYBRID_INTEGRATORS,
@@ -68,7 +68,8 @@ def needs_of(
         hidden = hides_particles(sim)
         misses_contacts = name == "trace" and Stage.COLLIDE in stages
         # WHFast's plain step has one kick, which `on_stock_forces` knows by its time.
-        counted = scheduled and not (name == "whfast" and len(kicks.each) == 2)
+        plain = name == "whfast" and len(kicks.each) == 2 and not sim._calculate_megno
+        counted = scheduled and not plain
         if hidden or counted or misses_contacts or (sim.extras and sim._N_odes):
             dispatchers[Slot.STEP] = stock.on_stock_step
             dispatchers[Slot.SYNCHRONIZE] = stock.on_stock_synchronize
@@ -86,21 +87,21 @@ def needs_of(
     if Stage.OPERATE in stages:
         dispatchers[Slot.POST_STEP] = dispatch.on_post_step
     if has_fields or stages & {Stage.STEP, Stage.SEARCH, Stage.COLLIDE}:
-        careful = _contacts_need_care(sim, has_rule=Stage.COLLIDE in stages)
-        dispatchers[Slot.COLLISION] = (
-            contacts.on_contact_with_care if careful else contacts.on_contact
-        )
+        dispatchers[Slot.COLLISION] = _contact_dispatcher(sim, has_rule=Stage.COLLIDE in stages)
     return Needs(dispatchers, helpers, kicks)
 
 
-def _contacts_need_care(sim: rebound.Simulation, *, has_rule: bool) -> bool:
+def _contact_dispatcher(sim: rebound.Simulation, *, has_rule: bool) -> Kernel:
     if not has_rule:
-        return bool(sim.track_energy_offset) and sim.collision == "none"
-    return bool(
-        sim.collision in ("line", "linetree")
-        or str(sim.integrator) in HYBRID_INTEGRATORS
-        or sim_view(sim).N_active >= 0
-        or sim.track_energy_offset
-        or sim.N_var
-        or sim.extras
-    )
+        careful = sim.track_energy_offset and sim.collision == "none"
+    elif sim.collision in ("line", "linetree"):
+        return swept.on_swept_contact
+    else:
+        careful = (
+            str(sim.integrator) in HYBRID_INTEGRATORS
+            or sim_view(sim).N_active >= 0
+            or sim.track_energy_offset
+            or sim.N_var
+            or sim.extras
+        )
+    return contacts.on_contact_with_care if careful else contacts.on_contact

@@ -9,10 +9,11 @@ import math
 import time
 from collections.abc import Callable
 
+import numpy as np
 import rebound
 
 from ringplug.bridge.connection import Connection
-from ringplug.bridge.layout import STATUS_STOPPED
+from ringplug.bridge.layout import STATUS_STOPPED, particle_view
 from ringplug.bridge.schemes import synchronize_for_good
 
 _ADAPTIVE_INTEGRATORS = frozenset({"ias15", "bs"})
@@ -42,10 +43,14 @@ def advance(connection: Connection, target: float, poll: Callable[[], None]) -> 
         control.steering = True
         stopped = _step(connection, _ENDLESS)
         control.steering = False
-        return stopped or _close_gap(connection, target)
+        stopped = stopped or _close_gap(connection, target)
     finally:
         control.steering = False
         connection.poll = None
+    particles = particle_view(sim)
+    if not all(np.isfinite(particles[name]).all() for name in ("x", "y", "z", "vx", "vy", "vz")):
+        raise FloatingPointError(f"A particle's state is not finite at t = {sim.t:.9g}.")
+    return stopped
 
 
 def _close_gap(connection: Connection, target: float) -> str | None:

@@ -88,9 +88,8 @@ _CONTROL = [
     ("modified", "i8"),  # sim.did_modify_particles after the operators, which REBOUND then clears
     ("promotions", "i8"),
     ("spins_changed", "i8"),
-    ("search", "i8"),  # the latest swept search, its time, and the time that it swept
+    ("search_step", "i8"),  # of the latest swept search
     ("search_time", "f8"),
-    ("swept", "f8"),
     # The fields.
     ("field_count", "i8"),
     ("rows", "i8"),

@@ -432,3 +432,60 @@ def test_resume_recalls_the_users_own_archive(tmp_path):
     ringplug.attach(sim).run(1, output=tmp_path / "run")
     with pytest.warns(UserWarning, match="save_to_file"):
         assert ringplug.resume(tmp_path / "run").run(2).time[-1] == 2
+
+
+def test_the_exact_drift_softens_the_planet_too():
+    sim, stock = semi_active(0, 0.1), semi_active(0, 0.1)
+    ringplug.attach(sim, Epicyclic("exact")).run(5)
+    stock.integrate(5)
+    np.testing.assert_allclose(state(sim), state(stock), atol=2e-5)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_the_heavier_survives_and_pulls_though_it_was_a_test_particle(engine):
+    sim, (mode, search) = colliding(2, 1, ("projectile", "far", "target")), ENGINES[engine]
+    sim.collision, before = search, np.array(sim.com().vxyz)
+    ringplug.attach(sim, *mode.apply(sim), Merge()).run(0.5)
+    assert (sim.N_active, [each.name for each in sim.particles[1:]]) == (2, ["target", "far"])
+    assert sim.com().vxyz == pytest.approx(before, rel=1e-8, abs=1e-20)
+
+
+@pytest.mark.filterwarnings("ignore:Particles were modified")  # SABA does not say so
+@pytest.mark.parametrize("integrator", ["whfast", "saba", "mercurius"])
+def test_an_escape_from_an_unsynchronised_integrator_is_right_or_costs_a_warning(integrator):
+    def escape(*plugins, **options):
+        sim = planets()
+        sim.add(m=1e-3, x=3, vx=2)
+        sim.boundary, sim.root_size, sim.dt = "open", 8, 0.01
+        Mode(integrator, options).apply(sim)
+        ringplug.attach(sim, Oblateness(1e-3, radius=0.1), *plugins).run(2)
+        return state(sim)
+
+    expected = escape()
+    assert len(expected) == 3
+    np.testing.assert_allclose(escape(RemoveDistant(99), safe_mode=0), expected, atol=1e-9)
+    with pytest.warns(RuntimeWarning, match="not synchronised"):
+        escape(safe_mode=0)
+
+
+def test_prescribed_orbits_stay_as_they_were_when_the_planet_gains_mass():
+    model = ringplug.attach(two_bodies(), PrescribedMoons(1e-3, mean_motion=0.3))
+    model.sim.particles[0].m *= 1.01
+    twin = model.copy()
+    for each in (model, twin):
+        each.run(10)
+    np.testing.assert_array_equal(state(twin.sim), state(model.sim))
+
+
+def test_a_state_that_is_not_finite_is_told_even_after_one_step():
+    def coinciding():
+        sim = rebound.Simulation()
+        sim.integrator, sim.dt = "leapfrog", 1
+        for side in (-1, 1):
+            sim.add(m=1e-30, x=1.5 * side, vx=-side)
+        return ringplug.attach(sim)
+
+    with pytest.raises(FloatingPointError):
+        coinciding().run(2)
+    with pytest.raises(RuntimeError, match="not finite"):
+        coinciding().sim.integrate(2)

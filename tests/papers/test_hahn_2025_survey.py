@@ -28,17 +28,21 @@ LATE_CROSSINGS = [
 SHOWN = ["mass", "shear_viscosity", "outcome", "time", "width_ratio", "e_prime", "q"]
 
 
-@pytest.mark.filterwarnings("ignore:1 of the cases failed")
 def test_figure_15(figures):
     capped = Ringlet(duration=500_000, dynamical_times=10, even_tracers=True)  # 1,000,000 steps
     results = ringplug.sweep(capped, GRID, output=figures / "ringlet-grid")
     survey_figure(results).savefig(figures / "ringlet-survey.png")
     table = results.to_dataframe()
     print("\n", table.outcome.value_counts(), f"\n{table.seconds.sum() / 60:.0f} minutes of steps")
-    assert (table.status != "done").sum() <= 1  # one throws a tracer out before it crosses
+    # More confine than the authors' 252, as many of their late crossings were numerical.
+    counts = {"self-confining": 334, "crossed": 126, "spreading": 112}
+    assert table.outcome.value_counts().to_dict() == pytest.approx(counts, abs=10)
+    # The authors' confined ringlets have q from 0.867 to 0.880, about the threshold of √3/2.
     confined = table[table.outcome == "self-confining"]
-    assert len(confined) >= 252  # as many as for the authors
-    assert confined.q.median() == pytest.approx(0.87, abs=0.01)
+    assert [confined.q.min(), confined.q.max()] == pytest.approx([0.867, 0.880], abs=0.005)
+    # Of their 78 early crossings, a quarter only just cross, and do so later here.
+    early = (table.outcome == "crossed") & (table.steps < 20_000)
+    assert early.sum() == pytest.approx(0.75 * 78, abs=5)
 
 
 @pytest.mark.filterwarnings("ignore:.*carried through")

@@ -83,3 +83,28 @@ def test_a_bounce_through_a_sheared_boundary_does_not_depend_on_the_step(search)
     expected = end("direct", 1e-5)
     assert abs(expected[0, 3]) > 0.1
     np.testing.assert_allclose(end(search, 0.3), expected, atol=2e-4)
+
+
+def in_a_row(search, seed, *bodies):
+    """Masses, places and speeds along x, all within one step."""
+    sim = rebound.Simulation()
+    sim.integrator, sim.gravity, sim.dt = "leapfrog", "none", 1
+    sim.root_size, sim.collision, sim.rand_seed = 100, search, seed
+    for m, x, vx in bodies:
+        sim.add(m=m, r=0.1, x=x, vx=vx)
+    return sim
+
+
+@given(SWEPT, st.integers(0, 2**31))
+def test_a_body_merges_with_the_first_in_its_path(search, seed):
+    sim = in_a_row(search, seed, (100, 4, 0), (1, -3, 10), (100, 0, 0), (100, 6, 0))
+    data = ringplug.attach(sim, Merge()).run(1)
+    assert data.collision_time.values == pytest.approx([0.28])
+    assert [each.m for each in sim.particles] == [100, 101, 100]
+
+
+@given(SWEPT, st.integers(0, 2**31))
+def test_a_body_that_has_bounced_does_not_hit_what_lay_beyond(search, seed):
+    sim = in_a_row(search, seed, (1, -3, 10), (1e12, 0, 0), (1, 2, 0))
+    ringplug.attach(sim, HardSpheres(1.0)).run(1)
+    assert state(sim)[:, [0, 3]] == pytest.approx(np.array([[-7.4, -10], [0, 0], [2, 0]]), abs=1e-9)
