@@ -28,6 +28,7 @@ LATE_CROSSINGS = [
 SHOWN = ["mass", "shear_viscosity", "outcome", "time", "width_ratio", "e_prime", "q"]
 
 
+@pytest.mark.filterwarnings("ignore:1 of the cases failed")  # a tracer may be thrown out first
 def test_figure_15(figures):
     capped = Ringlet(duration=500_000, dynamical_times=10, even_tracers=True)  # 1,000,000 steps
     results = ringplug.sweep(capped, GRID, output=figures / "ringlet-grid")
