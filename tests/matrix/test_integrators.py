@@ -1,3 +1,4 @@
+import ctypes
 import math
 
 import numpy as np
@@ -17,6 +18,15 @@ from tests.matrix.integrators import (
     claim,
     planets,
 )
+
+
+@pytest.fixture(autouse=True)
+def keep_subnormal_numbers():
+    """WHFast512 switches them off for the whole thread, and hypothesis needs them."""
+    libm, state = ctypes.CDLL("libm.so.6"), ctypes.create_string_buffer(512)
+    libm.fegetenv(state)
+    yield
+    libm.fesetenv(state)
 
 
 def skip_if_the_processor_lacks(mode):
