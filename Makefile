@@ -27,8 +27,8 @@ docs: $(READY)
 bench: $(READY)
 	$(BIN)/python -m benchmarks
 
-validate: $(READY)  ## runs at the papers' full size
-	$(BIN)/pytest -m paper -v -s tests/papers
+validate: $(READY)  ## runs at the papers' full size, and every plugin under every integrator's mode
+	$(BIN)/pytest -m paper -v -s tests/papers tests/plugins
 
 # REBOUNDx records the path of the environment that built it, so a cached wheel would be wrong.
 $(READY): pyproject.toml
