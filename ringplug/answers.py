@@ -1,12 +1,11 @@
 """What a role's method returns, and telling an idle plugin from a forgotten ``return``."""
 
 import ast
-import inspect
-import textwrap
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, Literal
 
+from ringplug.bridge.proofreading import definition_of
 from ringplug.compiled import Call
 from ringplug.context import Context
 from ringplug.errors import SetupError
@@ -35,11 +34,7 @@ def answer_of(plugin: Plugin, method: str, context: Context) -> Call | None:
 @lru_cache(maxsize=256)
 def _returns_of(function: Callable[..., Any]) -> Literal["always", "sometimes", "never"]:
     """By its text, as bytecode is the same for 'return None' and for running off the end."""
-    try:
-        (definition,) = ast.parse(textwrap.dedent(inspect.getsource(function))).body
-    except (OSError, TypeError, SyntaxError, ValueError):
-        return "sometimes"
-    if not isinstance(definition, ast.FunctionDef):
+    if (definition := definition_of(function)) is None:
         return "sometimes"
     if not _runs_off(definition.body) or all(map(_is_empty, definition.body)):
         return "always"

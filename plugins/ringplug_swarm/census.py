@@ -60,9 +60,9 @@ class SwarmCensus(ringplug.Diagnostic):
         context.require_central_body()
 
     def measure(self, context: Context) -> dict[str, Measurement]:
-        members = context.fields["id"] >= self.first
-        members[context.body_index()] = False
-        elements = elements_of(context.particles, context.sim.G, context.body_index())
+        members, centre = context.fields["id"] >= self.first, context.body_index()
+        members[centre] = False
+        elements = elements_of(context.particles, context.sim.G, centre)
         m, a, e = context.particles.m[members], elements.a[members], elements.e[members]
         mass_by_a = np.histogram(a, self.a_step * (np.arange(A_BINS + 1) - 0.5), weights=m)[0]
         count_by_e = np.bincount(

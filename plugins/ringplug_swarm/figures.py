@@ -70,7 +70,8 @@ def histograms_figure(data: "xarray.Dataset", unit_mass: float, a_step: float) -
         for name in ("collision_time", "collision_a")
     )
     since, length = -np.inf, data.largest_a.units
-    shown = np.multiply(_A_SHOWN, _au_in(length))
+    au = _au_in(length)
+    shown = np.multiply(_A_SHOWN, au)
     for row, index in enumerate(indices):
         record, (mass, eccentricity, collisions) = (
             data.isel(time=index),
@@ -87,7 +88,7 @@ def histograms_figure(data: "xarray.Dataset", unit_mass: float, a_step: float) -
         collisions.set(ylabel="C(a)", xlim=shown, ylim=(0, max(collisions.get_ylim()[1], 1)))
         for each in (mass, collisions):
             for name in ("2/3", "1/2", "2/5", "1/3"):
-                each.axvline(_PLACES[name] * _au_in(length), **_GUIDE)
+                each.axvline(_PLACES[name] * au, **_GUIDE)
         since = now
     mass.set_xlabel(f"a ({length}); dashed: 2/3, 1/2, 2/5, 1/3")
     eccentricity.set_xlabel("e; the last bar has all above")

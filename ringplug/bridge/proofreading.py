@@ -3,7 +3,7 @@
 import ast
 import inspect
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from types import FunctionType, ModuleType
 from typing import Any, NamedTuple
@@ -49,15 +49,20 @@ def unreturned_removal(rule: FunctionType) -> Mistake | None:
     return None
 
 
-def _nodes_of(function: FunctionType) -> list[Any]:
-    """With the line numbers of its file. There are none if its text is not to be had."""
+def definition_of(function: Callable[..., Any]) -> ast.FunctionDef | None:
+    """With the line numbers of its file, or None if its text is not to be had."""
     try:
         lines, first = inspect.getsourcelines(function)
-        tree = ast.parse(textwrap.dedent("".join(lines)))
-    except (OSError, SyntaxError):
-        return []
-    is_named = bool(tree.body) and isinstance(tree.body[0], ast.FunctionDef)
-    return list(ast.walk(ast.increment_lineno(tree, first - 1))) if is_named else []
+        (definition,) = ast.parse(textwrap.dedent("".join(lines))).body
+    except (OSError, TypeError, SyntaxError, ValueError):
+        return None
+    ast.increment_lineno(definition, first - 1)
+    return definition if isinstance(definition, ast.FunctionDef) else None
+
+
+def _nodes_of(function: FunctionType) -> list[Any]:
+    definition = definition_of(function)
+    return list(ast.walk(definition)) if definition else []
 
 
 def _returns_a_value(nodes: list[Any]) -> bool:
