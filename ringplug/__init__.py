@@ -5,7 +5,6 @@ The names here are the public API, with `ringplug.plugins`, `ringplug.scenarios`
 """
 
 from ringplug import plugins, scenarios, vectors
-from ringplug.body import Body, axes_about, body_parameter, find_particle, index_of, pole_parameter
 from ringplug.bridge.extras import reboundx_extras, reboundx_parameters
 from ringplug.bridge.kernel_api import (
     KEEP_BOTH,
@@ -25,16 +24,34 @@ from ringplug.bridge.kernel_api import (
     restitution_of,
 )
 from ringplug.bridge.layout import Contact, Particles, Sim
-from ringplug.compiled import Array, Call, aligned_zeros, jit, simd
-from ringplug.context import Context
-from ringplug.errors import ParameterError, Rebuild, RingplugError, SetupError, Stop, StorageError
-from ringplug.fields import Field
-from ringplug.figures import new_figure
-from ringplug.functions import force
-from ringplug.hooks import hookimpl
-from ringplug.model import Model, attach, load, resume
-from ringplug.parameters import Declared, Reference, parameter
-from ringplug.roles import (
+from ringplug.catalogue.hooks import hookimpl
+from ringplug.declare.errors import (
+    ParameterError,
+    Rebuild,
+    RingplugError,
+    SetupError,
+    Stop,
+    StorageError,
+)
+from ringplug.declare.fields import Field
+from ringplug.declare.parameters import Declared, Reference, parameter
+from ringplug.declare.units import LENGTH, MASS, NUMBER, TIME, Dimension
+from ringplug.experiments.figures import new_figure
+from ringplug.experiments.scenario import Engine, Expected, Outcome, Plan, Scenario
+from ringplug.handle import Model, attach, load, resume
+from ringplug.kernels.compiled import Array, Call, aligned_zeros, jit, simd
+from ringplug.kernels.trigonometry import atan2, polynomial, sincos
+from ringplug.model.body import (
+    Body,
+    axes_about,
+    body_parameter,
+    find_particle,
+    index_of,
+    pole_parameter,
+)
+from ringplug.model.context import Context
+from ringplug.model.functions import force
+from ringplug.model.roles import (
     CollisionRule,
     CollisionSearch,
     Diagnostic,
@@ -46,10 +63,7 @@ from ringplug.roles import (
     Plugin,
     Preparation,
 )
-from ringplug.scenario import Engine, Expected, Outcome, Plan, Scenario
 from ringplug.sweeps.sweep import sweep
-from ringplug.trigonometry import atan2, polynomial, sincos
-from ringplug.units import LENGTH, MASS, NUMBER, TIME, Dimension
 
 __all__ = [
     "KEEP_BOTH",

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ringplug import errors as _errors
-from ringplug import registry as _registry
+from ringplug.catalogue import registry as _registry
+from ringplug.declare import errors as _errors
 
 
 def _kinds() -> dict[str, Any]:

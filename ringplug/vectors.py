@@ -1,67 +1,33 @@
 """Three-vectors as tuples, which compiled code keeps in registers."""
 
-from math import sqrt
-from typing import Any
+from ringplug.kernels.vectors import (
+    Axes,
+    Vector,
+    back_from,
+    cross,
+    dot,
+    norm,
+    onto,
+    plus,
+    position_of,
+    row_of,
+    scaled,
+    set_row,
+    velocity_of,
+)
 
-from ringplug.compiled import jit
-
-Vector = tuple[float, float, float]
-Axes = tuple[Vector, Vector, Vector]
-
-
-@jit
-def dot(a: Vector, b: Vector) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-@jit
-def cross(a: Vector, b: Vector) -> Vector:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-
-
-@jit
-def scaled(factor: float, a: Vector) -> Vector:
-    return factor * a[0], factor * a[1], factor * a[2]
-
-
-@jit
-def plus(a: Vector, factor: float, b: Vector) -> Vector:
-    """a + factor b"""
-    return a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]
-
-
-@jit
-def norm(a: Vector) -> float:
-    return sqrt(dot(a, a))
-
-
-@jit
-def onto(axes: Axes, a: Vector) -> Vector:
-    """Its components along three orthogonal unit vectors."""
-    return dot(axes[0], a), dot(axes[1], a), dot(axes[2], a)
-
-
-@jit
-def back_from(axes: Axes, a: Vector) -> Vector:
-    """The inverse of `onto`."""
-    return plus(plus(scaled(a[0], axes[0]), a[1], axes[1]), a[2], axes[2])
-
-
-@jit
-def position_of(particle: Any) -> Vector:
-    return particle.x, particle.y, particle.z
-
-
-@jit
-def velocity_of(particle: Any) -> Vector:
-    return particle.vx, particle.vy, particle.vz
-
-
-@jit
-def row_of(array: Any, i: int) -> Vector:
-    return array[i, 0], array[i, 1], array[i, 2]
-
-
-@jit
-def set_row(array: Any, i: int, a: Vector) -> None:
-    array[i, 0], array[i, 1], array[i, 2] = a
+__all__ = [
+    "Axes",
+    "Vector",
+    "back_from",
+    "cross",
+    "dot",
+    "norm",
+    "onto",
+    "plus",
+    "position_of",
+    "row_of",
+    "scaled",
+    "set_row",
+    "velocity_of",
+]

@@ -12,8 +12,10 @@ from pathlib import Path
 import pydantic
 
 import ringplug
+from ringplug.catalogue.hooks import Command
+from ringplug.catalogue.registry import installed
 from ringplug.cli import _parser
-from ringplug.registry import installed
+from ringplug.model.context import Titled
 
 RECORD = Path(__file__).with_name("public_api.txt")
 PACKAGES = sorted(each.name for each in Path(__file__).parents[1].glob("plugins/ringplug_*"))
@@ -36,8 +38,10 @@ def members_of(name, kind):
         yield from (f"{name}.{each.name} = {each.value}" for each in kind)
     elif not issubclass(kind, BaseException) and kind not in MADE_BY_RINGPLUG:
         yield from parameters_of(name, kind)
-    inherited = {each for base in kind.__mro__[1:] for each in vars(base)}
-    for member, value in vars(kind).items():
+    # The roles and Scenario have a private base, which a lower layer of the core needs.
+    owners = [kind, *(base for base in kind.__bases__ if base in (Titled, Command))]
+    inherited = {each for base in kind.__mro__ if base not in owners for each in vars(base)}
+    for member, value in (each for owner in owners for each in vars(owner).items()):
         if not member.startswith(("_", "test_", "pytest_")) and member not in inherited:
             if inspect.isfunction(value):
                 yield from parameters_of(f"{name}.{member}", value)

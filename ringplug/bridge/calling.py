@@ -5,7 +5,7 @@ from ringplug.bridge.intrinsics import call_int, call_void, clock, record_addres
 from ringplug.bridge.layout import Sim, Slot
 from ringplug.bridge.tables import Helper, Request, Stage, Tables
 from ringplug.bridge.upkeep import ask
-from ringplug.compiled import jit
+from ringplug.kernels.compiled import jit
 
 # Reading the clock costs as much as a small force, so only some steps are timed.
 TIMED_EVERY = 31

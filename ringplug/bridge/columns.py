@@ -4,8 +4,9 @@ import numpy as np
 
 from ringplug.bridge.intrinsics import array_at
 from ringplug.bridge.layout import Particles
-from ringplug.bridge.tables import Combine, Tables
-from ringplug.compiled import jit
+from ringplug.bridge.tables import Tables
+from ringplug.declare.fields import Combine
+from ringplug.kernels.compiled import jit
 
 Masses = tuple[float, float]
 

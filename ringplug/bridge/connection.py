@@ -32,14 +32,14 @@ from ringplug.bridge.tables import (
     MAX_CALLS,
     MAX_FIELDS,
     NOBODY,
-    Combine,
     Helper,
     Request,
     Stage,
     new_tables,
 )
-from ringplug.compiled import Call
-from ringplug.errors import Rebuild, SetupError, Stop
+from ringplug.declare.errors import Rebuild, SetupError, Stop
+from ringplug.declare.fields import Combine
+from ringplug.kernels.compiled import Call
 
 _SERVICE = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_int64)
 

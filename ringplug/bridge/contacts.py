@@ -30,9 +30,9 @@ from ringplug.bridge.layout import (
 )
 from ringplug.bridge.tables import NOBODY, Request, Stage, Tables
 from ringplug.bridge.upkeep import ask, catch_up, cover_rows, felt_count, state_is_finite
-from ringplug.compiled import jit
-from ringplug.errors import SetupError
-from ringplug.vectors import plus, position_of, scaled, velocity_of
+from ringplug.declare.errors import SetupError
+from ringplug.kernels.compiled import jit
+from ringplug.kernels.vectors import plus, position_of, scaled, velocity_of
 
 
 @jit

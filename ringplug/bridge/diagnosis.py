@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from ringplug.bridge.fingerprint import global_names
 from ringplug.bridge.layout import CONTACT, PARTICLE, SIMULATION
 from ringplug.bridge.proofreading import mistakes_in, unreturned_removal
-from ringplug.compiled import Call, is_compiled
-from ringplug.errors import closest
+from ringplug.declare.errors import closest
+from ringplug.kernels.compiled import Call, is_compiled
+from ringplug.kernels.fingerprint import global_names
 
 _COLOURS = re.compile(r"\x1b\[[0-9;]*m")
 _PLACE = re.compile(r'File "(.+?)", line (\d+):')

@@ -33,8 +33,8 @@ from ringplug.bridge.upkeep import (
     reclaim_slots,
     state_is_finite,
 )
-from ringplug.compiled import jit
-from ringplug.errors import SetupError
+from ringplug.declare.errors import SetupError
+from ringplug.kernels.compiled import jit
 
 # Plugins' results are checked at once. This catches what REBOUND's own arithmetic may do.
 _STATE_CHECKED_EVERY = 32

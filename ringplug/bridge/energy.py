@@ -3,8 +3,8 @@
 from typing import Any
 
 from ringplug.bridge.layout import Particles, Sim
-from ringplug.compiled import jit
-from ringplug.vectors import dot, norm, plus, position_of, velocity_of
+from ringplug.kernels.compiled import jit
+from ringplug.kernels.vectors import dot, norm, plus, position_of, velocity_of
 
 
 @jit

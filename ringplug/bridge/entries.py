@@ -18,7 +18,6 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
-from ringplug.bridge.fingerprint import fingerprint
 from ringplug.bridge.intrinsics import STATUS, WORD, make_array
 from ringplug.bridge.layout import (
     CONTACT,
@@ -28,7 +27,8 @@ from ringplug.bridge.layout import (
     records_at,
 )
 from ringplug.bridge.packing import pack, unpack
-from ringplug.compiled import Call
+from ringplug.kernels.compiled import Call
+from ringplug.kernels.fingerprint import fingerprint
 
 FAILED = -1
 REBUILD = -2

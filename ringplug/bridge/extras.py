@@ -7,7 +7,7 @@ from typing import Any
 
 import rebound
 
-from ringplug.errors import SetupError
+from ringplug.declare.errors import SetupError
 
 # They single a body out, or hold only for one of its size and spin.
 _NOT_INHERITED = frozenset(

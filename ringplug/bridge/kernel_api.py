@@ -25,8 +25,8 @@ from ringplug.bridge.layout import (
     Sim,
     Slot,
 )
-from ringplug.compiled import jit
-from ringplug.vectors import Vector
+from ringplug.kernels.compiled import jit
+from ringplug.kernels.vectors import Vector
 
 # What a collision rule returns. They are REBOUND's own codes.
 KEEP_BOTH = 0

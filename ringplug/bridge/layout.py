@@ -10,6 +10,8 @@ from rebound.integrator import Integrator, IntegratorConfiguration
 from rebound.simulation import COLLISIONS, GRAVITIES, CollisionS
 from rebound.vectors import Vec6d
 
+from ringplug.declare.fields import PARTICLE_COLUMNS
+
 # Records whose fields are attributes, which a type checker cannot know.
 Particles: TypeAlias = Any
 Sim: TypeAlias = Any
@@ -40,7 +42,7 @@ def _record(struct: Any, fields: dict[str, tuple[str, int]]) -> np.dtype[Any]:
     return np.dtype(layout | {"itemsize": ctypes.sizeof(struct)}, align=True)  # type: ignore
 
 
-PARTICLE = _record(rebound.Particle, _fields(rebound.Particle, "f8", "x y z vx vy vz ax ay az m r"))
+PARTICLE = _record(rebound.Particle, _fields(rebound.Particle, "f8", PARTICLE_COLUMNS))
 
 # Counts are read as signed, so N_active is -1 where REBOUND means "all".
 SIMULATION = _record(

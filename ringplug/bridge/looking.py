@@ -14,7 +14,7 @@ from ringplug.bridge.layout import PARTICLE, Particles, Sim, Slot
 from ringplug.bridge.schemes import Family
 from ringplug.bridge.tables import Tables
 from ringplug.bridge.upkeep import catch_up
-from ringplug.compiled import jit
+from ringplug.kernels.compiled import jit
 
 _WORDS = PARTICLE.itemsize // 8
 

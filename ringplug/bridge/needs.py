@@ -17,7 +17,7 @@ from ringplug.bridge.schemes import (
 )
 from ringplug.bridge.slots import Slots
 from ringplug.bridge.tables import Helper, Stage
-from ringplug.compiled import Call
+from ringplug.kernels.compiled import Call
 
 Kernel = Callable[..., Any]
 

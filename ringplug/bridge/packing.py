@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ringplug.bridge.intrinsics import make_array
 from ringplug.bridge.layout import address_of
-from ringplug.compiled import is_compiled
+from ringplug.kernels.compiled import is_compiled
 
 _DRAWS = ("next_uint64", "next_uint32", "next_double")
 

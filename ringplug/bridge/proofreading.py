@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from numba.core.registry import cpu_target
 
 from ringplug.bridge.layout import PARTICLE
-from ringplug.compiled import is_compiled
-from ringplug.errors import closest
+from ringplug.declare.errors import closest
+from ringplug.kernels.compiled import is_compiled
 
 _REMOVALS = ("REMOVE_I", "REMOVE_J", "REMOVE_BOTH")
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ringplug.bridge.layout import address_of, particle_view
 from ringplug.bridge.tables import KICK, MAX_KICKS
-from ringplug.errors import SetupError
+from ringplug.declare.errors import SetupError
 
 
 class Family(IntEnum):

@@ -15,8 +15,8 @@ from ringplug.bridge.looking import adopt_particles
 from ringplug.bridge.schemes import TRACE_HANDED_OVER, Family
 from ringplug.bridge.tables import Helper, Part, Request, Stage, Tables
 from ringplug.bridge.upkeep import ask, catch_up, felt_count
-from ringplug.compiled import Array, jit
-from ringplug.vectors import Vector, plus, position_of, row_of, scaled, set_row, velocity_of
+from ringplug.kernels.compiled import Array, jit
+from ringplug.kernels.vectors import Vector, plus, position_of, row_of, scaled, set_row, velocity_of
 
 _NONE = (0.0, 0.0, 0.0)
 

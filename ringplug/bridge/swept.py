@@ -12,8 +12,8 @@ from ringplug.bridge.kernel_api import KEEP_BOTH, particles_of, remove_as_told
 from ringplug.bridge.layout import CONTACT, LINE_TREE_SEARCH, Contact, Particles, Sim
 from ringplug.bridge.tables import Tables
 from ringplug.bridge.upkeep import catch_up
-from ringplug.compiled import jit
-from ringplug.vectors import dot, plus, position_of, scaled, velocity_of
+from ringplug.kernels.compiled import jit
+from ringplug.kernels.vectors import dot, plus, position_of, scaled, velocity_of
 
 
 @jit

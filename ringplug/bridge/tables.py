@@ -58,15 +58,6 @@ class Part(IntEnum):
     CLOSING = 2  # the synchronisation
 
 
-class Combine(IntEnum):
-    """How a field's values combine when two particles merge."""
-
-    KEEP = 0
-    SUM = 1
-    MEAN = 2
-    VOLUME = 3
-
-
 _CONTROL = [
     ("service", "i8"),  # int service(Request): nonzero if it failed
     ("report", "i8"),

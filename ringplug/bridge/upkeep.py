@@ -6,7 +6,7 @@ from ringplug.bridge.columns import append_rows
 from ringplug.bridge.intrinsics import array_at, call_int, record_address
 from ringplug.bridge.layout import CUSTOM_GRAVITY, MESSAGE_QUEUE_LENGTH, Particles, Sim
 from ringplug.bridge.tables import Request, Tables
-from ringplug.compiled import jit
+from ringplug.kernels.compiled import jit
 
 _ERROR_MARK = ord("e")
 

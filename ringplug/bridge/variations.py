@@ -7,9 +7,9 @@ from ringplug.bridge.intrinsics import array_at
 from ringplug.bridge.kernel_api import clear_accelerations
 from ringplug.bridge.layout import PARTICLE, VARIATION, Particles, Sim
 from ringplug.bridge.tables import Stage, Tables
-from ringplug.compiled import Array, jit
-from ringplug.errors import SetupError
-from ringplug.vectors import dot, norm, plus, position_of, row_of, set_row, velocity_of
+from ringplug.declare.errors import SetupError
+from ringplug.kernels.compiled import Array, jit
+from ringplug.kernels.vectors import dot, norm, plus, position_of, row_of, set_row, velocity_of
 
 # Of the system's size: short beside the orbit of a planet's moon, and far above round-off.
 _STEP = 1e-7

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from ringplug.cli import catalogue, runs, scaffold, sweeps
-from ringplug.errors import RingplugError
+from ringplug.declare.errors import RingplugError
 
 BAD_INPUT = 2
 RUN_FAILED = 1

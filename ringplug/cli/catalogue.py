@@ -6,12 +6,12 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
+from ringplug.catalogue.registry import Listing, installed
 from ringplug.cli.tables import print_table
-from ringplug.errors import ParameterError, suggestion
-from ringplug.parameters import choices_of, dimension_of, unit_of
-from ringplug.registry import Listing, installed
-from ringplug.roles import Plugin, roles_of
-from ringplug.units import NUMBER
+from ringplug.declare.errors import ParameterError, suggestion
+from ringplug.declare.parameters import choices_of, dimension_of, unit_of
+from ringplug.declare.units import NUMBER
+from ringplug.model.roles import Plugin, roles_of
 
 PARAMETER_COLUMNS = ("parameter", "default", "dimension", "allowed", "meaning")
 _COMPARISONS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
+from ringplug.catalogue.hooks import PROJECT
+from ringplug.catalogue.registry import Listing, installed
 from ringplug.cli.catalogue import (
     PARAMETER_COLUMNS,
     documentation_of,
@@ -9,8 +11,6 @@ from ringplug.cli.catalogue import (
     parameter_row,
     role_of,
 )
-from ringplug.hooks import PROJECT
-from ringplug.registry import Listing, installed
 
 _INTRODUCTION = """# Reference
 

@@ -11,9 +11,15 @@ from pathlib import Path
 from typing import Any
 
 from ringplug.cli.tables import print_table
-from ringplug.errors import ParameterError
-from ringplug.scenario import Expected, Outcome, basic_summary, finish_stored_run, scenario_named
-from ringplug.storage.checkpoint import CHECKPOINT
+from ringplug.declare.errors import ParameterError
+from ringplug.experiments.scenario import (
+    Expected,
+    Outcome,
+    basic_summary,
+    finish_stored_run,
+    scenario_named,
+)
+from ringplug.runs.storage.checkpoint import CHECKPOINT
 
 
 def run(scenario: str, settings: list[str], output: Path | None, json: bool) -> None:

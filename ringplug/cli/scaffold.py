@@ -6,9 +6,9 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
-from ringplug.errors import ParameterError, StorageError
-from ringplug.registry import installed
-from ringplug.storage.files import writing
+from ringplug.catalogue.registry import installed
+from ringplug.declare.errors import ParameterError, StorageError
+from ringplug.runs.storage.files import writing
 
 _FILES = {
     "pyproject": "pyproject.toml",

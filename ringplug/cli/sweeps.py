@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from ringplug.cli.runs import split_settings, value_of
-from ringplug.errors import ParameterError
+from ringplug.declare.errors import ParameterError
+from ringplug.declare.units import as_quantity, is_quantity
 from ringplug.sweeps.results import CSV
 from ringplug.sweeps.sweep import sweep as run_sweep
 from ringplug.sweeps.tables import MAX_CASES
 from ringplug.sweeps.text import split_unit
-from ringplug.units import as_quantity, is_quantity
 
 _RANGES: dict[str, Any] = {"log": np.geomspace, "lin": np.linspace}
 

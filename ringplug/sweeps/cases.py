@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ringplug.errors import ParameterError
+from ringplug.declare.errors import ParameterError
 from ringplug.sweeps.jobs import Job, key_of, seed_of
 from ringplug.sweeps.tables import MAX_CASES, Row, read_table, rows_of
 

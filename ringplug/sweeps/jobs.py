@@ -12,10 +12,10 @@ import numpy as np
 import pydantic
 from pydantic.fields import FieldInfo
 
-from ringplug.errors import ParameterError, suggestion
-from ringplug.parameters import as_data, choices_of, dimension_of, unit_of, without_unit
-from ringplug.scenario import Scenario, scenario_named
-from ringplug.units import NUMBER, is_quantity
+from ringplug.declare.errors import ParameterError, suggestion
+from ringplug.declare.parameters import as_data, choices_of, dimension_of, unit_of, without_unit
+from ringplug.declare.units import NUMBER, is_quantity
+from ringplug.experiments.scenario import Scenario, scenario_named
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from ringplug.errors import StorageError
-from ringplug.storage.files import LOCK, PARTIAL, locked, replacing, writing
+from ringplug.declare.errors import StorageError
+from ringplug.runs.storage.files import LOCK, PARTIAL, locked, replacing, writing
 from ringplug.sweeps.worker import Answer
 
 FORMAT = 1

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack
 from typing import Any
 
-from ringplug.errors import SetupError
+from ringplug.declare.errors import SetupError
 from ringplug.sweeps.jobs import seed_of
 from ringplug.sweeps.worker import Answer, Worker
 

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ringplug.storage.files import replacing
-from ringplug.storage.netcdf import storable_names
+from ringplug.declare.units import is_quantity
+from ringplug.runs.storage.files import replacing
+from ringplug.runs.storage.netcdf import storable_names
 from ringplug.sweeps.cases import Case
 from ringplug.sweeps.worker import Answer
-from ringplug.units import is_quantity
 
 if TYPE_CHECKING:
     import xarray

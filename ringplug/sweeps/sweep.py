@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import cloudpickle
 
-from ringplug.errors import ParameterError
-from ringplug.progress import Progress
+from ringplug.declare.errors import ParameterError
+from ringplug.runs.progress import Progress
 from ringplug.sweeps import ledger, pools
 from ringplug.sweeps.cases import Case, cases_of
 from ringplug.sweeps.jobs import Job, job_of

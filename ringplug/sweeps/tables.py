@@ -10,7 +10,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ringplug.errors import ParameterError
+from ringplug.declare.errors import ParameterError
 from ringplug.sweeps.jobs import Job
 from ringplug.sweeps.text import decimal_marks, read_text, split_unit, trimmed, value_of
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from ringplug.errors import ParameterError
-from ringplug.units import UNIT_PATTERN
+from ringplug.declare.errors import ParameterError
+from ringplug.declare.units import UNIT_PATTERN
 
 MAX_BYTES = 100 * 2**20
 # UTF-32's mark begins with UTF-16's, so it comes first.

@@ -13,10 +13,10 @@ from numpy.testing import assert_array_equal
 from numpy.typing import NDArray
 
 from ringplug.bridge.layout import particle_view
-from ringplug.errors import SetupError
-from ringplug.model import Model, attach, resume
-from ringplug.roles import CollisionRule, CollisionSearch, Integrator, Plugin
-from ringplug.snapshot import capture, parameters_of
+from ringplug.declare.errors import SetupError
+from ringplug.handle import Model, attach, resume
+from ringplug.model.roles import CollisionRule, CollisionSearch, Integrator, Plugin
+from ringplug.runs.snapshot import capture, parameters_of
 from ringplug.testing.modes import Mode, integrator_modes
 
 _STOCK_INTEGRATORS = ("ias15", "whfast", "mercurius", "trace", "bs", "leapfrog")

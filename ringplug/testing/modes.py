@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import rebound
 
-from ringplug.parameters import choices_of
-from ringplug.registry import installed
-from ringplug.roles import Integrator, Plugin
+from ringplug.catalogue.registry import installed
+from ringplug.declare.parameters import choices_of
+from ringplug.model.roles import Integrator, Plugin
 
 _LAGGING = {"safe_mode": 0}
 _KEPT = _LAGGING | {"keep_unsynchronized": 1}

@@ -6,7 +6,7 @@ import warnings
 import pytest
 
 import ringplug
-from ringplug.registry import installed
+from ringplug.catalogue.registry import installed
 from tests.small import SMALL
 
 ODD_VALUES = (0, -1, math.nan, math.inf, 10**9, 1e300, 1e-300, "many", [1, 2])

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import ringplug
-from ringplug.registry import installed
+from ringplug.catalogue.registry import installed
 from ringplug.testing import Conformance
 from tests.support import Drag, Stir
 

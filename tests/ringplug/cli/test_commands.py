@@ -6,8 +6,8 @@ import time
 
 import pytest
 
+from ringplug.catalogue.registry import installed
 from ringplug.cli import main
-from ringplug.registry import installed
 from tests.support import command
 
 
@@ -108,6 +108,6 @@ def test_bad_input_exits_with_2_and_one_message(arguments, message, capsys, tmp_
 def test_importing_compiles_nothing_and_loads_no_heavy_library():
     done = command("list", env={"PYTHONPROFILEIMPORTTIME": "1"})
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert "ringplug.registry" in imported
+    assert "ringplug.catalogue.registry" in imported
     assert not imported & {"astropy", "matplotlib", "xarray", "reboundx"}
     assert "compiling" not in done.stderr

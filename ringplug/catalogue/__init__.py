@@ -1,0 +1,1 @@
+"""Discovery, through pluggy, of the plugins and scenarios that are installed."""

@@ -1,0 +1,38 @@
+"""The hooks by which a package offers its plugins and scenarios.
+
+Name a module in the entry-point group ``ringplug``, and mark its functions with `hookimpl`.
+The hooks only list what there is: nothing acts until it is attached.
+"""
+
+from collections.abc import Iterable
+from typing import ClassVar
+
+import pluggy
+
+from ringplug.declare.parameters import Declared
+from ringplug.model.roles import Plugin
+
+PROJECT = "ringplug"
+hookspec = pluggy.HookspecMarker(PROJECT)
+hookimpl = pluggy.HookimplMarker(PROJECT)
+
+
+class Command(Declared):
+    """All that the catalogue knows of a `Scenario`, which builds on it."""
+
+    #: The name on the command line.
+    command: ClassVar[str]
+
+    @classmethod
+    def label(cls) -> str:
+        return cls.command
+
+
+@hookspec
+def ringplug_plugins() -> Iterable[type[Plugin]]:  # type: ignore[empty-body]
+    """Return plugin classes. Each becomes ``ringplug.plugins.Name``."""
+
+
+@hookspec
+def ringplug_scenarios() -> Iterable[type[Command]]:  # type: ignore[empty-body]
+    """Return scenario classes. Each is for ``ringplug run`` and ``ringplug.scenarios``."""

@@ -1,0 +1,1 @@
+"""Scenarios: a model, a plan, a summary and figures."""

@@ -1,0 +1,132 @@
+"""A published experiment: parameters in; a model, a summary and figures out."""
+
+import os
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from ringplug.catalogue.hooks import Command
+from ringplug.catalogue.registry import installed
+from ringplug.declare.errors import ParameterError, SetupError, StorageError, suggestion
+from ringplug.declare.parameters import as_data
+from ringplug.experiments.figures import save
+from ringplug.handle import Model, resume
+
+if TYPE_CHECKING:
+    import xarray
+    from matplotlib.animation import Animation
+    from matplotlib.figure import Figure
+
+#: Whether REBOUND does the heavy work, or a faster plugin that takes the same role.
+Engine = Literal["rebound", "fast"]
+
+_METADATA_KEY = "scenario"
+
+
+class Plan(NamedTuple):
+    """The arguments of ``Model.run``."""
+
+    until: float
+    every: float
+    record: tuple[str, ...] = ()
+
+
+class Expected(NamedTuple):
+    """A published or theoretical value, to show beside the summary's."""
+
+    value: float | str | list[float]
+    source: str
+
+
+class Scenario(Command):
+    @abstractmethod
+    def build(self) -> Model:
+        """The simulation at its start, with its plugins attached."""
+
+    @abstractmethod
+    def plan(self) -> Plan:
+        """How long to run, and what to record."""
+
+    @abstractmethod
+    def summarize(self, model: Model, data: "xarray.Dataset") -> dict[str, Any]:
+        """The outcome, as JSON data."""
+
+    def expected(self) -> Mapping[str, Expected]:
+        """What is known of the summary's entries for these parameters."""
+        return {}
+
+    def draw(self, model: Model, data: "xarray.Dataset") -> Mapping[str, "Figure | Animation"]:
+        """Figures or animations, by the names of their files."""
+        return {}
+
+    def run(
+        self, output: str | os.PathLike[str] | None = None, *, progress: bool = True
+    ) -> "Outcome":
+        """Run the experiment. With ``output`` it can be resumed, and its figures are saved."""
+        model = _returned(self.build(), self, "build", Model)
+        model.metadata[_METADATA_KEY] = {
+            "name": self.label(),
+            "parameters": as_data(self),
+        }
+        plan = _returned(self.plan(), self, "plan", Plan)
+        data = model.run(plan.until, plan.every, output, record=plan.record, progress=progress)
+        return _conclude(self, model, data, output)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    scenario: Scenario
+    model: Model
+    data: "xarray.Dataset"
+    summary: dict[str, Any]
+    figure_files: tuple[Path, ...]
+
+    def figures(self) -> Mapping[str, "Figure | Animation"]:
+        return self.scenario.draw(self.model, self.data)
+
+
+def scenario_named(name: str) -> type[Scenario]:
+    listings = installed().scenarios
+    if name not in listings:
+        raise ParameterError(f"No scenario {name!r} is installed. {suggestion(name, listings)}")
+    kind: type[Scenario] = listings[name].kind
+    return kind
+
+
+def finish_stored_run(folder: Path, until: float | str | None) -> Outcome | Model:
+    """Resume a run and take it to its end. A scenario's run gives that scenario's outcome."""
+    model = resume(folder)
+    stored = model.metadata.get(_METADATA_KEY)
+    if not isinstance(stored, dict):
+        model.run(until)
+        return model
+    if stored.get("name") not in installed().scenarios:
+        raise StorageError(f"The run's scenario, {stored.get('name')}, is not installed.")
+    scenario = scenario_named(stored["name"])(**stored["parameters"])
+    return _conclude(scenario, model, model.run(until), folder)
+
+
+def basic_summary(model: Model, data: "xarray.Dataset") -> dict[str, Any]:
+    return {"steps": data.attrs["steps"], "time": model.sim.t, "seconds": model.seconds}
+
+
+def _returned(answer: Any, scenario: Scenario, method: str, kind: type) -> Any:
+    if answer is None:
+        name = type(scenario).__name__
+        raise SetupError(f"{name}.{method} must return a {kind.__name__}, and returned nothing.")
+    return answer
+
+
+def _conclude(
+    scenario: Scenario, model: Model, data: "xarray.Dataset", output: str | os.PathLike[str] | None
+) -> Outcome:
+    summary = _returned(scenario.summarize(model, data), scenario, "summarize", dict)
+    summary = summary | basic_summary(model, data)
+    files = []
+    if output is not None:
+        files = [
+            save(each, Path(output), name) for name, each in scenario.draw(model, data).items()
+        ]
+    return Outcome(scenario, model, data, summary, tuple(files))

@@ -1,0 +1,1 @@
+"""Plugins at work on a simulation: their roles, their contexts, and the calls of a step."""

@@ -1,0 +1,132 @@
+"""Plugins at work on one simulation: their memories, their fields and their calls."""
+
+import ctypes
+import weakref
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import rebound
+from numpy.typing import NDArray
+
+from ringplug.bridge.connection import Connection
+from ringplug.bridge.layout import Slot
+from ringplug.bridge.snapshots import users_odes
+from ringplug.declare.errors import SetupError
+from ringplug.declare.fields import Field
+from ringplug.model.context import Binding, Context, Memory
+from ringplug.model.fields import Fields
+from ringplug.model.fit import check_calls, check_fit
+from ringplug.model.roles import Force, Integrator, Plugin
+from ringplug.model.wiring import calls_of, check_bodies, check_plugins
+
+_by_simulation: "weakref.WeakValueDictionary[int, Assembly]" = weakref.WeakValueDictionary()
+
+
+class Assembly:
+    """It acts from `start` until `stop`, and the simulation keeps it alive in between."""
+
+    def __init__(
+        self, sim: rebound.Simulation, plugins: Sequence[Plugin], *, compiled: bool = True
+    ) -> None:
+        if not isinstance(sim, rebound.Simulation):
+            raise SetupError(f"The first argument must be a rebound.Simulation, not {sim!r}.")
+        if ctypes.addressof(sim) in _by_simulation:
+            raise SetupError(
+                "This simulation already has a model. Give all the plugins to one attach call, "
+                "or call model.detach() first."
+            )
+        check_plugins(plugins)
+        self.sim = sim
+        self.plugins = tuple(plugin.converted(sim) for plugin in plugins)
+        self.compiled = compiled
+        self._units = sim.units
+        self.walltime_at_start = sim.walltime
+        self.memories = [Memory() for _ in plugins]
+        self.connection = Connection(sim, self.bind)
+        self.fields = Fields(self.connection)
+        #: The values of a restored model's ODEs, until the user has created those again.
+        self.ode_values: list[list[float]] = []
+        self._binding = self._new_binding()
+
+    @property
+    def active(self) -> bool:
+        return _by_simulation.get(ctypes.addressof(self.sim)) is self
+
+    def restore_fields(self, columns: Sequence[tuple[Field, NDArray[Any]]], next_id: int) -> None:
+        for field, values in columns:
+            self.fields.add(field)
+            self.fields.storage(field.name)[: self.sim.N] = values
+        self.connection.control.next_id = next_id
+
+    def start(self) -> None:
+        for plugin in self.plugins:
+            if (fields := plugin.declare_fields()) is None:
+                raise SetupError(f"{plugin.title}.declare_fields must return a list of Fields.")
+            for field in fields:
+                self.fields.add(field)
+        self._check()
+        for plugin, context in self.contexts():
+            plugin.on_attach(context)
+        self.bind()
+        _by_simulation[ctypes.addressof(self.sim)] = self
+
+    def stop(self) -> None:
+        if self.active:
+            self.connection.close()
+            del _by_simulation[ctypes.addressof(self.sim)]
+
+    def contexts(self) -> Iterator[tuple[Plugin, Context]]:
+        for plugin, memory in zip(self.plugins, self.memories, strict=True):
+            yield plugin, Context(self._binding, plugin, memory)
+
+    def bind(self) -> None:
+        """Build the calls for the simulation as it is now."""
+        self.connection.control.stale = True
+        self.fields.follow_particles()
+        self.connection.refresh()
+        self._binding = self._new_binding()
+        self._check()
+        self._restore_odes()
+        calls = [
+            staged if self.compiled else staged._replace(call=staged.call.interpreted())
+            for position, (plugin, context) in enumerate(self.contexts())
+            for staged in calls_of(plugin, position, context)
+        ]
+        check_calls(calls, self.connection)
+        self.connection.set_calls(
+            calls,
+            follows_particles=self._binding.follows_particles,
+            velocity_dependent=any(
+                isinstance(plugin, Force) and plugin.velocity_dependent for plugin in self.plugins
+            ),
+            undoable=any(isinstance(each, Integrator) and each.undoable for each in self.plugins),
+        )
+
+    def _new_binding(self) -> Binding:
+        user_forces = bool(self.connection.slots.foreign(Slot.FORCES))
+        binding = Binding(self.sim, self.plugins, self.memories, self.fields, user_forces)
+        for plugin in self.plugins:
+            if isinstance(plugin, Integrator):
+                binding.integrator, binding.absorbed = plugin.title, plugin.absorbs
+        return binding
+
+    def _restore_odes(self) -> None:
+        if not self.ode_values or not (odes := users_odes(self.sim)):
+            return
+        lengths = [len(each) for each in self.ode_values]
+        if [each.length for each in odes] != lengths:
+            raise SetupError(f"The stored run had ODEs of lengths {lengths}. Create just those.")
+        for ode, values in zip(odes, self.ode_values, strict=True):
+            for index, value in enumerate(values):
+                ode.y[index] = value
+        self.ode_values = []
+
+    def _check(self) -> None:
+        if self.sim.units != self._units:
+            raise SetupError(
+                "sim.units has changed, but the plugins' parameters and the fields are still in "
+                "the old units. Detach the model, and attach anew."
+            )
+        for plugin, context in self.contexts():
+            check_fit(plugin, context, self.connection)
+        check_bodies([context for _, context in self.contexts()])

@@ -1,0 +1,84 @@
+"""A model as a table, for a terminal or a notebook, and the works to cite for it."""
+
+import html
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ringplug.declare.parameters import Reference, parameters_of
+from ringplug.model.assembly import Assembly
+from ringplug.model.roles import ROLES, Diagnostic, Plugin
+from ringplug.model.wiring import STAGES
+
+REBOUND = Reference(
+    "Rein, H. & Liu, S.-F.",
+    2012,
+    "REBOUND: an open-source multi-purpose N-body code for collisional dynamics",
+    "Astronomy & Astrophysics 537, A128",
+)
+
+
+class Row(NamedTuple):
+    role: str
+    plugin: str
+    runs_as: str  # "compiled", "Python", or "idle" if it has nothing to add to this model
+    seconds: float | None
+    parameters: str
+
+
+@dataclass(frozen=True, repr=False)
+class Description:
+    heading: str
+    rows: tuple[Row, ...]
+
+    def __repr__(self) -> str:
+        cells = self._cells()
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        lines = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in cells)
+        return "\n".join([self.heading, *lines])
+
+    def _repr_html_(self) -> str:
+        header, *body = ([html.escape(cell) for cell in line] for line in self._cells())
+        lines = ["<th>" + "</th><th>".join(header) + "</th>"]
+        lines += ["<td>" + "</td><td>".join(line) + "</td>" for line in body]
+        rows = "".join(f"<tr>{line}</tr>" for line in lines)
+        return f"<table><caption>{html.escape(self.heading)}</caption>{rows}</table>"
+
+    def _cells(self) -> list[tuple[str, str, str, str, str]]:
+        return [("role", "plugin", "runs as", "time", "parameters")] + [
+            (role, plugin, runs_as, "" if seconds is None else f"{seconds:.3g} s", parameters)
+            for role, plugin, runs_as, seconds, parameters in self.rows
+        ]
+
+
+def describe(assembly: Assembly) -> Description:
+    connection, sim = assembly.connection, assembly.sim
+    seconds = connection.seconds()
+    rows = []
+    for role, role_name in ROLES.items():
+        for position, plugin in enumerate(assembly.plugins):
+            if not isinstance(plugin, role):
+                continue
+            calls = [
+                staged
+                for staged in connection.calls
+                if staged.position == position and STAGES[staged.stage][0] is role
+            ]
+            if calls:
+                runs_as = "compiled" if all(each.call.compiled for each in calls) else "Python"
+            else:
+                runs_as = "Python" if role is Diagnostic else "idle"
+            spent = sum(seconds[each.stage, position] for each in calls) if calls else None
+            values = ", ".join(f"{name}={value}" for name, value in parameters_of(plugin).items())
+            rows.append(Row(role_name, plugin.title, runs_as, spent, values))
+    integrator = "a plugin" if connection.replaces_integrator else f"REBOUND's {sim.integrator}"
+    heading = (
+        f"{sim.N} particles at t = {sim.t:.6g}, integrated by {integrator}; "
+        f"{connection.control.steps} steps since attach took "
+        f"{sim.walltime - assembly.walltime_at_start:.3g} s"
+    )
+    return Description(heading, tuple(rows))
+
+
+def references(plugins: Iterable[Plugin]) -> list[Reference]:
+    return list(dict.fromkeys([REBOUND, *(each for p in plugins for each in p.references)]))

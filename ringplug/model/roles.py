@@ -1,0 +1,163 @@
+"""The roles that a plugin can take. A plugin subclasses one or more of them.
+
+A step runs them in this order, and plugins of one role in the order of the ``attach`` call:
+
+1. `Integrator`, or REBOUND's own. Whenever it needs accelerations: `Preparation`, then `Force`.
+2. `Operator`.
+3. REBOUND's boundary. Then its collision search or a `CollisionSearch`, which hands each contact
+   to the `CollisionRule`.
+4. `Monitor`.
+
+A `Diagnostic` runs only when ``Model.run`` makes a record.
+
+A role's method builds a `Call` and does not run in the step. It is called again whenever the
+simulation changes under it, so what must last belongs in ``context.state``.
+"""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal
+
+from numpy.typing import ArrayLike
+
+from ringplug.declare.fields import Field
+from ringplug.declare.units import NUMBER, Dimension
+from ringplug.kernels.compiled import Call
+from ringplug.model.context import Context, Titled
+
+Law = Literal["mass", "momentum", "angular_momentum", "energy"]
+
+
+class Plugin(Titled):
+    """Physics with its parameters. It holds no state, so one object can serve many models."""
+
+    #: Whether attaching two of these, for one body if it has a parameter ``body``, is a mistake.
+    exclusive: ClassVar[bool] = False
+    #: The only integrators that it works under, by REBOUND's or the plugin's name. None is any.
+    integrators: ClassVar[tuple[str, ...] | None] = None
+    #: Settings of the simulation that are its role's own business, and that it sees to or
+    #: refuses: softening and testparticle_type for an integrator, and coefficient_of_restitution
+    #: and minimum_collision_velocity for a collision rule. Any other that is set costs a warning.
+    heeds: ClassVar[tuple[str, ...]] = ()
+    #: What it conserves, which `ringplug.testing` holds it to.
+    conserves: ClassVar[tuple[Law, ...]] = ()
+
+    def declare_fields(self) -> Iterable[Field]:
+        """The per-particle fields that it needs."""
+        return ()
+
+    def check(self, context: Context) -> None:
+        """Raise `SetupError`, with the remedy, if its needs are not met."""
+
+    def on_attach(self, context: Context) -> None:
+        """Called once for each model, before any `Call` is built."""
+
+    def export_state(self, context: Context) -> Any:
+        """State that is not in ``context.state``, as JSON data. It returns as ``context.saved``."""
+        return None
+
+
+class Force(Plugin):
+    #: Some of REBOUND's integrators keep the velocities up to date for a force only if asked.
+    velocity_dependent: ClassVar[bool] = True
+
+    @abstractmethod
+    def force(self, context: Context) -> Call | None:
+        """``kernel(particles, sim, *arguments)`` adds to ``ax``, ``ay`` and ``az``."""
+
+
+class Preparation(Plugin):
+    @abstractmethod
+    def prepare(self, context: Context) -> Call | None:
+        """The kernel runs before the forces each time, for work that several of them share."""
+
+
+class Operator(Plugin):
+    @abstractmethod
+    def operate(self, context: Context) -> Call | None:
+        """The kernel changes the particles after each step, of length ``sim.dt_last_done``."""
+
+
+class CollisionSearch(Plugin):
+    @abstractmethod
+    def search(self, context: Context) -> Call | None:
+        """The kernel lists contacts in `new_contacts`, and passes them to `resolve_contacts`.
+
+        An integrator that finds them within its step, for `resolve_contact`, returns None.
+        """
+
+
+class CollisionRule(Plugin):
+    @abstractmethod
+    def collide(self, context: Context) -> Call:
+        """``kernel(particles, sim, contact, *arguments)`` returns which particles to remove.
+
+        Each contact comes once in a step, with the two particles and ``sim.t`` as they were when
+        the search saw them touch. It has the indices ``i`` and ``j``, and ``ghost_x`` to
+        ``ghost_vz``, the offset to add to particle i when they touch through a periodic boundary.
+        """
+
+
+class Integrator(Plugin):
+    #: Terms that its drift includes, such as "J2". A force that owns one leaves it out.
+    absorbs: ClassVar[tuple[str, ...]] = ()
+    #: Whether `synchronize` changes nothing but the particles, so that it can be taken back.
+    undoable: ClassVar[bool] = False
+
+    @abstractmethod
+    def step(self, context: Context) -> Call:
+        """The kernel advances the particles and ``sim.t`` by ``sim.dt``, using `apply_forces`."""
+
+    def synchronize(self, context: Context) -> Call | None:
+        """For a step that leaves ``sim.is_synchronized`` false: the kernel that completes it."""
+        return None
+
+
+class Monitor(Plugin):
+    #: If false, it spares the integrator a synchronisation, and may find the particles anywhere
+    #: in the step and in the integrator's own coordinates.
+    needs_particles: ClassVar[bool] = True
+
+    @abstractmethod
+    def monitor(self, context: Context) -> Call | None:
+        """The kernel looks on after each step, to keep sums or raise `Stop`."""
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """One variable of a record. ``dims`` names the axes of an array.
+
+    A list with the name of its own axis labels that axis, and is not repeated for each time.
+
+    With ``events``, the first axis lists what has happened since the last record. The results
+    join those lists end to end, in place of an axis of time.
+    """
+
+    value: ArrayLike
+    help: str
+    dimension: Dimension = NUMBER
+    dims: tuple[str, ...] = ()
+    events: bool = False
+
+
+class Diagnostic(Plugin):
+    @abstractmethod
+    def measure(self, context: Context) -> Mapping[str, Measurement]:
+        """Variables for the results, in plain Python."""
+
+
+ROLES: dict[type[Plugin], str] = {
+    Integrator: "integrator",
+    Preparation: "preparation",
+    Force: "force",
+    Operator: "operator",
+    CollisionSearch: "collision search",
+    CollisionRule: "collision rule",
+    Monitor: "monitor",
+    Diagnostic: "diagnostic",
+}
+
+
+def roles_of(kind: type[Plugin]) -> list[str]:
+    return [name for role, name in ROLES.items() if issubclass(kind, role)]
