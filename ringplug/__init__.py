@@ -40,6 +40,7 @@ from ringplug.experiments.figures import new_figure
 from ringplug.experiments.scenario import Engine, Expected, Outcome, Plan, Scenario
 from ringplug.handle import Model, attach, load, resume
 from ringplug.kernels.compiled import Array, Call, aligned_zeros, jit, simd
+from ringplug.kernels.parallel import Team, blocks_in, in_parallel
 from ringplug.kernels.trigonometry import atan2, polynomial, sincos
 from ringplug.model.body import (
     Body,
@@ -107,6 +108,7 @@ __all__ = [
     "Sim",
     "Stop",
     "StorageError",
+    "Team",
     "active_count",
     "add_particle",
     "aligned_zeros",
@@ -114,11 +116,13 @@ __all__ = [
     "atan2",
     "attach",
     "axes_about",
+    "blocks_in",
     "body_parameter",
     "clear_accelerations",
     "find_particle",
     "force",
     "hookimpl",
+    "in_parallel",
     "index_of",
     "jit",
     "load",

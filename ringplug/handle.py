@@ -59,6 +59,11 @@ class Model:
         return self._attached().fields
 
     @property
+    def threads(self) -> int:
+        """How many its kernels may use. No result depends on it."""
+        return self._assembly.threads
+
+    @property
     def results(self) -> "xarray.Dataset":
         """What the latest run has recorded, even if it ended with an exception."""
         return self._run.dataset() if self._run else to_dataset([], {})
@@ -125,7 +130,9 @@ class Model:
         snapshot = capture(assembly)
         sim = snapshots.from_bytes(snapshot.simulation)
         snapshots.share_callbacks(assembly.connection, sim)
-        twin = restore(snapshot, sim, self.plugins, compiled=assembly.compiled)
+        twin = restore(
+            snapshot, sim, self.plugins, compiled=assembly.compiled, threads=self.threads
+        )
         # Two simulations must not write to one archive.
         callbacks = {k: v for k, v in snapshot.model.callbacks.items() if k != snapshots.ARCHIVE}
         return Model(twin, self._expected_callbacks | callbacks)
@@ -205,17 +212,24 @@ class Model:
         return Run(schedule, run.folder, run.records, run.tally)
 
 
-def attach(sim: rebound.Simulation, *plugins: Plugin, compiled: bool = True) -> Model:
+def attach(
+    sim: rebound.Simulation, *plugins: Plugin, compiled: bool = True, threads: int | None = None
+) -> Model:
     """Set plugins to work on a simulation, in ``sim.integrate`` as well as in ``model.run``.
 
     With ``compiled=False`` Python runs the bodies of the kernels, so that you can debug them.
+
+    ``threads`` is by default the number of cores that the process may use, or fewer if
+    OMP_NUM_THREADS or NUMBA_NUM_THREADS says so. It changes no bit of the result.
     """
-    assembly = Assembly(sim, plugins, compiled=compiled)
+    assembly = Assembly(sim, plugins, compiled=compiled, threads=threads)
     assembly.start()
     return Model(assembly)
 
 
-def resume(folder: str | os.PathLike[str], *plugins: Plugin | type[Plugin]) -> Model:
+def resume(
+    folder: str | os.PathLike[str], *plugins: Plugin | type[Plugin], threads: int | None = None
+) -> Model:
     """The model of a stored run at its last checkpoint. ``model.run()`` then finishes the run.
 
     Code is never stored, so pass the plugins that are defined in your script.
@@ -229,7 +243,8 @@ def resume(folder: str | os.PathLike[str], *plugins: Plugin | type[Plugin]) -> M
                 stacklevel=2,
             )
     sim = snapshots.from_bytes(snapshot.simulation)
-    assembly = restore(snapshot, sim, find_plugins(snapshot.model.plugins, plugins, sim))
+    found = find_plugins(snapshot.model.plugins, plugins, sim)
+    assembly = restore(snapshot, sim, found, threads=threads)
     model = Model(assembly, snapshot.model.callbacks)
     model.metadata = manifest.metadata
     model._run = Run(manifest.schedule, opened, records, manifest.tally)

@@ -112,10 +112,12 @@ class HardSpheres(ringplug.CollisionRule, ringplug.Operator, ringplug.Monitor, r
         return Call(turn_spins, context.field("spin")) if context.integrator == "sei" else None
 
     def monitor(self, context: Context) -> Call:
+        search = context.find(ringplug.CollisionSearch)
         swept = (
             context.sim.collision in ("line", "linetree")
             or context.integrator in ("mercurius", "trace")
-            or isinstance(context.find(ringplug.CollisionSearch), ringplug.Integrator)
+            or isinstance(search, ringplug.Integrator)
+            or (search is not None and search.sweeps)
         )
         spell = context.state("spell", np.zeros(1, _SPELL)).view(np.recarray)[0]
         warned = context.state("warned", False)

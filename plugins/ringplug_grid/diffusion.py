@@ -6,7 +6,9 @@ D dt / dy².
 
 from math import ceil, log
 
-from ringplug import Array, jit, simd
+from ringplug import Array, in_parallel, jit, simd
+from ringplug_grid.bands import Bands, rows_in
+from ringplug_grid.mesh import copy
 
 Weights = tuple[float, float]
 
@@ -14,46 +16,59 @@ _TOLERANCE = 1e-13  # of the change in a step
 
 
 @jit
-def pad(values: Array, padded: Array) -> None:
-    for row in range(len(values)):
-        _copy(values[row], padded[row + 1, 1:])
-    _mirror(padded)
+def pad(values: Array, padded: Array, bands: Bands) -> None:
+    in_parallel(bands.team, _pad_band, bands.number, values, padded, bands)
+    _mirror_edges(padded)
 
 
 @jit
-def _mirror(padded: Array) -> None:
-    _copy(padded[1], padded[0])
-    _copy(padded[-2], padded[-1])
-    for row in range(len(padded)):
-        padded[row, 0], padded[row, -1] = padded[row, 1], padded[row, -2]
-
-
-@simd
-def _copy(values: Array, to: Array) -> None:
-    for k in range(len(values)):
-        to[k] = values[k]
+def _pad_band(band: int, _: int, values: Array, padded: Array, bands: Bands) -> None:
+    for row in rows_in(bands, band):
+        copy(values[row], padded[row + 1, 1:])
+        _mirror_ends(padded[row + 1])
 
 
 @jit
-def diffuse_explicitly(values: Array, weights: Weights, padded: Array) -> None:
+def _mirror_edges(padded: Array) -> None:
+    copy(padded[1], padded[0])
+    copy(padded[-2], padded[-1])
+
+
+@jit
+def _mirror_ends(row: Array) -> None:
+    row[0], row[-1] = row[1], row[-2]
+
+
+@jit
+def diffuse_explicitly(values: Array, weights: Weights, padded: Array, bands: Bands) -> None:
     """Stable, and positive, while the weights add up to a half or less."""
-    pad(values, padded)
-    _add_laplacian(padded, weights, values)
+    pad(values, padded, bands)
+    in_parallel(bands.team, _add_laplacian, bands.number, padded, weights, values, bands)
 
 
 @jit
-def diffuse_implicitly(values: Array, weights: Weights, padded: Array) -> None:
+def diffuse_implicitly(values: Array, weights: Weights, padded: Array, bands: Bands) -> None:
     """Backward Euler, by Gauss-Seidel sweeps in the order of a chessboard's two colours."""
-    pad(values, padded)
+    pad(values, padded, bands)
     around = 2 * (weights[0] + weights[1])
     # Each sweep shrinks the error by at least the neighbours' share of the diagonal.
     for _ in range(ceil(log(_TOLERANCE) / log(around / (1 + around))) if around else 0):
         for colour in range(2):
-            for row in range(len(values)):
-                _relax(values[row], padded, row + 1, (row + colour) % 2, weights)
-            _mirror(padded)
+            in_parallel(
+                bands.team, _relax_band, bands.number, values, padded, colour, weights, bands
+            )
+            _mirror_edges(padded)
     # Taken as fluxes, so that what error is left costs no mass.
-    _add_laplacian(padded, weights, values)
+    in_parallel(bands.team, _add_laplacian, bands.number, padded, weights, values, bands)
+
+
+@jit
+def _relax_band(
+    band: int, _: int, values: Array, padded: Array, colour: int, weights: Weights, bands: Bands
+) -> None:
+    for row in rows_in(bands, band):
+        _relax(values[row], padded, row + 1, (row + colour) % 2, weights)
+        _mirror_ends(padded[row + 1])
 
 
 @jit
@@ -68,8 +83,10 @@ def _relax(old: Array, padded: Array, row: int, first: int, weights: Weights) ->
 
 
 @jit
-def _add_laplacian(padded: Array, weights: Weights, values: Array) -> None:
-    for row in range(len(values)):
+def _add_laplacian(
+    band: int, _: int, padded: Array, weights: Weights, values: Array, bands: Bands
+) -> None:
+    for row in rows_in(bands, band):
         _add_to_row(padded[row, 1:], padded[row + 1], padded[row + 2, 1:], weights, values[row])
 
 

@@ -24,10 +24,11 @@ from ringplug import (
     parameter,
 )
 from ringplug_grid import hill, shear
+from ringplug_grid.bands import new_bands
 from ringplug_grid.frame import MOON, Frame, frame_of, locate_moons, seen_from
 from ringplug_grid.gravity import pull_moons
 from ringplug_grid.incompressible import Incompressible, advance_incompressible
-from ringplug_grid.mesh import Mesh, new_lines
+from ringplug_grid.mesh import Mesh, new_borders, new_lines
 from ringplug_grid.scattering import scattering_of
 from ringplug_moons import JAYAGODA_2022
 from ringplug_oblateness import equator_of
@@ -154,7 +155,16 @@ class FluidGrid(ringplug.Operator, ringplug.Diagnostic):
         filled = np.clip(1 - np.diff(edges) / dx, 0, 1)
         inflow = self.surface_density * np.where(filled > _VACUUM, filled, 0)
         omega, vacuum = self.frame(context).omega, _VACUUM * self.surface_density
-        return Mesh(rows, columns, dx, self.length / columns, omega, inflow, vacuum)
+        return Mesh(
+            rows,
+            columns,
+            dx,
+            self.length / columns,
+            omega,
+            inflow,
+            vacuum,
+            new_bands(context.team, rows),
+        )
 
     def _shape(self) -> tuple[float, float]:
         halves = self.width / self.cell / 2, self.length / (self.cell_length or self.cell) / 2
@@ -163,13 +173,15 @@ class FluidGrid(ringplug.Operator, ringplug.Diagnostic):
     def _scheme(self, context: Context, mesh: Mesh) -> tuple[Any, Any]:
         if self.flow == "hill":
             lines = new_lines(hill.LINES, mesh)
-            return hill.advance_hill, hill.Hill(self.viscosity, self.sound_speed, lines)
+            return hill.advance_hill, hill.Hill(
+                self.viscosity, self.sound_speed, lines, new_borders(mesh)
+            )
         padded = np.zeros((len(context.state("fluid")), mesh.rows + 2, mesh.columns + 2))
         diffusivity = self.diffusivity
         if diffusivity is None:
             diffusivity = self.viscosity * (3 if self.flow == "shear" else 1)
         if self.flow == "incompressible":
-            rows = np.ones((2, mesh.columns))
+            rows = np.ones(mesh.columns), new_lines(1, mesh)
             return advance_incompressible, Incompressible(diffusivity, padded, *rows)
         mass = context.particles.m[np.isin(context.fields["id"], self.moons)].sum()
         mass = context.state("scattering mass", mass)[0]  # or it would change with each rebuild

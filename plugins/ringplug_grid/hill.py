@@ -10,7 +10,8 @@ which is of second order. The first two are exact for a step of any length.
 from math import ceil, cos, sin, sqrt
 from typing import Any, NamedTuple
 
-from ringplug import Array, jit, simd
+from ringplug import Array, in_parallel, jit, simd
+from ringplug_grid.bands import rows_in
 from ringplug_grid.gravity import kick_row
 from ringplug_grid.mesh import Line, Mesh, line_of, refuse_endless
 from ringplug_grid.sliding import slide_fluid
@@ -28,6 +29,7 @@ class Hill(NamedTuple):
     viscosity: float
     sound_speed: float
     lines: Array
+    borders: Array
 
 
 @jit
@@ -38,19 +40,40 @@ def advance_hill(fluid: Array, mesh: Mesh, moons: Any, duration: float, hill: Hi
         rate = max(rate, sqrt(moons[k].gm / moons[k].radius ** 3) / _FREE_FALL)
     turns, entered = ceil(duration * rate), 0.0
     half = duration / turns / 2
-    c, s = cos(mesh.omega * half), sin(mesh.omega * half)
     for turn in range(turns):
-        ago = duration - (2 * turn + 1) * half
-        for row in range(mesh.rows):
-            entered += slide_fluid(fluid, mesh, row, half, hill.lines)
-            _epicycle(mesh.columns, line_of(fluid, row), c, s, mesh.vacuum)
-            kick_row(line_of(fluid, row), mesh, row, moons, ago, half)
-        entered += _flow(fluid, mesh, 2 * half, hill)
-        for row in range(mesh.rows):
-            kick_row(line_of(fluid, row), mesh, row, moons, ago, half)
-            _epicycle(mesh.columns, line_of(fluid, row), c, s, mesh.vacuum)
-            entered += slide_fluid(fluid, mesh, row, half, hill.lines)
+        ago, bands = duration - (2 * turn + 1) * half, mesh.bands
+        for forwards in (True, False):
+            in_parallel(
+                bands.team, _orbit, bands.number, fluid, mesh, moons, ago, half, forwards, hill
+            )
+            entered += bands.by_row.sum()
+            if forwards:
+                entered += _flow(fluid, mesh, 2 * half, hill)
     return entered
+
+
+@jit
+def _orbit(
+    band: int,
+    thread: int,
+    fluid: Array,
+    mesh: Mesh,
+    moons: Any,
+    ago: float,
+    step: float,
+    forwards: bool,
+    hill: Hill,
+) -> None:
+    """The shear, the epicycle and gravity, in that order or the reverse."""
+    c, s = cos(mesh.omega * step), sin(mesh.omega * step)
+    for row in rows_in(mesh.bands, band):
+        for part in range(3) if forwards else range(2, -1, -1):
+            if part == 0:
+                mesh.bands.by_row[row] = slide_fluid(fluid, mesh, row, step, hill.lines[thread])
+            elif part == 1:
+                _epicycle(mesh.columns, line_of(fluid, row), c, s, mesh.vacuum)
+            else:
+                kick_row(line_of(fluid, row), mesh, row, moons, ago, step)
 
 
 @simd
@@ -70,11 +93,11 @@ def _flow(fluid: Array, mesh: Mesh, duration: float, hill: Hill) -> float:
         rate = max(crossing_rate(fluid, mesh, speed, lines) / (2 * COURANT), viscous_rate)
         refuse_endless(duration * rate)
         step = duration / max(ceil(duration * rate), 1)
-        entered += sweep_x(fluid, mesh, step / 2, speed, lines)
+        entered += sweep_x(fluid, mesh, step / 2, speed, lines, hill.borders)
         entered += sweep_y(fluid, mesh, step / 2, speed, lines)
         if hill.viscosity:
-            rub(fluid, mesh, step, hill.viscosity, lines)
+            rub(fluid, mesh, step, hill.viscosity, lines, hill.borders)
         entered += sweep_y(fluid, mesh, step / 2, speed, lines)
-        entered += sweep_x(fluid, mesh, step / 2, speed, lines)
+        entered += sweep_x(fluid, mesh, step / 2, speed, lines, hill.borders)
         duration -= step
     return entered

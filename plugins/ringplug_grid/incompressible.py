@@ -9,7 +9,8 @@ which empty cells have too. Advection is upwind, and of first order.
 from math import ceil, sqrt
 from typing import Any, NamedTuple
 
-from ringplug import Array, jit, simd
+from ringplug import Array, in_parallel, jit, simd
+from ringplug_grid.bands import rows_in
 from ringplug_grid.diffusion import diffuse_implicitly, pad
 from ringplug_grid.gravity import kick_row
 from ringplug_grid.mesh import SHEAR, Line, Mesh, cell_of, line_of, refuse_endless, tail, x_of
@@ -22,7 +23,7 @@ class Incompressible(NamedTuple):
     diffusivity: float
     padded: Array  # three planes
     ones: Array  # a row
-    highest: Array  # likewise
+    lines: Array  # one for each thread
 
 
 class Step(NamedTuple):
@@ -43,27 +44,52 @@ def advance_incompressible(
         pull = moons[k].gm / moons[k].radius ** 2
         lowest_rate = max(lowest_rate, 5 * sqrt(pull / min(mesh.dx, mesh.dy)))
     while duration > 0:
-        rate = max(_crossing_rate(fluid, mesh, scheme.highest) / COURANT, lowest_rate)
+        rate = max(_crossing_rate(fluid, mesh, scheme.lines) / COURANT, lowest_rate)
         refuse_endless(duration * rate)
         step = duration / ceil(duration * rate)
-        for row in range(mesh.rows):
-            velocity = Line(scheme.ones, fluid[1, row], fluid[2, row])
-            kick_row(velocity, mesh, row, moons, duration - step / 2, step)
+        ago = duration - step / 2
+        in_parallel(
+            mesh.bands.team, _kick, mesh.bands.number, fluid, mesh, moons, ago, step, scheme
+        )
         for plane in range(3):
             if scheme.diffusivity:
-                diffuse_implicitly(fluid[plane], (step * per_x, step * per_y), scheme.padded[plane])
-            pad(fluid[plane], scheme.padded[plane])
+                diffuse_implicitly(
+                    fluid[plane], (step * per_x, step * per_y), scheme.padded[plane], mesh.bands
+                )
+            pad(fluid[plane], scheme.padded[plane], mesh.bands)
         entered += _advect(fluid, mesh, step, scheme.padded)
         duration -= step
     return entered
 
 
 @jit
-def _crossing_rate(fluid: Array, mesh: Mesh, highest: Array) -> float:
+def _kick(
+    band: int,
+    _: int,
+    fluid: Array,
+    mesh: Mesh,
+    moons: Any,
+    ago: float,
+    step: float,
+    scheme: Incompressible,
+) -> None:
+    for row in rows_in(mesh.bands, band):
+        kick_row(Line(scheme.ones, fluid[1, row], fluid[2, row]), mesh, row, moons, ago, step)
+
+
+@jit
+def _crossing_rate(fluid: Array, mesh: Mesh, lines: Array) -> float:
+    in_parallel(mesh.bands.team, _rate_in_band, mesh.bands.number, fluid, mesh, lines)
+    return float(mesh.bands.by_row[: mesh.bands.number].max())
+
+
+@jit
+def _rate_in_band(band: int, thread: int, fluid: Array, mesh: Mesh, lines: Array) -> None:
+    highest = lines[thread, 0, 0, : mesh.columns]
     highest[:] = 0
-    for row in range(mesh.rows):
+    for row in rows_in(mesh.bands, band):
         _raise_to_rates(line_of(fluid, row), -SHEAR * mesh.omega * x_of(mesh, row), mesh, highest)
-    return float(highest.max())
+    mesh.bands.by_row[band] = highest.max()
 
 
 @simd
@@ -76,21 +102,31 @@ def _raise_to_rates(line: Line, shear: float, mesh: Mesh, highest: Array) -> Non
 
 @jit
 def _advect(fluid: Array, mesh: Mesh, duration: float, padded: Array) -> float:
-    entered, gradient = 0.0, -SHEAR * mesh.omega
-    for row in range(mesh.rows):
+    in_parallel(mesh.bands.team, _advect_band, mesh.bands.number, fluid, mesh, duration, padded)
+    entered = mesh.bands.by_row.sum()
+    for k in range(1, mesh.columns + 1):
+        edges = padded[0, 0, k] * padded[1, 0, k] - padded[0, -1, k] * padded[1, -1, k]
+        entered += duration / mesh.dx * edges
+    return entered
+
+
+@jit
+def _advect_band(
+    band: int, _: int, fluid: Array, mesh: Mesh, duration: float, padded: Array
+) -> None:
+    gradient = -SHEAR * mesh.omega
+    for row in rows_in(mesh.bands, band):
         shear = gradient * x_of(mesh, row)
         step = Step(duration / mesh.dx, duration / mesh.dy, shear, gradient * duration)
         here, end = line_of(padded, row + 1), 0 if shear > 0 else mesh.columns + 1
         here.density[end], here.along[end], here.across[end] = mesh.inflow[row], 0.0, 0.0
         below, above = tail(line_of(padded, row), 1), tail(line_of(padded, row + 2), 1)
         _advect_row(below, here, tail(here, 1), tail(here, 2), above, step, line_of(fluid, row))
+        entered = 0.0
         for k, sign in ((0, 1), (mesh.columns, -1)):
             speed = shear + (here.across[k] + here.across[k + 1]) / 2
             entered += sign * step.per_y * _upwind(here.density[k], here.density[k + 1], speed)
-    for k in range(1, mesh.columns + 1):
-        edges = padded[0, 0, k] * padded[1, 0, k] - padded[0, -1, k] * padded[1, -1, k]
-        entered += duration / mesh.dx * edges
-    return entered
+        mesh.bands.by_row[row] = entered
 
 
 @jit

@@ -6,7 +6,10 @@ to the shear: u = v_x and w = v_y + (3/2) Ω x.
 
 from typing import NamedTuple
 
-from ringplug import Array, aligned_zeros, jit, simd
+import numpy as np
+
+from ringplug import Array, aligned_zeros, in_parallel, jit, simd
+from ringplug_grid.bands import Bands, first_row
 
 Cell = tuple[float, float, float]
 
@@ -26,6 +29,7 @@ class Mesh(NamedTuple):
     omega: float
     inflow: Array  # the unperturbed density of each row
     vacuum: float  # a density too low to have a velocity of its own
+    bands: Bands
 
 
 class Line(NamedTuple):
@@ -37,7 +41,15 @@ class Line(NamedTuple):
 
 
 def new_lines(count: int, mesh: Mesh) -> Array:
-    return aligned_zeros(3 * count, mesh.columns + 2 * GHOSTS).reshape(3, count, -1)
+    """For each thread."""
+    threads = mesh.bands.team.size
+    return aligned_zeros(threads * 3 * count, mesh.columns + 2 * GHOSTS).reshape(
+        threads, 3, count, -1
+    )
+
+
+def new_borders(mesh: Mesh) -> Array:
+    return np.zeros((3, 2 * GHOSTS * mesh.bands.number, mesh.columns))
 
 
 @jit
@@ -77,9 +89,34 @@ def cell_of(line: Line, k: int) -> Cell:
 
 
 @jit
-def load_row(fluid: Array, mesh: Mesh, row: int, to: Line) -> Line:
-    """Density and velocities, from index GHOSTS on. Beyond any edge they repeat the last cell."""
-    cells = line_of(fluid, min(max(row, 0), mesh.rows - 1))
+def save_borders(fluid: Array, mesh: Mesh, borders: Array) -> None:
+    """Copy the rows on either side of each band's start, which its neighbour is about to change."""
+    in_parallel(mesh.bands.team, _save_border, mesh.bands.number, fluid, mesh, borders)
+
+
+@jit
+def _save_border(band: int, _: int, fluid: Array, mesh: Mesh, borders: Array) -> None:
+    for plane in range(3 if band else 0):
+        for k in range(2 * GHOSTS):
+            row = first_row(mesh.bands, band) - GHOSTS + k
+            copy(fluid[plane, row], borders[plane, 2 * GHOSTS * band + k])
+
+
+@jit
+def row_for(band: int, fluid: Array, borders: Array, mesh: Mesh, row: int) -> Line:
+    """A row as a band must see it. Beyond an edge of the grid, the last row repeats."""
+    row = min(max(row, 0), mesh.rows - 1)
+    start, end = first_row(mesh.bands, band), first_row(mesh.bands, band + 1)
+    if row < start:
+        return line_of(borders, (2 * band + 1) * GHOSTS + row - start)
+    return (
+        line_of(fluid, row) if row < end else line_of(borders, (2 * band + 3) * GHOSTS + row - end)
+    )
+
+
+@jit
+def load_row(cells: Line, mesh: Mesh, to: Line) -> Line:
+    """Density and velocities, from index GHOSTS on. Beyond either end they repeat the last cell."""
     _to_velocities(mesh.columns, cells, mesh.vacuum, tail(to, GHOSTS))
     for values in to:
         values[:GHOSTS] = values[GHOSTS]
@@ -102,6 +139,12 @@ def add_fluxes(count: int, entering: Line, leaving: Line, ratio: float, cells: L
         cells.density[k] += ratio * (entering.density[k] - leaving.density[k])
         cells.along[k] += ratio * (entering.along[k] - leaving.along[k])
         cells.across[k] += ratio * (entering.across[k] - leaving.across[k])
+
+
+@simd
+def copy(values: Array, to: Array) -> None:
+    for k in range(len(values)):
+        to[k] = values[k]
 
 
 @simd

@@ -6,7 +6,8 @@
 from math import ceil
 from typing import Any, NamedTuple
 
-from ringplug import Array, jit
+from ringplug import Array, in_parallel, jit
+from ringplug_grid.bands import rows_in
 from ringplug_grid.diffusion import diffuse_explicitly
 from ringplug_grid.mesh import Mesh, refuse_endless
 from ringplug_grid.scattering import Scattering
@@ -37,7 +38,7 @@ def advance_shear(fluid: Array, mesh: Mesh, moons: Any, duration: float, shear: 
         slid = step if 0 < done < steps else step / 2
         entered += _slide(density, mesh, slid, shear, shear.scattering)
         if done < steps:
-            diffuse_explicitly(density, (step * per_x, step * per_y), shear.padded)
+            diffuse_explicitly(density, (step * per_x, step * per_y), shear.padded, mesh.bands)
     return entered
 
 
@@ -45,23 +46,38 @@ def advance_shear(fluid: Array, mesh: Mesh, moons: Any, duration: float, shear: 
 def _slide(
     density: Array, mesh: Mesh, duration: float, shear: Shear, scattering: Scattering | None
 ) -> float:
-    entered = 0.0
-    for row in range(mesh.rows):
-        shift = shift_of(mesh, row, duration)
-        upstream = density[row] if scattering is None else _half(density[row], shift < 0)
-        shear.arriving[row] = slide_density(upstream, shift, mesh.inflow[row], shear.lines)
-        entered += abs(shift) * mesh.inflow[row]
+    bands, whole = mesh.bands, scattering is None
+    in_parallel(bands.team, _slide_upstream, bands.number, density, mesh, duration, shear, whole)
+    entered = bands.by_row.sum()
     if scattering is None:
         return float(entered - shear.arriving.sum())
     shear.leaving[:] = 0
     for k in range(len(scattering.share)):
         arriving = shear.arriving[scattering.source[k]]
         shear.leaving[scattering.target[k]] += scattering.share[k] * arriving
-    for row in range(mesh.rows):
+    in_parallel(bands.team, _slide_downstream, bands.number, density, mesh, duration, shear)
+    return float(entered - bands.by_row.sum())
+
+
+@jit
+def _slide_upstream(
+    band: int, thread: int, density: Array, mesh: Mesh, duration: float, shear: Shear, whole: bool
+) -> None:
+    for row in rows_in(mesh.bands, band):
         shift = shift_of(mesh, row, duration)
-        inflow = shear.leaving[row] / abs(shift)
-        entered -= slide_density(_half(density[row], shift > 0), shift, inflow, shear.lines)
-    return entered
+        upstream = density[row] if whole else _half(density[row], shift < 0)
+        shear.arriving[row] = slide_density(upstream, shift, mesh.inflow[row], shear.lines[thread])
+        mesh.bands.by_row[row] = abs(shift) * mesh.inflow[row]
+
+
+@jit
+def _slide_downstream(
+    band: int, thread: int, density: Array, mesh: Mesh, duration: float, shear: Shear
+) -> None:
+    for row in rows_in(mesh.bands, band):
+        shift = shift_of(mesh, row, duration)
+        downstream, inflow = _half(density[row], shift > 0), shear.leaving[row] / abs(shift)
+        mesh.bands.by_row[row] = slide_density(downstream, shift, inflow, shear.lines[thread])
 
 
 @jit

@@ -32,7 +32,7 @@ def shift_of(mesh: Mesh, row: int, duration: float) -> float:
 def slide_fluid(fluid: Array, mesh: Mesh, row: int, duration: float, lines: Array) -> float:
     """Return the net density that entered the row, summed over cells."""
     shift, count, cells = shift_of(mesh, row, duration), mesh.columns, line_of(fluid, row)
-    loaded = tail(load_row(fluid, mesh, row, line_of(lines, 0)), GHOSTS - 1)
+    loaded = tail(load_row(cells, mesh, line_of(lines, 0)), GHOSTS - 1)
     behind, ahead, part = line_of(lines, 1), line_of(lines, 2), shift - floor(shift)
     _cut_fluid(count, loaded, tail(loaded, 1), tail(loaded, 2), part, mesh.vacuum, behind, ahead)
     _place(behind.along, ahead.along, shift, 0.0, cells.along)

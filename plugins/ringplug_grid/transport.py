@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from ringplug import Array, jit, simd
+from ringplug import Array, in_parallel, jit, simd
+from ringplug_grid.bands import first_row, rows_in
 from ringplug_grid.mesh import (
     GHOSTS,
     Cell,
@@ -12,6 +13,8 @@ from ringplug_grid.mesh import (
     cell_of,
     line_of,
     load_row,
+    row_for,
+    save_borders,
     slopes,
     tail,
     total,
@@ -35,11 +38,17 @@ class Sweep(NamedTuple):
 @jit
 def crossing_rate(fluid: Array, mesh: Mesh, sound_speed: float, lines: Array) -> float:
     """Cells that the fastest signal crosses in unit time."""
-    highest = lines[0, 0, : mesh.columns]
+    in_parallel(mesh.bands.team, _rate_in_band, mesh.bands.number, fluid, mesh, lines)
+    return float(mesh.bands.by_row[: mesh.bands.number].max() + sound_speed / min(mesh.dx, mesh.dy))
+
+
+@jit
+def _rate_in_band(band: int, thread: int, fluid: Array, mesh: Mesh, lines: Array) -> None:
+    highest = lines[thread, 0, 0, : mesh.columns]
     highest[:] = 0
-    for row in range(mesh.rows):
+    for row in rows_in(mesh.bands, band):
         _raise_to_rates(mesh.columns, line_of(fluid, row), mesh, highest)
-    return float(highest.max() + sound_speed / min(mesh.dx, mesh.dy))
+    mesh.bands.by_row[band] = highest.max()
 
 
 @simd
@@ -51,14 +60,28 @@ def _raise_to_rates(count: int, cells: Line, mesh: Mesh, highest: Array) -> None
 
 
 @jit
-def sweep_x(fluid: Array, mesh: Mesh, step: float, sound_speed: float, lines: Array) -> float:
+def sweep_x(
+    fluid: Array, mesh: Mesh, step: float, sound_speed: float, lines: Array, borders: Array
+) -> float:
     """Return the net density that entered, summed over cells."""
-    sweep, count, entered = Sweep(step / mesh.dx, sound_speed, mesh.vacuum), mesh.columns, 0.0
+    sweep, bands = Sweep(step / mesh.dx, sound_speed, mesh.vacuum), mesh.bands
+    save_borders(fluid, mesh, borders)
+    in_parallel(bands.team, _sweep_band_x, bands.number, fluid, mesh, sweep, lines, borders)
+    return float(sweep.ratio * (bands.by_row[0] - bands.by_row[-1]))
+
+
+@jit
+def _sweep_band_x(
+    band: int, thread: int, fluid: Array, mesh: Mesh, sweep: Sweep, scratch: Array, borders: Array
+) -> None:
+    count, lines, first = mesh.columns, scratch[thread], first_row(mesh.bands, band)
     # Four rows as they were before the sweep, and two of fluxes, are used in rotation.
-    for row in range(-2, 1):
-        load_row(fluid, mesh, row, line_of(lines, row % 4))
-    for face in range(mesh.rows + 1):
-        load_row(fluid, mesh, face + 1, line_of(lines, (face + 1) % 4))
+    for face in range(first - 3, first_row(mesh.bands, band + 1) + 1):
+        load_row(
+            row_for(band, fluid, borders, mesh, face + 1), mesh, line_of(lines, (face + 1) % 4)
+        )
+        if face < first:
+            continue
         flux, previous = line_of(lines, 4 + face % 2), line_of(lines, 5 - face % 2)
         stencil = (
             tail(line_of(lines, (face - 2) % 4), GHOSTS),
@@ -67,23 +90,29 @@ def sweep_x(fluid: Array, mesh: Mesh, step: float, sound_speed: float, lines: Ar
             tail(line_of(lines, (face + 1) % 4), GHOSTS),
         )
         _fluxes(count, stencil, sweep, flux)
-        if face:
+        if face > first:
             add_fluxes(count, previous, flux, sweep.ratio, line_of(fluid, face - 1))
         if face == 0 or face == mesh.rows:
-            entered += (-1 if face else 1) * total(flux.density[:count])
-    return sweep.ratio * entered
+            mesh.bands.by_row[-1 if face else 0] = total(flux.density[:count])
 
 
 @jit
 def sweep_y(fluid: Array, mesh: Mesh, step: float, sound_speed: float, lines: Array) -> float:
-    sweep, count, entered = Sweep(step / mesh.dy, sound_speed, mesh.vacuum), mesh.columns, 0.0
-    flux = line_of(lines, 1)
-    for row in range(mesh.rows):
-        cells = turned(load_row(fluid, mesh, row, line_of(lines, 0)))
+    sweep, bands = Sweep(step / mesh.dy, sound_speed, mesh.vacuum), mesh.bands
+    in_parallel(bands.team, _sweep_band_y, bands.number, fluid, mesh, sweep, lines)
+    return float(sweep.ratio * bands.by_row.sum())
+
+
+@jit
+def _sweep_band_y(
+    band: int, thread: int, fluid: Array, mesh: Mesh, sweep: Sweep, lines: Array
+) -> None:
+    count, flux = mesh.columns, line_of(lines[thread], 1)
+    for row in rows_in(mesh.bands, band):
+        cells = turned(load_row(line_of(fluid, row), mesh, line_of(lines[thread], 0)))
         _fluxes(count + 1, (cells, tail(cells, 1), tail(cells, 2), tail(cells, 3)), sweep, flux)
         add_fluxes(count, flux, tail(flux, 1), sweep.ratio, turned(line_of(fluid, row)))
-        entered += flux.density[0] - flux.density[count]
-    return sweep.ratio * entered
+        mesh.bands.by_row[row] = flux.density[0] - flux.density[count]
 
 
 @simd

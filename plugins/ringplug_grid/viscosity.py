@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from ringplug import Array, jit, simd
+from ringplug import Array, in_parallel, jit, simd
+from ringplug_grid.bands import first_row
 from ringplug_grid.mesh import (
     GHOSTS,
     SHEAR,
@@ -11,6 +12,8 @@ from ringplug_grid.mesh import (
     add_fluxes,
     line_of,
     load_row,
+    row_for,
+    save_borders,
     tail,
     turned,
 )
@@ -31,18 +34,43 @@ Side = tuple[Line, Line, Line]  # the cells on one side of the faces, between th
 
 
 @jit
-def rub(fluid: Array, mesh: Mesh, step: float, viscosity: float, lines: Array) -> None:
-    count, shear = mesh.columns, -SHEAR * mesh.omega
+def rub(
+    fluid: Array, mesh: Mesh, step: float, viscosity: float, lines: Array, borders: Array
+) -> None:
+    save_borders(fluid, mesh, borders)
+    in_parallel(
+        mesh.bands.team, _rub_band, mesh.bands.number, fluid, mesh, step, viscosity, lines, borders
+    )
+
+
+@jit
+def _rub_band(
+    band: int,
+    thread: int,
+    fluid: Array,
+    mesh: Mesh,
+    step: float,
+    viscosity: float,
+    scratch: Array,
+    borders: Array,
+) -> None:
+    count, shear, lines, first = (
+        mesh.columns,
+        -SHEAR * mesh.omega,
+        scratch[thread],
+        first_row(mesh.bands, band),
+    )
     x_faces = Faces(viscosity, 1 / mesh.dx, 1 / mesh.dy, shear, mesh.vacuum)
     y_faces = Faces(viscosity, 1 / mesh.dy, 1 / mesh.dx, shear, mesh.vacuum)
     # Three rows as they were before the step, and two of fluxes, are used in rotation.
-    load_row(fluid, mesh, -1, line_of(lines, 2))
-    for face in range(mesh.rows + 1):
-        above = load_row(fluid, mesh, face, line_of(lines, face % 3))
+    for face in range(first - 1, first_row(mesh.bands, band + 1) + 1):
+        above = load_row(row_for(band, fluid, borders, mesh, face), mesh, line_of(lines, face % 3))
+        if face < first:
+            continue
         here, below = line_of(lines, (face - 1) % 3), line_of(lines, (face - 2) % 3)
         flux, previous = line_of(lines, 3 + face % 2), line_of(lines, 4 - face % 2)
         _fluxes(count, _along_row(here), _along_row(above), x_faces, flux)
-        if face:
+        if face > first:
             cells, y_flux = line_of(fluid, face - 1), line_of(lines, 5)
             add_fluxes(count, previous, flux, step / mesh.dx, cells)
             before = _across_rows(below, here, above, GHOSTS - 1)

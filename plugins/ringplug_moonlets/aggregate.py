@@ -1,6 +1,6 @@
 """The aggregate: the moonlet, and all that touches it or touches what does."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,7 @@ import ringplug
 from ringplug import LENGTH, Array, Context, Measurement, Model, Particles, parameter
 from ringplug_collisions import YASUI_2014
 from ringplug_moonlets.frame import require_moonlet
+from ringplug_neighbours import pairs_now
 
 _BANDS, _RAYS = 9, 72  # of latitude, and in each of those
 _REACH = 4  # Hill radii, beyond which nothing counts as part of it
@@ -70,17 +71,17 @@ class Aggregate(ringplug.Diagnostic):
         particles, sim = context.particles, context.sim
         places = _places(particles)
         hill_radius = max(np.cbrt(sim.G * particles.m[0] / (3 * sim.OMEGA**2)), particles.r[0])
-        near = np.flatnonzero(np.linalg.norm(places, axis=1) < _REACH * hill_radius)
-        places, radii = places[near], particles.r[near]
-        first, second = _candidates(places, radii * (2 + self.gap))
+        near, radii = np.linalg.norm(places, axis=1) < _REACH * hill_radius, particles.r
+        pairs = pairs_now(context, near * radii * (1 + self.gap / 2))
+        first, second = pairs[near[pairs].all(axis=1)].T
         apart = np.linalg.norm(places[first] - places[second], axis=1)
         smaller = np.maximum(np.minimum(radii[first], radii[second]), 1e-300)
         depth = (radii[first] + radii[second] - apart) / smaller
         first, second, depth = (each[depth >= -self.gap] for each in (first, second, depth))
-        graph = coo_array((np.ones(len(first)), (first, second)), (len(near),) * 2)
+        graph = coo_array((np.ones(len(first)), (first, second)), (len(radii),) * 2)
         labels = connected_components(graph, directed=False)[1]
         joined = labels == labels[0]
-        return Contacts(near[joined][1:], depth[joined[first] & (depth > 0)])
+        return Contacts(np.flatnonzero(joined)[1:], depth[joined[first] & (depth > 0)])
 
 
 def members_of(model: Model) -> NDArray[np.int64]:
@@ -92,18 +93,6 @@ def members_of(model: Model) -> NDArray[np.int64]:
 def _places(particles: Particles) -> Array:
     places = np.c_[particles.x, particles.y, particles.z]
     return np.asarray(places - places[0])
-
-
-def _candidates(places: Array, reaches: Array) -> tuple[Any, Any]:
-    """Each pair that is within the larger one's reach, once."""
-    from scipy.spatial import KDTree
-
-    found = KDTree(places).query_ball_point(places, reaches)
-    first, second = np.repeat(np.arange(len(places)), list(map(len, found))), np.concatenate(found)
-    once = (reaches[first] > reaches[second]) | (reaches[first] == reaches[second]) & (
-        first < second
-    )
-    return first[once], second[once]
 
 
 def _cover(places: Array, radii: Array, latitudes: Array) -> Array:

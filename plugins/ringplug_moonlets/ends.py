@@ -3,23 +3,17 @@
 from math import log, sqrt
 from typing import NamedTuple
 
-import numpy as np
-
 from ringplug import Context, Particles, SetupError, Sim, jit
-
-
-class Cell(NamedTuple):
-    width: float
-    length: float
+from ringplug_neighbours import Geometry, geometry_of, images_at
 
 
 class Cut(NamedTuple):
-    cell: Cell
+    cell: Geometry
     surface_density: float
     thickness2: float  # a mean square, which smooths the pull at the very edge
 
 
-def cell_of(context: Context, user: str) -> Cell:
+def cell_of(context: Context, user: str) -> Geometry:
     sim = context.sim
     if not (
         sim.boundary == "shear"
@@ -31,14 +25,7 @@ def cell_of(context: Context, user: str) -> Cell:
             "sim.boundary = 'shear' and sim.N_ghost_x = 1, and leave N_ghost_y and N_ghost_z at "
             "0; add_open_cell does all that."
         )
-    return Cell(sim.root_size * sim.N_root_x, sim.root_size * sim.N_root_y)
-
-
-@jit
-def image_shift(cell: Cell, omega: float, t: float) -> float:
-    """How far along y the image at larger x lies."""
-    slid = -1.5 * omega * cell.width * t
-    return float(slid - cell.length * np.rint(slid / cell.length))
+    return geometry_of(context)
 
 
 @jit
@@ -70,7 +57,7 @@ def _reach(along: float, across2: float, r: float) -> float:
 
 @jit
 def mend_ends(particles: Particles, sim: Sim, cut: Cut) -> None:
-    shift = image_shift(cut.cell, sim.OMEGA, sim.t)
+    shift = images_at(cut.cell, sim, sim.t).shift
     for i in range(len(particles)):
         p = particles[i]
         ax, ay = missing_pull(cut, shift, p.x, p.y, p.z)

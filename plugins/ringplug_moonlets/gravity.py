@@ -1,24 +1,23 @@
 """The fast engine's gravity in an open cell."""
 
-from math import sqrt
 from typing import Any, NamedTuple
 
 import ringplug
 from ringplug import LENGTH, TIME, Array, Call, Context, Particles, SetupError, Sim, jit, parameter
-from ringplug.vectors import dot, plus, position_of, row_of, scaled, set_row, velocity_of
-from ringplug_moonlets.ends import Cut, image_shift, missing_pull
+from ringplug.vectors import plus, position_of, row_of, scaled, set_row, velocity_of
+from ringplug_gravity import SelfGravity, Walker, new_walker, pull_across, set_body, tree_pulls
+from ringplug_moonlets.ends import Cut, missing_pull
 from ringplug_moonlets.frame import MoonletFrame
 from ringplug_moonlets.open_cell import OpenCell
-from ringplug_moonlets.tree import Tree, grow, new_tree, sum_pulls
+from ringplug_neighbours import images_at
 
 
 class Settings(NamedTuple):
     stride: int
-    opening_angle2: float
     first: int  # of the ring's particles: 1 after a moonlet, or else 0
 
 
-class CellGravity(ringplug.Force):
+class CellGravity(SelfGravity):
     """Gravity in an OpenCell, with its two radial images and no false pull from its ends.
 
     With a MoonletFrame, the moonlet's pull and the pull on it are exact in every step. That between
@@ -38,60 +37,57 @@ class CellGravity(ringplug.Force):
 
     def check(self, context: Context) -> None:
         context.require(OpenCell, "Attach it too, or use SheetGravity in a periodic sheet.")
-        if context.sim.gravity != "none":
-            raise SetupError(
-                f"CellGravity and sim.gravity = '{context.sim.gravity}' would count gravity "
-                "twice. Set sim.gravity to 'none'."
-            )
+        super().check(context)
         if context.particles.m[context.sim.N_active :].any():
             raise SetupError("Under CellGravity every mass pulls. Leave sim.N_active unset.")
 
     def force(self, context: Context) -> Call:
         held, cut = context.field("held_pull"), context.require(OpenCell, "").cut(context)
-        settings = Settings(self.stride, self.opening_angle2, int(bool(context.find(MoonletFrame))))
+        settings = Settings(self.stride, int(bool(context.find(MoonletFrame))))
         due = context.state("due", context.sim.steps_done)
-        return Call(cell_gravity, settings, cut, new_tree(len(held)), held, due)
+        walker = new_walker(context, self.opening_angle2)
+        return Call(cell_gravity, settings, cut, walker, held, due)
 
 
 @jit
 def cell_gravity(
-    particles: Particles, sim: Sim, settings: Settings, cut: Cut, tree: Tree, held: Array, due: Any
+    particles: Particles,
+    sim: Sim,
+    settings: Settings,
+    cut: Cut,
+    walker: Walker,
+    held: Array,
+    due: Any,
 ) -> None:
     if sim.steps_done >= due[0]:
+        _pull_of_ring(particles, sim, settings, cut, walker, held)
         due[0] = sim.steps_done + settings.stride
-        _pull_of_ring(particles, sim, settings, cut, tree, held)
     moonlet, on_moonlet = particles[0], (0.0, 0.0, 0.0)
     centre, gm, soft2 = position_of(moonlet), sim.G * moonlet.m, sim.softening**2
     for i in range(len(particles)):
         p, pull = particles[i], row_of(held, i)
         if settings.first and i:
-            apart = plus(position_of(p), -1.0, centre)
-            r2 = dot(apart, apart) + soft2
-            per_cube = 1 / (r2 * sqrt(r2))
-            pull = plus(pull, -gm * per_cube, apart)
-            on_moonlet = plus(on_moonlet, sim.G * p.m * per_cube, apart)
+            outwards = pull_across(plus(position_of(p), -1.0, centre), soft2)
+            pull, on_moonlet = plus(pull, -gm, outwards), plus(on_moonlet, sim.G * p.m, outwards)
         p.ax, p.ay, p.az = plus((p.ax, p.ay, p.az), 1.0, pull)
     moonlet.ax, moonlet.ay, moonlet.az = plus((moonlet.ax, moonlet.ay, moonlet.az), 1.0, on_moonlet)
 
 
 @jit
 def _pull_of_ring(
-    particles: Particles, sim: Sim, settings: Settings, cut: Cut, tree: Tree, held: Array
+    particles: Particles, sim: Sim, settings: Settings, cut: Cut, walker: Walker, held: Array
 ) -> None:
-    # In cell widths and the ring's mass in a square of that, which single precision can hold.
-    length, ahead = cut.cell.width, (settings.stride - 1) / 2 * sim.dt
-    mass, shift = cut.surface_density * length**2, image_shift(cut.cell, sim.OMEGA, sim.t + ahead)
-    for i in range(len(particles)):
-        body, p = tree.bodies[i], particles[i]
-        place = scaled(1 / length, plus(position_of(p), ahead, velocity_of(p)))
-        body.place[0], body.place[1], body.place[2] = place
-        body.m, body.index = p.m / mass if i >= settings.first else 0.0, i
-    made, soft2 = grow(tree, len(particles)), (sim.softening / length) ** 2
-    sum_pulls(tree, made, (1.0, shift / length), settings.opening_angle2, soft2, held)
+    count, ahead = len(particles), (settings.stride - 1) / 2 * sim.dt
+    for i in range(count):
+        p = particles[i]
+        place = plus(position_of(p), ahead, velocity_of(p))
+        set_body(walker.tree, i, place, p.m if i >= settings.first else 0.0)
+    images = images_at(cut.cell, sim, sim.t + ahead)
+    tree_pulls(walker, count, count, images, sim.softening, held)
     for i in range(len(particles)):
         p = particles[i]
         x, y, z = plus(position_of(p), ahead, velocity_of(p))
-        ax, ay = missing_pull(cut, shift, x, y, z)
-        pull = scaled(sim.G, plus((ax, ay, 0.0), mass / length**2, row_of(held, i)))
+        ax, ay = missing_pull(cut, images.shift, x, y, z)
+        pull = scaled(sim.G, plus((ax, ay, 0.0), 1.0, row_of(held, i)))
         # The images' pull on the moonlet cancels, and that of the cell is exact.
         set_row(held, i, pull if i >= settings.first else (0.0, 0.0, 0.0))

@@ -11,9 +11,10 @@ import ringplug
 from ringplug import LENGTH, MASS, TIME, Call, Context, Measurement, Particles, Sim, jit, parameter
 from ringplug.vectors import Vector, norm, plus, position_of
 from ringplug_collisions import YASUI_2014
-from ringplug_moonlets.ends import Cell, Cut, cell_of, mend_ends
+from ringplug_moonlets.ends import Cut, cell_of, mend_ends
 from ringplug_moonlets.frame import frame_of
 from ringplug_moonlets.ring import Ring, new_ring, radius_at
+from ringplug_neighbours import Geometry
 
 _SIGMAS = 6  # of the random velocity, beyond which nothing comes in
 _LIFT = 1.3  # of the spread in height, for each try at a place that is free
@@ -111,7 +112,7 @@ class OpenCell(ringplug.Operator, ringplug.Force, ringplug.Diagnostic):
 def exchange_particles(
     particles: Particles,
     sim: Sim,
-    cell: Cell,
+    cell: Geometry,
     ring: Ring,
     frame: Any,
     lists: Lists,
@@ -155,7 +156,7 @@ def exchange_particles(
 
 
 @jit
-def _lane(lists: Lists, cell: Cell, x: float) -> int:
+def _lane(lists: Lists, cell: Geometry, x: float) -> int:
     return int(min(max((x / cell.width + 0.5) * len(lists.latest), 0), len(lists.latest) - 1))
 
 

@@ -1,10 +1,9 @@
 """The two direct methods of the report's Section A."""
 
-from math import sqrt
-
 import ringplug
 from ringplug import Call, Context, Particles, Sim, jit
-from ringplug.vectors import dot, plus, position_of, velocity_of
+from ringplug.vectors import plus, position_of, velocity_of
+from ringplug_gravity import pull_across
 from ringplug_moons.references import JAYAGODA_2022
 from ringplug_orbits import require_plain_gravity
 
@@ -77,9 +76,8 @@ def accelerate(particles: Particles, sim: Sim) -> None:
             if i != j:
                 p = particles[i]
                 towards = plus(position_of(source), -1.0, position_of(p))
-                r2 = dot(towards, towards) + sim.softening**2
-                pull = sim.G * source.m / (r2 * sqrt(r2))
-                p.ax, p.ay, p.az = plus((p.ax, p.ay, p.az), pull, towards)
+                pull = pull_across(towards, sim.softening**2)
+                p.ax, p.ay, p.az = plus((p.ax, p.ay, p.az), sim.G * source.m, pull)
     ringplug.apply_forces(sim)
 
 

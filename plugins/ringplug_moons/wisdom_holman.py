@@ -1,12 +1,24 @@
 """A Wisdom-Holman map for many test particles, in one vectorised pass over them for each step."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import ringplug
-from ringplug import Array, Call, Context, Particles, Sim, jit, simd
+from ringplug import (
+    Array,
+    Call,
+    Context,
+    Particles,
+    Sim,
+    Team,
+    blocks_in,
+    in_parallel,
+    jit,
+    simd,
+)
 from ringplug.vectors import Vector, plus, position_of, scaled, velocity_of
+from ringplug_gravity import TreeGravity
 from ringplug_moons.circles import SPHERE, extra_pull
 from ringplug_moons.prescribed import (
     Orbits,
@@ -23,15 +35,14 @@ from ringplug_orbits import (
     Drift,
     State,
     kepler_drift,
-    new_drift,
-    new_state,
     position_in,
     put,
     require_plain_gravity,
     velocity_in,
 )
 
-_BLOCK = 128  # particles at a time, so that the working set stays in the first-level cache
+_CHUNK = 128  # particles at a time, so that the working set stays in the first-level cache
+_SHARE = 8 * _CHUNK  # that a thread takes at once
 _PRESCRIBED = -1  # in place of a moon's index
 
 
@@ -46,10 +57,26 @@ class Block(NamedTuple):
     az: Array
 
 
+class Work(NamedTuple):
+    team: Team
+    rows: Array  # of a `Block`, for each thread
+
+
+class Move(NamedTuple):
+    """A drift, and the planet's place before and after it."""
+
+    span: float
+    gm: float
+    old: Vector
+    new: Vector
+    velocity: Vector
+
+
 class Gravity(NamedTuple):
     drift_share: float  # the drift's GM, over the planet's
     harmonics: Harmonics
     moons: Array  # rows of a Pull and a particle's index
+    mutual: bool  # false if the bodies' pull on each other is left to a force
 
 
 class WisdomHolman(ringplug.Integrator):
@@ -61,30 +88,36 @@ class WisdomHolman(ringplug.Integrator):
     the particles' median distance, which takes most of the oblateness out of the kick's error.
 
     It is of second order and reversible. It is symplectic for test particles under prescribed
-    moons. Take 20 steps an orbit or more, and keep close encounters resolved.
+    moons. Take 20 steps an orbit or more, and keep close encounters resolved. For many
+    massive bodies attach TreeGravity, which alone is then softened by sim.softening.
     """
 
-    absorbs = ("J2", "J4", "J6", "moons")
+    absorbs = ("J2", "J4", "J6", "moons", "first body")
+    heeds = ("softening",)
     undoable = True
     conserves = ("mass",)
     references = (WISDOM_1991,)
 
     def check(self, context: Context) -> None:
         context.require_central_body()
-        require_plain_gravity(context, self.title)
+        if not context.find(TreeGravity):
+            require_plain_gravity(context, self.title)
+        elif context.sim.testparticle_type:
+            raise ringplug.SetupError("WisdomHolman has no sim.testparticle_type. Leave that at 0.")
 
     def step(self, context: Context) -> Call:
         prescribed = absorbable_moons(context)
         orbits = prescribed.orbits(context) if prescribed else None
-        room = np.count_nonzero(context.particles.m) + (len(orbits.gm) if orbits else 0)
+        mutual = not context.find(TreeGravity)
+        room = mutual * np.count_nonzero(context.particles.m) + (len(orbits.gm) if orbits else 0)
         moons = np.zeros((room, len(Pull._fields) + 1))
         shape = absorbable_shape(context) or SPHERE
         harmonics = Harmonics(shape.j2, shape.j4, shape.j6, shape.radius)
-        gravity = Gravity(_drift_share(context), harmonics, moons)
-        return Call(wisdom_holman_step, gravity, orbits, _new_block())
+        gravity = Gravity(_drift_share(context), harmonics, moons, mutual)
+        return Call(wisdom_holman_step, gravity, orbits, _new_work(context))
 
     def synchronize(self, context: Context) -> Call:
-        return Call(finish_kepler_drift, _drift_share(context), _new_block())
+        return Call(finish_kepler_drift, _drift_share(context), _new_work(context))
 
 
 def _drift_share(context: Context) -> float:
@@ -95,36 +128,43 @@ def _drift_share(context: Context) -> float:
     return float(context.state("drift share", extra_pull(shape, typical) if typical else 1.0)[0])
 
 
-def _new_block() -> Block:
-    ax, ay, az = ringplug.aligned_zeros(3, _BLOCK)
-    return Block(new_state(_BLOCK), new_state(_BLOCK), new_drift(_BLOCK), ax, ay, az)
+def _new_work(context: Context) -> Work:
+    team, rows = context.team, 2 * len(State._fields) + len(Drift._fields) + 3
+    return Work(team, ringplug.aligned_zeros(team.size * rows, _CHUNK).reshape(team.size, rows, -1))
+
+
+@jit
+def _block_in(rows: Array) -> Block:
+    start = State(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5])
+    end = State(rows[6], rows[7], rows[8], rows[9], rows[10], rows[11])
+    kepler = Drift(rows[12], rows[13], rows[14], rows[15], rows[16])
+    return Block(start, end, kepler, rows[17], rows[18], rows[19])
+
+
+@jit
+def _move_of(planet: Any, sim: Sim, drift_share: float, span: float) -> Move:
+    old, velocity = position_of(planet), velocity_of(planet)
+    return Move(span, drift_share * sim.G * planet.m, old, plus(old, span, velocity), velocity)
 
 
 @jit
 def wisdom_holman_step(
-    particles: Particles, sim: Sim, gravity: Gravity, orbits: Orbits | None, block: Block
+    particles: Particles, sim: Sim, gravity: Gravity, orbits: Orbits | None, work: Work
 ) -> None:
     """The closing half drift is left for the next step, to join with its opening one."""
     planet, began, dt = particles[0], sim.t, sim.dt
-    span, gm = 0.5 * dt if sim.is_synchronized else dt, sim.G * planet.m
-    moons, on_planet, indirect = _find_moons(particles, sim, gravity, orbits, span, block)
+    move = _move_of(planet, sim, gravity.drift_share, 0.5 * dt if sim.is_synchronized else dt)
+    moons, on_planet, indirect = _find_moons(
+        particles, sim, gravity, orbits, move, _block_in(work.rows[0])
+    )
     # Other forces get velocities from the middle of this kick. Its other half goes with theirs.
     at_once = 0.5 if sim.additional_forces else 1.0
-    old, drift = position_of(planet), velocity_of(planet)
-    new = plus(old, span, drift)
-    for first in range(1, len(particles), _BLOCK):
-        chunk = particles[first : first + _BLOCK]
-        _drift(chunk, old, drift, gravity.drift_share * gm, span, block)
-        _pull_of_planet(len(chunk), gm, gravity.drift_share, gravity.harmonics, indirect, block)
-        for row in gravity.moons[:moons]:
-            moon = Pull(row[0], row[1], row[2], row[3], row[4])
-            _pull_of_moon(len(chunk), moon, int(row[5]) - first, block)
-        _store_kicked(chunk, new, drift, at_once * dt, block)
-        for k in range(len(chunk) if at_once < 1 else 0):
-            p = chunk[k]
-            p.ax, p.ay, p.az = 0.5 * block.ax[k], 0.5 * block.ay[k], 0.5 * block.az[k]
-    planet.x, planet.y, planet.z = new
-    planet.vx, planet.vy, planet.vz = plus(drift, at_once * dt, on_planet)
+    shares = blocks_in(len(particles) - 1, _SHARE)
+    in_parallel(
+        work.team, _advance, shares, particles, sim, gravity, moons, indirect, at_once, move, work
+    )
+    planet.x, planet.y, planet.z = move.new
+    planet.vx, planet.vy, planet.vz = plus(move.velocity, at_once * dt, on_planet)
     sim.is_synchronized, sim.t = False, began + 0.5 * dt
     if at_once < 1:
         planet.ax, planet.ay, planet.az = scaled(0.5, on_planet)
@@ -134,15 +174,52 @@ def wisdom_holman_step(
 
 
 @jit
-def finish_kepler_drift(particles: Particles, sim: Sim, drift_share: float, block: Block) -> None:
-    sim.is_synchronized, planet, span = True, particles[0], 0.5 * sim.dt
-    old, drift = position_of(planet), velocity_of(planet)
-    new = plus(old, span, drift)
-    for first in range(1, len(particles), _BLOCK):
-        chunk = particles[first : first + _BLOCK]
-        _drift(chunk, old, drift, drift_share * sim.G * planet.m, span, block)
-        _store_kicked(chunk, new, drift, 0.0, block)
-    planet.x, planet.y, planet.z = new
+def _advance(
+    share: int,
+    thread: int,
+    particles: Particles,
+    sim: Sim,
+    gravity: Gravity,
+    moons: int,
+    indirect: Vector,
+    at_once: float,
+    move: Move,
+    work: Work,
+) -> None:
+    block, gm = _block_in(work.rows[thread]), sim.G * particles[0].m
+    for first in _chunks_of(particles, share):
+        chunk = particles[first : first + _CHUNK]
+        _drift(chunk, move, block)
+        _pull_of_planet(len(chunk), gm, gravity.drift_share, gravity.harmonics, indirect, block)
+        for row in gravity.moons[:moons]:
+            moon = Pull(row[0], row[1], row[2], row[3], row[4])
+            _pull_of_moon(len(chunk), moon, int(row[5]) - first, block)
+        _store_kicked(chunk, move, at_once * sim.dt, block)
+        for k in range(len(chunk) if at_once < 1 else 0):
+            p = chunk[k]
+            p.ax, p.ay, p.az = 0.5 * block.ax[k], 0.5 * block.ay[k], 0.5 * block.az[k]
+
+
+@jit
+def _chunks_of(particles: Particles, share: int) -> range:
+    return range(1 + share * _SHARE, min(1 + (share + 1) * _SHARE, len(particles)), _CHUNK)
+
+
+@jit
+def finish_kepler_drift(particles: Particles, sim: Sim, drift_share: float, work: Work) -> None:
+    sim.is_synchronized, planet = True, particles[0]
+    move = _move_of(planet, sim, drift_share, 0.5 * sim.dt)
+    in_parallel(work.team, _coast, blocks_in(len(particles) - 1, _SHARE), particles, move, work)
+    planet.x, planet.y, planet.z = move.new
+
+
+@jit
+def _coast(share: int, thread: int, particles: Particles, move: Move, work: Work) -> None:
+    block = _block_in(work.rows[thread])
+    block.ax[:] = block.ay[:] = block.az[:] = 0.0
+    for first in _chunks_of(particles, share):
+        _drift(particles[first : first + _CHUNK], move, block)
+        _store_kicked(particles[first : first + _CHUNK], move, 0.0, block)
 
 
 @jit
@@ -151,11 +228,11 @@ def _find_moons(
     sim: Sim,
     gravity: Gravity,
     orbits: Orbits | None,
-    span: float,
+    move: Move,
     block: Block,
 ) -> tuple[int, Vector, Vector]:
     """At the kick's time. Return their count, their pull on the planet, and the indirect term."""
-    planet, count = particles[0], 0
+    count = 0
     on_planet = indirect = (0.0, 0.0, 0.0)
     if orbits is not None:
         for k in range(len(orbits.gm)):
@@ -164,12 +241,11 @@ def _find_moons(
             count = _list_moon(gravity.moons, count, moon, _PRESCRIBED)
     for i in range(1, ringplug.active_count(sim)):
         if particles[i].m:
-            gm = gravity.drift_share * sim.G * planet.m
-            _drift(particles[i : i + 1], position_of(planet), velocity_of(planet), gm, span, block)
+            _drift(particles[i : i + 1], move, block)
             x, y, z = position_in(block.end, 0)
             moon = Pull(x, y, z, sim.G * particles[i].m, 0.0)
             on_planet = plus(on_planet, -moon.gm, zonal_pull(x, y, z, gravity.harmonics, -1.0))
-            count = _list_moon(gravity.moons, count, moon, i)
+            count = _list_moon(gravity.moons, count, moon, i) if gravity.mutual else count
     return count, on_planet, indirect
 
 
@@ -184,13 +260,16 @@ def _list_moon(moons: Array, count: int, moon: Pull, index: int) -> int:
 
 
 @jit
-def _drift(
-    chunk: Particles, origin: Vector, drift: Vector, gm: float, dt: float, block: Block
-) -> None:
+def _drift(chunk: Particles, move: Move, block: Block) -> None:
     for k in range(len(chunk)):
         p = chunk[k]
-        put(block.start, k, plus(position_of(p), -1.0, origin), plus(velocity_of(p), -1.0, drift))
-    kepler_drift(len(chunk), gm, dt, block.start, block.end, block.kepler)
+        put(
+            block.start,
+            k,
+            plus(position_of(p), -1.0, move.old),
+            plus(velocity_of(p), -1.0, move.velocity),
+        )
+    kepler_drift(len(chunk), move.gm, move.span, block.start, block.end, block.kepler)
 
 
 @simd
@@ -213,8 +292,8 @@ def _pull_of_moon(count: int, moon: Pull, itself: int, block: Block) -> None:
 
 
 @jit
-def _store_kicked(chunk: Particles, origin: Vector, drift: Vector, dt: float, block: Block) -> None:
+def _store_kicked(chunk: Particles, move: Move, dt: float, block: Block) -> None:
     for k in range(len(chunk)):
-        p, kicked = chunk[k], plus(drift, dt, (block.ax[k], block.ay[k], block.az[k]))
-        p.x, p.y, p.z = plus(origin, 1.0, position_in(block.end, k))
+        p, kicked = chunk[k], plus(move.velocity, dt, (block.ax[k], block.ay[k], block.az[k]))
+        p.x, p.y, p.z = plus(move.new, 1.0, position_in(block.end, k))
         p.vx, p.vy, p.vz = plus(kicked, 1.0, velocity_in(block.end, k))

@@ -1,11 +1,11 @@
 """Dense rings in the shearing sheet."""
 
 import ringplug
+from ringplug_gravity import SheetGravity
+from ringplug_neighbours import CellSearch
 from ringplug_sheet import theory
 from ringplug_sheet.averages import Average, time_average
 from ringplug_sheet.builder import add_physical_sheet, add_sheet
-from ringplug_sheet.gravity import SheetGravity
-from ringplug_sheet.search import CellSearch
 from ringplug_sheet.sheet import Sheet
 from ringplug_sheet.statistics import SheetStatistics
 
@@ -24,7 +24,7 @@ __all__ = [
 
 @ringplug.hookimpl
 def ringplug_plugins() -> list[type[ringplug.Plugin]]:
-    return [CellSearch, SheetGravity, SheetStatistics]
+    return [SheetStatistics]
 
 
 @ringplug.hookimpl

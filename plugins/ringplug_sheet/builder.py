@@ -9,10 +9,10 @@ import rebound
 
 import ringplug
 from ringplug import LENGTH, MASS, TIME, Array, Engine, ParameterError, SetupError, parameter
+from ringplug_gravity import SheetGravity
+from ringplug_neighbours import CellSearch
 from ringplug_sheet import theory
-from ringplug_sheet.gravity import SheetGravity
 from ringplug_sheet.placement import power_law_radii, scatter
-from ringplug_sheet.search import CellSearch
 
 MAX_PARTICLES = 2_000_000
 #: The box should hold this many critical wavelengths (Salo 1995).

@@ -7,9 +7,9 @@ import numpy as np
 import ringplug
 from ringplug import LENGTH, TIME, Call, Context, Measurement, Particles, Sim, jit, parameter
 from ringplug_collisions import MOMENT_OF_INERTIA, YASUI_2014, HardSpheres
+from ringplug_gravity import MeshSolver, SheetGravity, gravitational_stress, new_mesh_solver
+from ringplug_neighbours import sheet_geometry_of
 from ringplug_sheet import theory
-from ringplug_sheet.box import periodic_box_of
-from ringplug_sheet.gravity import SheetGravity, Solver, gravitational_stress, new_solver
 from ringplug_sheet.structure import physical_optical_depth, pitch_angle
 
 # Sums over samples of means by mass, except for the last three.
@@ -41,17 +41,17 @@ class SheetStatistics(ringplug.Monitor, ringplug.Diagnostic):
 
     def check(self, context: Context) -> None:
         _spheres(context)
-        periodic_box_of(context, self.title)
+        sheet_geometry_of(context)
         if not (context.sim.OMEGA > 0 and context.sim.boundary == "shear"):
             raise ringplug.SetupError("SheetStatistics needs sim.OMEGA and the shear boundary.")
 
     def monitor(self, context: Context) -> Call:
-        solver = new_solver(context, self.title) if _has_gravity(context) else None
+        solver = new_mesh_solver(context) if _has_gravity(context) else None
         return Call(sample_sheet, self.stride, context.field("spin"), solver, _sums(context))
 
     def measure(self, context: Context) -> dict[str, Measurement]:
         sim, particles, sums = context.sim, context.particles, _sums(context)
-        spheres, box = _spheres(context), periodic_box_of(context, self.title)
+        spheres, box = _spheres(context), sheet_geometry_of(context)
         totals, omega, mass = spheres.totals(context.of(spheres)), sim.OMEGA, particles.m.sum()
         samples, duration = sums.samples or np.nan, (sim.t - sums.since) or np.nan
         xx, yy, zz = sums.xx / samples, sums.yy / samples, sums.zz / samples
@@ -114,7 +114,12 @@ def _sums(context: Context) -> Any:
 
 @jit
 def sample_sheet(
-    particles: Particles, sim: Sim, stride: int, spin: np.ndarray, solver: Solver | None, sums: Any
+    particles: Particles,
+    sim: Sim,
+    stride: int,
+    spin: np.ndarray,
+    solver: MeshSolver | None,
+    sums: Any,
 ) -> None:
     if sim.steps_done % stride and sums.samples:  # every record gets at least one sample
         return

@@ -3,13 +3,13 @@
 import numpy as np
 
 from ringplug import Particles
-from ringplug_sheet.box import Box
+from ringplug_neighbours import Geometry
 
 _SKEWERS_PER_PARTICLE = 4
 _PARTICLES_PER_PIXEL = 4
 
 
-def physical_optical_depth(particles: Particles, box: Box, shift: float) -> float:
+def physical_optical_depth(particles: Particles, box: Geometry, shift: float) -> float:
     """−ln of the share of vertical skewers that pierce no particle, on a regular grid of them."""
     pitch = np.sqrt(box.width * box.length / (_SKEWERS_PER_PARTICLE * len(particles)))
     columns, rows = (int(np.ceil(side / pitch)) for side in (box.width, box.length))
@@ -32,7 +32,7 @@ def physical_optical_depth(particles: Particles, box: Box, shift: float) -> floa
     return np.inf if pierced.all() else float(-np.log(1 - pierced.mean()))
 
 
-def pitch_angle(particles: Particles, box: Box, shift: float) -> float:
+def pitch_angle(particles: Particles, box: Geometry, shift: float) -> float:
     """The angle of the wakes from the orbital direction, in radians; positive if they trail.
 
     It is the mean direction of the wavevectors, weighted by the power of the surface density.

@@ -52,7 +52,7 @@ class Drifter(NamedTuple):
     contact: Any
 
 
-def new_drifter(room: int, collisions: bool) -> Drifter:
+def new_drifter(room: int, collisions: bool, team: ringplug.Team) -> Drifter:
     contact = ringplug.new_contacts(1)[0]
     halt = np.zeros(1, _HALT).view(np.recarray)[0]
     return Drifter(
@@ -60,7 +60,7 @@ def new_drifter(room: int, collisions: bool) -> Drifter:
         halt,
         new_state(room),
         new_drift(room),
-        new_groups(room),
+        new_groups(room, team),
         new_group(room),
         contact,
     )

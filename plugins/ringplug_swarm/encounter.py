@@ -11,9 +11,9 @@ import numpy as np
 
 from ringplug import Array, jit
 from ringplug.vectors import dot, norm, plus, row_of, scaled, set_row
+from ringplug_gravity import far_share
 from ringplug_orbits import position_in, put, velocity_in
 from ringplug_swarm.bodies import Bodies
-from ringplug_swarm.far_field import far_share
 from ringplug_swarm.groups import NOBODY, Indices
 
 _PAIR_STEP = 0.25  # of a pair's time to pass or to fall together

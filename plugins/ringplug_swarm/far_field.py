@@ -9,26 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ringplug import aligned_zeros, atan2, jit, simd
+from ringplug import atan2, jit, simd
+from ringplug_gravity import DirectSum, Points, far_pair, point_of, sum_directly
 from ringplug_swarm.bodies import Bodies
 
 Floats = NDArray[np.float32]
 
-_VECTOR = 16  # rows are padded to a multiple of this, so that no scalar loop remains
-_ZERO, _ONE, _TINY = np.float32(0), np.float32(1), np.float32(1e-20)
 # The grid of Beaugé et al., and the mass above which a body is an embryo, in the first masses.
 RINGS, SECTORS, EMBRYO = 18, 100, 10
-
-
-class Points(NamedTuple):
-    x: Floats
-    y: Floats
-    z: Floats
-    mass: Floats
-    inverse_reach: Floats
-    ax: Floats
-    ay: Floats
-    az: Floats
 
 
 class Neighbourhood(NamedTuple):
@@ -40,47 +28,19 @@ class Neighbourhood(NamedTuple):
     range: Floats  # in bins, within which each body pulls
 
 
-def new_points(room: int) -> Points:
-    return Points(*aligned_zeros(len(Points._fields), room // 2 + _VECTOR).view(np.float32))
-
-
 def new_neighbourhood(room: int, unit_mass: float, inner: float, outer: float) -> Neighbourhood:
-    return Neighbourhood(
-        unit_mass, inner, outer, *aligned_zeros(3, room // 2 + _VECTOR).view(np.float32)
-    )
-
-
-@jit
-def far_share(distance_over_reach: Any) -> Any:
-    """The kicks' part of a pair's force: 0 within a tenth of the reach, 1 beyond it."""
-    y = min(max(np.float32(10 / 9) * distance_over_reach - np.float32(1 / 9), _ZERO), _ONE)
-    return y * y * y * (np.float32(10) + y * (np.float32(6) * y - np.float32(15)))
+    return Neighbourhood(unit_mass, inner, outer, *np.zeros((3, room), dtype=np.float32))
 
 
 @jit
 def far_field(
-    bodies: Bodies, active: int, G: float, points: Points, neighbours: Neighbourhood
+    bodies: Bodies, active: int, G: float, direct: DirectSum, neighbours: Neighbourhood
 ) -> float:
     """Fill the points' accelerations, and return their unit."""
-    count = bodies.frame.count
+    count, points = bodies.frame.count, direct.points
     unit = _scale_down(count, bodies, points)
-    padded = (count + _VECTOR - 1) // _VECTOR * _VECTOR
-    for values in points:
-        values[count:padded] = 0
     if not neighbours.unit_mass:
-        for i in range(active):
-            start = (i + 1) // _VECTOR * _VECTOR
-            later = Points(
-                points.x[start:], points.y[start:], points.z[start:], points.mass[start:],
-                points.inverse_reach[start:],
-                points.ax[start:], points.ay[start:], points.az[start:],
-            )  # fmt: skip
-            ax, ay, az = _both_ways(padded - start, i - start, _point(points, i), later)
-            points.ax[i], points.ay[i], points.az[i] = (
-                points.ax[i] + ax,
-                points.ay[i] + ay,
-                points.az[i] + az,
-            )
+        sum_directly(direct, active, count)
         for i in range(active, count):
             if bodies.pulls[i]:
                 _among_test_particles(active, count, i, points, bodies)
@@ -88,7 +48,7 @@ def far_field(
         _find_bins(bodies, neighbours)
         for i in range(count):
             if i < active or bodies.pulls[i]:
-                _on_neighbours(count, i, _point(points, i), points, neighbours)
+                _on_neighbours(count, i, point_of(points, i), points, neighbours)
     return G * bodies.frame.star_mass / unit**2
 
 
@@ -97,16 +57,11 @@ def _among_test_particles(active: int, count: int, i: int, points: Points, bodie
     """A fragment that pulls stands among them until the end of the step."""
     for j in range(active, count):
         if j > i or not bodies.pulls[j]:
-            dx, dy, dz, force = _pair(_point(points, i), points, j)
-            for k, pull in ((i, force * points.mass[j]), (j, -force * points.mass[i])):
+            dx, dy, dz, force = far_pair(point_of(points, i), points, j)
+            for k, pull in ((i, force * points.m[j]), (j, -force * points.m[i])):
                 points.ax[k] += pull * dx
                 points.ay[k] += pull * dy
                 points.az[k] += pull * dz
-
-
-@jit
-def _point(points: Points, i: int) -> tuple[Any, ...]:
-    return points.x[i], points.y[i], points.z[i], points.mass[i], points.inverse_reach[i]
 
 
 @simd
@@ -122,35 +77,10 @@ def _scale_down(count: int, bodies: Bodies, points: Points) -> float:
             state.y[k] * inverse_unit,
             state.z[k] * inverse_unit,
         )
-        points.mass[k] = bodies.mass[k] * inverse_mass
+        points.m[k] = bodies.mass[k] * inverse_mass
         points.inverse_reach[k] = unit / max(bodies.reach[k], 1e-15 * unit)
         points.ax[k] = points.ay[k] = points.az[k] = 0
     return unit
-
-
-@jit
-def _pair(own: tuple[Any, ...], points: Points, j: int) -> tuple[Any, Any, Any, Any]:
-    """The separation, and the far force over the distance for unit masses."""
-    dx, dy, dz = points.x[j] - own[0], points.y[j] - own[1], points.z[j] - own[2]
-    r2 = dx * dx + dy * dy + dz * dz + _TINY
-    r = sqrt(r2)
-    return dx, dy, dz, far_share(r * min(own[4], points.inverse_reach[j])) / (r2 * r)
-
-
-@simd
-def _both_ways(
-    count: int, last_done: int, own: tuple[Any, ...], points: Points
-) -> tuple[Any, Any, Any]:
-    ax = ay = az = _ZERO
-    for j in range(count):
-        dx, dy, dz, force = _pair(own, points, j)
-        force = force if np.int32(j) > np.int32(last_done) else _ZERO
-        pull, reaction = force * points.mass[j], force * own[3]
-        ax, ay, az = ax + pull * dx, ay + pull * dy, az + pull * dz
-        points.ax[j] -= reaction * dx
-        points.ay[j] -= reaction * dy
-        points.az[j] -= reaction * dz
-    return ax, ay, az
 
 
 @jit
@@ -180,10 +110,12 @@ def _on_neighbours(
         np.float32(SECTORS),
     )
     for j in range(count):
-        dx, dy, dz, force = _pair(own, points, j)
+        dx, dy, dz, force = far_pair(own, points, j)
         apart = abs(bins.sector[j] - sector)
         apart = max(min(apart, everywhere - apart), abs(bins.ring[j] - ring))
-        reaction = force * own[3] if (apart <= reach) | (bins.range[j] == everywhere) else _ZERO
+        reaction = (
+            force * own[3] if (apart <= reach) | (bins.range[j] == everywhere) else np.float32(0)
+        )
         points.ax[j] -= reaction * dx
         points.ay[j] -= reaction * dy
         points.az[j] -= reaction * dz

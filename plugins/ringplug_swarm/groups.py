@@ -4,18 +4,19 @@ Each sweeps a narrow range of distances from the star. Sorted by where those ran
 need only be tried against the few that follow it.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ringplug import Array, aligned_zeros, jit, simd
+from ringplug import Array, Team, aligned_zeros, blocks_in, in_parallel, jit, simd
 from ringplug.vectors import dot, norm, plus
 from ringplug_orbits import State, position_in, velocity_in
 from ringplug_swarm.bodies import Bodies
 
 Indices = NDArray[np.int64]
 NOBODY = -1
+_BLOCK = 256  # bodies
 
 
 class Groups(NamedTuple):
@@ -27,13 +28,24 @@ class Groups(NamedTuple):
     high: Array
     travel: Array  # how far from its place at the end it may have reached
     by_order: Array  # low, x, y and travel, sorted
+    partner: Indices  # by order: the first of those that follow it which it meets, or the count
+    team: Team
 
 
-def new_groups(room: int) -> Groups:
-    first, following, order = np.zeros((3, room), dtype=np.int64)
+def new_groups(room: int, team: Team) -> Groups:
+    first, following, order, partner = np.zeros((4, room), dtype=np.int64)
     low, high, travel = aligned_zeros(3, room)
     return Groups(
-        first, following, order, np.zeros(1, np.int64), low, high, travel, aligned_zeros(4, room)
+        first,
+        following,
+        order,
+        np.zeros(1, np.int64),
+        low,
+        high,
+        travel,
+        aligned_zeros(4, room),
+        partner,
+        team,
     )
 
 
@@ -58,22 +70,55 @@ def find_groups(bodies: Bodies, start: State, dt: float, collisions: bool, group
             groups.travel[k],
         )
         groups.first[k] = NOBODY
+    given = groups, bodies, start, dt, collisions
+    in_parallel(groups.team, _find_first_partners, blocks_in(count, _BLOCK), given)
     found = False
     for place in range(count):
-        i = groups.order[place]
-        high, x, y, travel = groups.high[i], xs[place], ys[place], travels[place]
-        other = np.uint64(place + 1)
-        while other < np.uint64(count) and lows[other] <= high:
-            if (xs[other] - x) ** 2 + (ys[other] - y) ** 2 <= (travel + travels[other]) ** 2:
-                j = groups.order[other]
-                matters = collisions or bodies.mass[i] or bodies.mass[j]
-                if matters and _meet(start, end, i, j, dt, max(bodies.reach[i], bodies.reach[j])):
-                    _unite(groups.first, i, j)
-                    found = True
-            other += np.uint64(1)
+        other = groups.partner[place]
+        while other < count:
+            _unite(groups.first, groups.order[place], groups.order[other])
+            found, other = True, _next_partner(place, other + 1, *given)
     if found:
         _link(count, groups)
     return found
+
+
+@jit
+def _find_first_partners(block: int, _: int, given: Any) -> None:
+    groups, count = given[0], given[1].frame.count
+    for place in range(block * _BLOCK, min((block + 1) * _BLOCK, count)):
+        groups.partner[place] = _next_partner(place, place + 1, *given)
+
+
+@jit
+def _next_partner(
+    place: int,
+    first: int,
+    groups: Groups,
+    bodies: Bodies,
+    start: State,
+    dt: float,
+    collisions: bool,
+) -> int:
+    lows, xs, ys, travels = (
+        groups.by_order[0],
+        groups.by_order[1],
+        groups.by_order[2],
+        groups.by_order[3],
+    )
+    count, i, other = bodies.frame.count, groups.order[place], np.uint64(first)
+    high, x, y, travel = groups.high[i], xs[place], ys[place], travels[place]
+    while other < np.uint64(count) and lows[other] <= high:
+        if (xs[other] - x) ** 2 + (ys[other] - y) ** 2 <= (travel + travels[other]) ** 2:
+            j = groups.order[other]
+            matters, reach = (
+                collisions or bodies.mass[i] or bodies.mass[j],
+                max(bodies.reach[i], bodies.reach[j]),
+            )
+            if matters and _meet(start, bodies.state, i, j, dt, reach):
+                return np.int64(other)
+        other += np.uint64(1)
+    return count
 
 
 @simd

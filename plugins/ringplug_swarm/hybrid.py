@@ -8,10 +8,11 @@ import pydantic
 import ringplug
 from ringplug import LENGTH, MASS, Array, Call, Context, Particles, SetupError, Sim, jit, parameter
 from ringplug.vectors import plus, scaled, velocity_of
+from ringplug_gravity import DirectSum, new_direct_sum
 from ringplug_orbits import require_plain_gravity
 from ringplug_swarm.bodies import Bodies, load, momentum_of, new_bodies, shift, store
 from ringplug_swarm.drift import Drifter, drift, new_drifter
-from ringplug_swarm.far_field import Neighbourhood, Points, far_field, new_neighbourhood, new_points
+from ringplug_swarm.far_field import Neighbourhood, far_field, new_neighbourhood
 
 _ROOM_FOR_FRAGMENTS = 2048  # that one step may make
 _MAX_CUTS = 12
@@ -83,12 +84,13 @@ class Hybrid(ringplug.Integrator, ringplug.CollisionSearch):
         neighbours = new_neighbourhood(
             room, self.neighbour_mass or 0.0, *self.neighbour_range or (0.0, 0.0)
         )
-        bodies, drifter = new_bodies(room, self.hill_radii), new_drifter(room, self.collisions)
+        bodies = new_bodies(room, self.hill_radii)
+        drifter = new_drifter(room, self.collisions, context.team)
         return Call(
             hybrid_step,
             bodies,
             drifter,
-            new_points(room),
+            new_direct_sum(context, room),
             neighbours,
             context.field("hill_distance"),
             self.collisions and not context.find(ringplug.CollisionRule),
@@ -104,7 +106,7 @@ def hybrid_step(
     sim: Sim,
     bodies: Bodies,
     drifter: Drifter,
-    points: Points,
+    direct: DirectSum,
     neighbours: Neighbourhood,
     hill_distance: Array,
     may_halt: bool,
@@ -119,7 +121,7 @@ def hybrid_step(
         load(particles, sim, bodies, hill_distance)
         drift(sim, bodies, drifter, span / 2)
         _jump(bodies, span / 2)
-        _kick(sim, bodies, points, neighbours, span)
+        _kick(sim, bodies, direct, neighbours, span)
         _jump(bodies, span / 2)
         drift(sim, bodies, drifter, span / 2)
         store(ringplug.particles_of(sim), bodies)
@@ -150,7 +152,9 @@ def _jump(bodies: Bodies, dt: float) -> None:
 
 
 @jit
-def _kick(sim: Sim, bodies: Bodies, points: Points, neighbours: Neighbourhood, dt: float) -> None:
+def _kick(
+    sim: Sim, bodies: Bodies, direct: DirectSum, neighbours: Neighbourhood, dt: float
+) -> None:
     particles, frame, state = ringplug.particles_of(sim), bodies.frame, bodies.state
     store(particles, bodies)
     ringplug.apply_forces(sim)
@@ -161,7 +165,8 @@ def _kick(sim: Sim, bodies: Bodies, points: Points, neighbours: Neighbourhood, d
         p = particles[k + 1]
         net = plus(net, bodies.mass[k] / frame.mass, (p.ax, p.ay, p.az))
     frame.vx, frame.vy, frame.vz = plus(velocity_of(frame), dt, net)
-    unit = far_field(bodies, active - 1, sim.G, points, neighbours) if frame.count else 0.0
+    unit = far_field(bodies, active - 1, sim.G, direct, neighbours) if frame.count else 0.0
+    points = direct.points
     for k in range(frame.count):
         p = particles[k + 1]
         state.vx[k] += dt * (unit * points.ax[k] + p.ax - net[0])

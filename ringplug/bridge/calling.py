@@ -1,11 +1,11 @@
 """Compiled calls of the kernels in a model's table, and of the callbacks that it displaced."""
 
 from ringplug.bridge.entries import FAILED, REBUILD
-from ringplug.bridge.intrinsics import call_int, call_void, clock, record_address
 from ringplug.bridge.layout import Sim, Slot
 from ringplug.bridge.tables import Helper, Request, Stage, Tables
 from ringplug.bridge.upkeep import ask
 from ringplug.kernels.compiled import jit
+from ringplug.kernels.machine import call_int, call_void, clock, record_address
 
 # Reading the clock costs as much as a small force, so only some steps are timed.
 TIMED_EVERY = 31

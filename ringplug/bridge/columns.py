@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ringplug.bridge.intrinsics import array_at
 from ringplug.bridge.layout import Particles
 from ringplug.bridge.tables import Tables
 from ringplug.declare.fields import Combine
 from ringplug.kernels.compiled import jit
+from ringplug.kernels.machine import array_at
 
 Masses = tuple[float, float]
 

@@ -8,7 +8,7 @@ from ringplug.bridge.calling import calls_in, run_call
 from ringplug.bridge.columns import follow_mass
 from ringplug.bridge.energy import energy_among, kinetic_energy, mutual_energy
 from ringplug.bridge.entries import FAILED, NO_ANSWER
-from ringplug.bridge.intrinsics import array_at, call_resolver, record_address
+from ringplug.bridge.intrinsics import call_resolver
 from ringplug.bridge.kernel_api import (
     KEEP_BOTH,
     REMOVE_BOTH,
@@ -32,6 +32,7 @@ from ringplug.bridge.tables import NOBODY, Request, Stage, Tables
 from ringplug.bridge.upkeep import ask, catch_up, cover_rows, felt_count, state_is_finite
 from ringplug.declare.errors import SetupError
 from ringplug.kernels.compiled import jit
+from ringplug.kernels.machine import array_at, record_address
 from ringplug.kernels.vectors import plus, position_of, scaled, velocity_of
 
 

@@ -10,7 +10,6 @@ from ringplug.bridge.calling import (
 )
 from ringplug.bridge.columns import remove_row
 from ringplug.bridge.entries import FAILED
-from ringplug.bridge.intrinsics import call_void, clock, record_address
 from ringplug.bridge.kernel_api import clear_accelerations, particles_of
 from ringplug.bridge.layout import (
     PARTICLE,
@@ -29,12 +28,14 @@ from ringplug.bridge.upkeep import (
     catch_up,
     cover_rows,
     error_is_queued,
+    fold_into_box,
     notice_settings,
     reclaim_slots,
     state_is_finite,
 )
 from ringplug.declare.errors import SetupError
 from ringplug.kernels.compiled import jit
+from ringplug.kernels.machine import call_void, clock, record_address
 
 # Plugins' results are checked at once. This catches what REBOUND's own arithmetic may do.
 _STATE_CHECKED_EVERY = 32
@@ -120,14 +121,29 @@ def on_post_step(particles: Particles, sim: Sim, _: int, tables: Tables) -> None
     call_foreign(sim, tables, Slot.POST_STEP)
     if sim.t == tables.control.last_time:  # an adaptive integrator rejected the step
         return
+    culprit = _operate(sim, tables)
+    far = fold_into_box(particles_of(sim), sim)  # even after a failure, as the boundary comes next
+    if culprit != NOBODY or (far and not state_is_finite(particles_of(sim))):
+        tables.control.current_call = culprit
+        raise FloatingPointError("a particle's state is not finite")
+    if far:
+        raise FloatingPointError(
+            "a particle has crossed the box over 10,000 times in one step, so the state has blown "
+            "up. Check the units, sim.dt and sim.softening"
+        )
+
+
+@jit
+def _operate(sim: Sim, tables: Tables) -> int:
+    """Return the call that has left a particle not finite, or NOBODY."""
     sim.did_modify_particles = False
     for index in calls_in(tables, Stage.OPERATE, Stage.OPERATE):
         if not catch_up(sim, tables) or run_call(sim, tables, index, 0) == FAILED:
-            return
+            return NOBODY
         if not state_is_finite(particles_of(sim)):
-            tables.control.current_call = index
-            raise FloatingPointError("a particle's state is not finite")
+            return index
     tables.control.modified = sim.did_modify_particles
+    return NOBODY
 
 
 @jit
@@ -169,7 +185,7 @@ def on_heartbeat(particles: Particles, sim: Sim, _: int, tables: Tables) -> None
     control = tables.control
     starting = sim.steps_done == control.last_step
     stepped = not starting and sim.t != control.last_time
-    control.last_step, control.last_time = sim.steps_done, sim.t
+    step_start, control.last_step, control.last_time = control.last_time, sim.steps_done, sim.t
     sim.did_modify_particles |= control.modified
     control.modified = control.in_forces = control.meddled = False
     control.current_call = NOBODY  # a failure may have left these set
@@ -178,7 +194,9 @@ def on_heartbeat(particles: Particles, sim: Sim, _: int, tables: Tables) -> None
     if stepped and len(calls_in(tables, Stage.SEARCH, Stage.SEARCH)) and not control.failed:
         reclaim_slots(sim, tables)
         if catch_up(sim, tables):
+            control.search_step, control.search_time = sim.steps_done, step_start
             run_stages(sim, tables, Stage.SEARCH, Stage.SEARCH)
+            control.search_time = sim.t
     if control.promotions:
         ask(tables, Request.PROMOTE)
     call_foreign(sim, tables, Slot.HEARTBEAT)

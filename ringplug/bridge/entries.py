@@ -18,7 +18,6 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
-from ringplug.bridge.intrinsics import STATUS, WORD, make_array
 from ringplug.bridge.layout import (
     CONTACT,
     PARTICLE,
@@ -28,7 +27,9 @@ from ringplug.bridge.layout import (
 )
 from ringplug.bridge.packing import pack, unpack
 from ringplug.kernels.compiled import Call
-from ringplug.kernels.fingerprint import fingerprint
+from ringplug.kernels.fingerprint import cached_c_function, fingerprint
+from ringplug.kernels.machine import STATUS, WORD, make_array
+from ringplug.kernels.parallel import lower_loop
 
 FAILED = -1
 REBUILD = -2
@@ -36,6 +37,7 @@ NO_ANSWER = -3  # from a collision rule that returns None
 ENTRY = ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_int64] * 4)
 REPORT = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.py_object)
 
+_SIGNATURE = numba.int32(*[numba.int64] * 4)
 _PARTICLES = types.Array(numba.from_dtype(PARTICLE), 1, "C")
 _SIMULATION = numba.from_dtype(SIMULATION)
 
@@ -70,6 +72,20 @@ class Entry:
         return int(ENTRY(self.address)(sim, self.arguments, 0, report))
 
 
+def run_once(call: Call, sim: int) -> None:
+    """Outside a step, from Python. The kernel's exception is raised."""
+    errors: list[BaseException] = []
+
+    def note(error: BaseException) -> int:
+        errors.append(error)
+        return FAILED
+
+    report = REPORT(note)
+    Entry(call)(sim, address_of(report))
+    if errors:
+        raise errors[0]
+
+
 def _interpreted(call: Call, extra: Extra) -> Callable[[int, int, int, int], int]:
     # Views are slow to make, and stay good until the particles move or change in number.
     views: dict[Any, Any] = {}
@@ -101,18 +117,11 @@ def _template(sim: int, arguments: int, extra: int, report: int) -> int:
     return invoke(sim, arguments, extra, report)
 
 
-_loaded: dict[str, Any] = {}  # machine code lives as long as the process in any case
-
-
 def _compiled(kernel: Any, extra: Extra, kind: Any) -> int:
+    # A copy with its own globals, since numba cannot cache a closure over a function.
+    scope = {"__name__": __name__, "invoke": _invoker(kernel, extra, kind)}
     name = f"{kernel.__name__.strip('<>')}_{_digest(kernel, extra, kind)}"
-    if name not in _loaded:
-        # A copy with its own globals, since numba cannot cache a closure over a function.
-        scope = {"__name__": __name__, "invoke": _invoker(kernel, extra, kind)}
-        function = FunctionType(_template.__code__, scope, name)
-        function.__qualname__ = name
-        _loaded[name] = numba.cfunc(numba.int32(*[numba.int64] * 4), cache=True)(function)
-    return int(_loaded[name].address)
+    return cached_c_function(FunctionType(_template.__code__, scope), _SIGNATURE, name)
 
 
 @lru_cache(maxsize=64)
@@ -122,7 +131,7 @@ def _digest(kernel: Any, extra: Extra, kind: Any) -> str:
 
 @cache
 def _own_digest() -> str:
-    return fingerprint(_call_guarded, _leading_arguments, unpack, numba.__version__)
+    return fingerprint(_call_guarded, _leading_arguments, unpack, lower_loop, numba.__version__)
 
 
 def _invoker(kernel: Any, extra: Extra, kind: Any) -> Any:

@@ -6,14 +6,10 @@ import numpy as np
 
 from ringplug.bridge.energy import energy_among
 from ringplug.bridge.intrinsics import (
-    array_at,
     call_real,
     call_resolver,
-    call_void,
-    prefetch,
     reb_add_particle,
     reb_remove_particle,
-    record_address,
 )
 from ringplug.bridge.layout import (
     CONTACT,
@@ -26,6 +22,7 @@ from ringplug.bridge.layout import (
     Slot,
 )
 from ringplug.kernels.compiled import jit
+from ringplug.kernels.machine import array_at, call_void, prefetch, record_address
 from ringplug.kernels.vectors import Vector
 
 # What a collision rule returns. They are REBOUND's own codes.
@@ -141,16 +138,19 @@ def new_contacts(count: int) -> Any:
 @jit
 def resolve_contacts(sim: Sim, contacts: Any) -> None:
     """For collision searches: hand each contact to the rule, and remove whom it says."""
+    # They stand in for REBOUND's own list, which a swept search's dispatcher takes all at once.
+    own_list, sim.collisions, sim.N_collisions = sim.collisions, contacts.ctypes.data, len(contacts)
     for index in range(len(contacts)):
         contact, soon = contacts[index], contacts[min(index + _LOOK_AHEAD, len(contacts) - 1)]
         for particle in (soon.i, soon.j):
             for offset in (0, _PARTICLE_SIZE // 2, _PARTICLE_SIZE - 32):
                 prefetch(sim.particles + particle * _PARTICLE_SIZE + offset)
-        if contact.i < 0 or sim.status == STATUS_ERROR:
+        if contact.i < 0 or sim.status == STATUS_ERROR or not sim.N_collisions:
             continue
         outcome = resolve_contact(sim, contact)
         if outcome != KEEP_BOTH:
             remove_as_told(sim, contact, outcome, contacts[index + 1 :])
+    sim.collisions, sim.N_collisions = own_list, 0
 
 
 @jit

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import rebound
 from rebound.integrator import Integrator, IntegratorConfiguration
-from rebound.simulation import COLLISIONS, GRAVITIES, CollisionS
+from rebound.simulation import BOUNDARIES, COLLISIONS, GRAVITIES, CollisionS
 from rebound.vectors import Vec6d
 
 from ringplug.declare.fields import PARTICLE_COLUMNS
@@ -56,7 +56,7 @@ SIMULATION = _record(
     | _fields(rebound.Simulation, "f8", "minimum_collision_velocity collisions_plog energy_offset")
     | _fields(rebound.Simulation, "f8", "_megno_Ys _megno_initial_t")
     | _fields(rebound.Simulation, "i8", "_pre_timestep_modifications _post_timestep_modifications")
-    | _fields(rebound.Simulation, "i4", "track_energy_offset _boundary")
+    | _fields(rebound.Simulation, "i4", "track_energy_offset _boundary gravity_ignore")
     | _fields(rebound.Simulation, "i4", "N_ghost_x N_ghost_y N_ghost_z testparticle_type")
     | _fields(rebound.Simulation, "i4", "is_synchronized did_modify_particles _status _gravity")
     | _fields(rebound.Simulation, "i4", "force_is_velocity_dependent _collision")
@@ -83,6 +83,7 @@ STATUS_COLLISION = 7
 MESSAGE_QUEUE_LENGTH = 10
 MESSAGE_LENGTH = 250
 CUSTOM_GRAVITY = GRAVITIES["custom"]
+WRAPPING_BOUNDARIES = BOUNDARIES["periodic"], BOUNDARIES["shear"]
 DIRECT_SEARCH = COLLISIONS["direct"]
 TREE_SEARCH = COLLISIONS["tree"]
 LINE_TREE_SEARCH = COLLISIONS["linetree"]

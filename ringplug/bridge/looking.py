@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ringplug.bridge.intrinsics import array_at, call_void, record_address
 from ringplug.bridge.layout import PARTICLE, Particles, Sim, Slot
 from ringplug.bridge.schemes import Family
 from ringplug.bridge.tables import Tables
 from ringplug.bridge.upkeep import catch_up
 from ringplug.kernels.compiled import jit
+from ringplug.kernels.machine import array_at, call_void, record_address
 
 _WORDS = PARTICLE.itemsize // 8
 

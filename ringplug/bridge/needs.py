@@ -29,6 +29,7 @@ class StagedCall(NamedTuple):
     call: Call
     looks: bool  # at the particles between steps
     declared: tuple[str, ...]  # its plugin's parameters and the fields, for hints
+    sweeps: bool  # a search of the whole step
 
 
 class Needs(NamedTuple):
@@ -84,17 +85,17 @@ def needs_of(
             helpers[Helper.VARY] = variations.vary_forces
         if sim._calculate_megno and name == "whfast":
             helpers[Helper.MEGNO] = variations.add_forces_to_megno
-    if Stage.OPERATE in stages:
+    if Stage.OPERATE in stages or (sim.boundary in ("periodic", "shear") and not hidden):
         dispatchers[Slot.POST_STEP] = dispatch.on_post_step
     if has_fields or stages & {Stage.STEP, Stage.SEARCH, Stage.COLLIDE}:
-        dispatchers[Slot.COLLISION] = _contact_dispatcher(sim, has_rule=Stage.COLLIDE in stages)
+        dispatchers[Slot.COLLISION] = _contact_dispatcher(sim, calls)
     return Needs(dispatchers, helpers, kicks)
 
 
-def _contact_dispatcher(sim: rebound.Simulation, *, has_rule: bool) -> Kernel:
-    if not has_rule:
+def _contact_dispatcher(sim: rebound.Simulation, calls: Sequence[StagedCall]) -> Kernel:
+    if not any(each.stage is Stage.COLLIDE for each in calls):
         careful = sim.track_energy_offset and sim.collision == "none"
-    elif sim.collision in ("line", "linetree"):
+    elif sim.collision in ("line", "linetree") or any(each.sweeps for each in calls):
         return swept.on_swept_contact
     else:
         careful = (

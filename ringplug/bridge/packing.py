@@ -13,9 +13,9 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numpy.typing import NDArray
 
-from ringplug.bridge.intrinsics import make_array
 from ringplug.bridge.layout import address_of
 from ringplug.kernels.compiled import is_compiled
+from ringplug.kernels.machine import make_array
 
 _DRAWS = ("next_uint64", "next_uint32", "next_double")
 

@@ -1,4 +1,4 @@
-"""The contacts of REBOUND's line searches, each at its first touch, and the earliest first."""
+"""The contacts of a search along lines, each at its first touch, and the earliest first."""
 
 from math import sqrt
 from typing import Any
@@ -7,12 +7,12 @@ import numpy as np
 
 from ringplug.bridge.contacts import deliver_with_care, is_wanted
 from ringplug.bridge.entries import FAILED
-from ringplug.bridge.intrinsics import array_at, record_address
 from ringplug.bridge.kernel_api import KEEP_BOTH, particles_of, remove_as_told
 from ringplug.bridge.layout import CONTACT, LINE_TREE_SEARCH, Contact, Particles, Sim
 from ringplug.bridge.tables import Tables
 from ringplug.bridge.upkeep import catch_up
 from ringplug.kernels.compiled import jit
+from ringplug.kernels.machine import array_at, record_address
 from ringplug.kernels.vectors import dot, plus, position_of, scaled, velocity_of
 
 

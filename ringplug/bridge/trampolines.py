@@ -14,8 +14,9 @@ from llvmlite import ir
 from numba.core.compiler_lock import global_compiler_lock
 
 from ringplug.bridge.entries import Entry
-from ringplug.bridge.intrinsics import CONTACT_STRUCT, STATUS, STRUCTS_ON_STACK, WORD
+from ringplug.bridge.intrinsics import CONTACT_STRUCT, STRUCTS_ON_STACK
 from ringplug.bridge.layout import Slot
+from ringplug.kernels.machine import STATUS, WORD
 
 _idle: list["Trampolines"] = []
 

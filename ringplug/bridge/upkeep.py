@@ -3,12 +3,19 @@
 import numpy as np
 
 from ringplug.bridge.columns import append_rows
-from ringplug.bridge.intrinsics import array_at, call_int, record_address
-from ringplug.bridge.layout import CUSTOM_GRAVITY, MESSAGE_QUEUE_LENGTH, Particles, Sim
+from ringplug.bridge.layout import (
+    CUSTOM_GRAVITY,
+    MESSAGE_QUEUE_LENGTH,
+    WRAPPING_BOUNDARIES,
+    Particles,
+    Sim,
+)
 from ringplug.bridge.tables import Request, Tables
 from ringplug.kernels.compiled import jit
+from ringplug.kernels.machine import array_at, call_int, record_address
 
 _ERROR_MARK = ord("e")
+_FARTHEST = 10_000  # boxes
 
 
 @jit
@@ -87,6 +94,19 @@ def state_is_finite(particles: Particles) -> bool:
         p = particles[i]
         total += p.x + p.y + p.z + p.vx + p.vy + p.vz + p.m + p.r
     return bool(np.isfinite(total))
+
+
+@jit
+def fold_into_box(particles: Particles, sim: Sim) -> bool:
+    """Whether any was so far out that REBOUND, which goes back a box at a time, would hang."""
+    far, side = False, sim.root_size
+    limit = _FARTHEST * side * max(sim.N_root_x, sim.N_root_y, sim.N_root_z)
+    for i in range(len(particles) if sim.boundary in WRAPPING_BOUNDARIES and limit > 0 else 0):
+        p = particles[i]
+        if (abs(p.x) > limit) | (abs(p.y) > limit) | (abs(p.z) > limit):
+            p.x, p.y, p.z = np.fmod(p.x, side), np.fmod(p.y, side), np.fmod(p.z, side)
+            far = True
+    return far
 
 
 @jit

@@ -3,12 +3,12 @@
 import numpy as np
 
 from ringplug.bridge.calling import run_stages
-from ringplug.bridge.intrinsics import array_at
 from ringplug.bridge.kernel_api import clear_accelerations
 from ringplug.bridge.layout import PARTICLE, VARIATION, Particles, Sim
 from ringplug.bridge.tables import Stage, Tables
 from ringplug.declare.errors import SetupError
 from ringplug.kernels.compiled import Array, jit
+from ringplug.kernels.machine import array_at
 from ringplug.kernels.vectors import dot, norm, plus, position_of, row_of, set_row, velocity_of
 
 # Of the system's size: short beside the orbit of a planet's moon, and far above round-off.

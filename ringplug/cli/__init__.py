@@ -61,6 +61,10 @@ def _parser() -> argparse.ArgumentParser:
     sweep.add_argument(
         "--output", type=Path, metavar="DIR", required=True, help="new, or of this sweep so far"
     )
+    for each in (run, resume):
+        each.add_argument(
+            "--threads", type=int, metavar="N", help="default: one for each core; no result changes"
+        )
     for each in (run, resume, sweep):
         each.add_argument("--json", action="store_true", help="print the summary as JSON")
 

@@ -19,22 +19,25 @@ from ringplug.experiments.scenario import (
     finish_stored_run,
     scenario_named,
 )
+from ringplug.kernels.cores import threads_by_default
 from ringplug.runs.storage.checkpoint import CHECKPOINT
 
 
-def run(scenario: str, settings: list[str], output: Path | None, json: bool) -> None:
+def run(
+    scenario: str, settings: list[str], output: Path | None, json: bool, threads: int | None
+) -> None:
     values = {name: value_of(text) for name, text in split_settings(settings).items()}
     experiment = scenario_named(scenario)(**values)
     if output is None and not json:
         candidates = (Path("runs", f"{scenario}-{number}") for number in itertools.count(1))
         output = next(each for each in candidates if not each.exists())
-    with _running(output):
+    with threads_by_default(threads), _running(output):
         outcome = experiment.run(output)
     _report(outcome.summary, experiment.expected(), output, outcome.figure_files, json)
 
 
-def resume(folder: Path, until: str | None, json: bool) -> None:
-    with _running(folder):
+def resume(folder: Path, until: str | None, json: bool, threads: int | None) -> None:
+    with threads_by_default(threads), _running(folder):
         finished = finish_stored_run(folder, until)
     if isinstance(finished, Outcome):
         _report(finished.summary, finished.scenario.expected(), folder, finished.figure_files, json)

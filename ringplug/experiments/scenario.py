@@ -13,6 +13,7 @@ from ringplug.declare.errors import ParameterError, SetupError, StorageError, su
 from ringplug.declare.parameters import as_data
 from ringplug.experiments.figures import save
 from ringplug.handle import Model, resume
+from ringplug.kernels.cores import threads_by_default
 
 if TYPE_CHECKING:
     import xarray
@@ -62,10 +63,15 @@ class Scenario(Command):
         return {}
 
     def run(
-        self, output: str | os.PathLike[str] | None = None, *, progress: bool = True
+        self,
+        output: str | os.PathLike[str] | None = None,
+        *,
+        progress: bool = True,
+        threads: int | None = None,
     ) -> "Outcome":
         """Run the experiment. With ``output`` it can be resumed, and its figures are saved."""
-        model = _returned(self.build(), self, "build", Model)
+        with threads_by_default(threads):
+            model = _returned(self.build(), self, "build", Model)
         model.metadata[_METADATA_KEY] = {
             "name": self.label(),
             "parameters": as_data(self),

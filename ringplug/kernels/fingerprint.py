@@ -1,4 +1,4 @@
-"""A digest of everything that compiled code depends on, which names it in the disk cache.
+"""The disk cache, in which code is named by a digest of everything that it depends on.
 
 numba's own cache looks only at the date of one source file. It would miss an edited helper in
 another file, or a changed global that was frozen into the code, and run stale physics.
@@ -12,6 +12,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 from weakref import WeakKeyDictionary
 
+import numba
 import numpy as np
 from numba.core import types
 
@@ -25,11 +26,23 @@ _LIBRARIES = frozenset({"builtins", "cmath", "llvmlite", "math", "numba", "numpy
 
 _first_seen: "WeakKeyDictionary[Any, str]" = WeakKeyDictionary()
 
+_loaded: dict[str, Any] = {}  # machine code lives as long as the process in any case
+
 Seen = dict[FunctionType, str]
 
 
 def fingerprint(*things: Any) -> str:
     return _digest(_parts(things, {}))
+
+
+def cached_c_function(function: Any, signature: Any, name: str | None = None) -> int:
+    """Its address. ``name`` must tell it from any other code, as its fingerprint does."""
+    name = name or f"{function.__name__}_{fingerprint(function, signature)}"
+    if name not in _loaded:
+        copy = FunctionType(function.__code__, function.__globals__, name)
+        copy.__qualname__ = name
+        _loaded[name] = numba.cfunc(signature, cache=True, error_model="numpy")(copy)
+    return int(_loaded[name].address)
 
 
 def _digest(parts: Iterator[str]) -> str:

@@ -13,6 +13,7 @@ from ringplug.bridge.layout import Slot
 from ringplug.bridge.snapshots import users_odes
 from ringplug.declare.errors import SetupError
 from ringplug.declare.fields import Field
+from ringplug.kernels.cores import thread_count
 from ringplug.model.context import Binding, Context, Memory
 from ringplug.model.fields import Fields
 from ringplug.model.fit import check_calls, check_fit
@@ -26,7 +27,12 @@ class Assembly:
     """It acts from `start` until `stop`, and the simulation keeps it alive in between."""
 
     def __init__(
-        self, sim: rebound.Simulation, plugins: Sequence[Plugin], *, compiled: bool = True
+        self,
+        sim: rebound.Simulation,
+        plugins: Sequence[Plugin],
+        *,
+        compiled: bool = True,
+        threads: int | None = None,
     ) -> None:
         if not isinstance(sim, rebound.Simulation):
             raise SetupError(f"The first argument must be a rebound.Simulation, not {sim!r}.")
@@ -39,6 +45,7 @@ class Assembly:
         self.sim = sim
         self.plugins = tuple(plugin.converted(sim) for plugin in plugins)
         self.compiled = compiled
+        self.threads = thread_count(threads)
         self._units = sim.units
         self.walltime_at_start = sim.walltime
         self.memories = [Memory() for _ in plugins]
@@ -104,7 +111,9 @@ class Assembly:
 
     def _new_binding(self) -> Binding:
         user_forces = bool(self.connection.slots.foreign(Slot.FORCES))
-        binding = Binding(self.sim, self.plugins, self.memories, self.fields, user_forces)
+        binding = Binding(
+            self.sim, self.plugins, self.memories, self.fields, self.threads, user_forces
+        )
         for plugin in self.plugins:
             if isinstance(plugin, Integrator):
                 binding.integrator, binding.absorbed = plugin.title, plugin.absorbs

@@ -1,5 +1,6 @@
 """What a plugin sees of the model that it is attached to."""
 
+import ctypes
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -8,10 +9,13 @@ import numpy as np
 import rebound
 from numpy.typing import ArrayLike, NDArray
 
+from ringplug.bridge.entries import run_once
 from ringplug.bridge.layout import Particles, particle_view, sim_view
 from ringplug.declare.errors import SetupError
 from ringplug.declare.parameters import Declared, to_number
 from ringplug.declare.units import Dimension
+from ringplug.kernels.compiled import Call
+from ringplug.kernels.parallel import Team, team_of
 from ringplug.kernels.vectors import Vector
 from ringplug.model.body import THE_FIRST, Z_AXIS, Body, axes_about, find_particle, has_body
 from ringplug.model.fields import Fields
@@ -38,6 +42,7 @@ class Binding:
     plugins: Sequence[Titled]
     memories: Sequence["Memory"]
     fields: Fields
+    threads: int
     user_forces: bool = False
     integrator: str | None = None  # the title of an integrator plugin
     absorbed: tuple[str, ...] = ()
@@ -85,6 +90,11 @@ class Context:
     def integrator(self) -> str:
         """The title of the integrator plugin, or else the name of REBOUND's integrator."""
         return self._binding.integrator or str(self.sim.integrator)
+
+    @property
+    def team(self) -> Team:
+        """The model's threads, as the argument that `in_parallel` needs."""
+        return team_of(self._binding.threads)
 
     @property
     def user_forces(self) -> bool:
@@ -136,6 +146,10 @@ class Context:
             self._binding.shared[make] = make(self)
         result: Shared = self._binding.shared[make]
         return result
+
+    def run(self, call: Call) -> None:
+        """Run a kernel now, as for a diagnostic. Unlike a bare `jit` function, it is cached."""
+        run_once(call, ctypes.addressof(self.sim))
 
     def follow_particles(self) -> None:
         """Have the calls built anew after every addition or removal, if they hold indices."""

@@ -80,6 +80,14 @@ class Operator(Plugin):
 
 
 class CollisionSearch(Plugin):
+    @property
+    def sweeps(self) -> bool:
+        """Whether it lists all that met during the step, on straight paths, as "line" does.
+
+        A rule then gets each contact at its first touch, and the earliest first.
+        """
+        return False
+
     @abstractmethod
     def search(self, context: Context) -> Call | None:
         """The kernel lists contacts in `new_contacts`, and passes them to `resolve_contacts`.

@@ -86,4 +86,5 @@ def calls_of(plugin: Plugin, position: int, context: Context) -> Iterator[Staged
             looks = role in (Operator, CollisionSearch, CollisionRule) or (
                 role is Monitor and isinstance(plugin, Monitor) and plugin.needs_particles
             )
-            yield StagedCall(stage, position, plugin.title, call, looks, declared)
+            sweeps = isinstance(plugin, CollisionSearch) and plugin.sweeps
+            yield StagedCall(stage, position, plugin.title, call, looks, declared, sweeps)

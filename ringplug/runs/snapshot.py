@@ -73,13 +73,13 @@ def capture(assembly: Assembly) -> Snapshot:
 
 
 def restore(
-    snapshot: Snapshot, sim: rebound.Simulation, plugins: Sequence[Plugin], *, compiled: bool = True
+    snapshot: Snapshot, sim: rebound.Simulation, plugins: Sequence[Plugin], *, compiled: bool = True, threads: int | None = None
 ) -> Assembly:
     """Set ``plugins`` to work on ``sim``, which was made from the snapshot's bytes."""
     model, arrays = snapshot.model, snapshot.arrays
     snapshots.restore_stock_callbacks(sim, model.callbacks)
     snapshots.restore_settings(sim, model.settings)
-    assembly = Assembly(sim, plugins, compiled=compiled)
+    assembly = Assembly(sim, plugins, compiled=compiled, threads=threads)
     assembly.ode_values = model.odes
     fields = map(_field, model.fields)
     assembly.restore_fields([(f, arrays[f"fields/{f.name}"]) for f in fields], model.next_id)

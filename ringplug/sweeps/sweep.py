@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import cloudpickle
 
 from ringplug.declare.errors import ParameterError
+from ringplug.kernels.cores import usable_cores
 from ringplug.runs.progress import Progress
 from ringplug.sweeps import ledger, pools
 from ringplug.sweeps.cases import Case, cases_of
@@ -81,8 +82,7 @@ def sweep(
 
 def _worker_count(workers: Any, scheduler: Any) -> int:
     if workers is None:
-        usable = getattr(os, "sched_getaffinity", None)
-        return len(usable(0)) if usable else os.cpu_count() or 1
+        return usable_cores()
     if scheduler is not None:
         raise ParameterError("Give workers or scheduler, but not both.")
     if not (isinstance(workers, int) and 1 <= workers <= MAX_WORKERS):

@@ -21,6 +21,8 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from ringplug.kernels.cores import threads_by_default
+
 Answer = dict[str, Any]  # status, and then summary and warnings, or error
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -106,7 +108,7 @@ def _answer(function: bytes, case: bytes, seed: int) -> str:
         run, arguments = _loaded(function), cloudpickle.loads(case)
         random.seed(seed)
         np.random.seed(seed)  # noqa: NPY002 (for a function that uses the global generators)
-        with warnings.catch_warnings(record=True) as caught:
+        with warnings.catch_warnings(record=True) as caught, threads_by_default(1):
             result = run(**arguments)
         summary = dict(result) if isinstance(result, Mapping) else {"result": result}
         said = " ".join(dict.fromkeys(str(each.message) for each in caught))

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from ringplug.bridge.layout import particle_view
 from ringplug.declare.errors import SetupError
 from ringplug.handle import Model, attach, resume
+from ringplug.kernels.pool import sharing_every_loop
 from ringplug.model.roles import CollisionRule, CollisionSearch, Integrator, Plugin
 from ringplug.runs.snapshot import capture, parameters_of
 from ringplug.testing.modes import Mode, integrator_modes
@@ -92,6 +93,13 @@ class Conformance:
         for each in (model, twin):
             each.run(end, progress=False)
         _assert_same(twin, model)
+
+    def test_threads_change_no_bit(self) -> None:
+        alone, together = self._model(threads=1), self._model(threads=3)
+        with sharing_every_loop():
+            for model in (alone, together):
+                model.run(self._time(model, 0.3), progress=False)
+        _assert_same(together, alone)
 
     def test_compiled_equals_plain_python(self) -> None:
         compiled, plain = self._model(), self._model(compiled=False)
@@ -193,9 +201,9 @@ class Conformance:
             ends.append(dict(zip(model.fields["id"].tolist(), _state(sim), strict=True)))
         return np.array([ends[0][key] - ends[1].get(key, 0.0) for key in ends[0]])
 
-    def _model(self, *, compiled: bool = True) -> Model:
+    def _model(self, **options: Any) -> Model:
         sim = self.simulation()
-        return attach(sim, *self.plugins(sim), compiled=compiled)
+        return attach(sim, *self.plugins(sim), **options)
 
     def _time(self, model: Model, share: float) -> float:
         """The time after that share of the steps."""

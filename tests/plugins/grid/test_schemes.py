@@ -7,7 +7,9 @@ import scipy.sparse.linalg
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ringplug.kernels.parallel import team_of
 from ringplug_grid import set_fluid
+from ringplug_grid.bands import new_bands
 from ringplug_grid.diffusion import diffuse_implicitly
 from tests.plugins.grid import plain
 from tests.plugins.grid.support import in_sheet, mesh_and_fluid
@@ -63,5 +65,5 @@ def test_gauss_seidel_equals_a_sparse_solve(seed, x, y):
     expected = scipy.sparse.linalg.spsolve(
         (scipy.sparse.eye(216) - laplacian).tocsr(), values.ravel()
     )
-    diffuse_implicitly(values, (x, y), np.zeros((14, 20)))
+    diffuse_implicitly(values, (x, y), np.zeros((14, 20)), new_bands(team_of(2), 12))
     np.testing.assert_allclose(values.ravel(), expected, rtol=0, atol=1e-11)

@@ -10,7 +10,7 @@ from math import pi, sqrt
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
-from ringplug_sheet.fft import Floats
+from ringplug_gravity.pairs import Floats
 
 #: The standard deviation of the blur. A smaller one would show the mesh in the force.
 BLUR = 0.95

@@ -42,7 +42,7 @@ def fit_slab(
     for i in range(len(particles)):
         z = particles[i].z
         lowest, highest = min(lowest, z), max(highest, z)
-        layer = min(max(z / cell + 0.5 + REACH, 0.0), 2.0 * REACH)
+        layer = min(max(z * (1 / cell) + 0.5 + REACH, 0.0), 2.0 * REACH)
         tally[int(layer)] += particles[i].m + mean_mass  # light particles count too
     strays = _STRAYS * tally.sum()
     bottom, top = _first_beyond(tally, strays) - REACH, REACH - _first_beyond(tally[::-1], strays)
@@ -68,7 +68,7 @@ def _first_beyond(masses: NDArray[np.float64], limit: float) -> int:
 
 @jit
 def layer_at(slab: Slab, z: float) -> float:
-    height = z / slab.cell
+    height = z * (1 / slab.cell)
     if height > slab.fine_top:
         return slab.fine_top + log2((height - slab.fine_top) / 2 + 1)
     if height < slab.fine_bottom:

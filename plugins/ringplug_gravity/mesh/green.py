@@ -9,10 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringplug import aligned_zeros, jit, simd
-from ringplug_sheet.fft import Complex, Floats, Single, part
-from ringplug_sheet.slab import RIM, Slab, height_of
-from ringplug_sheet.splitting import BLURRED, MESH_VARIANCE, TABLE_LENGTH, TABLE_STEP, blur_tables
+from ringplug import jit, simd
+from ringplug_gravity.mesh.fft import Complex, part
+from ringplug_gravity.mesh.slab import RIM, Slab, height_of
+from ringplug_gravity.mesh.splitting import (
+    BLURRED,
+    MESH_VARIANCE,
+    TABLE_LENGTH,
+    TABLE_STEP,
+)
+from ringplug_gravity.pairs import Floats, Single
 
 
 class Green(NamedTuple):
@@ -29,12 +35,14 @@ class Green(NamedTuple):
     stress_table: Floats
 
 
-def new_green(modes: int) -> Green:
-    rows = aligned_zeros(8 + BLURRED, modes // 2).view(np.float32)
-    a, b, decay, fade = rows[:4]
-    return Green(
-        a, b, decay, rows[8:], fade, Complex(*rows[4:6]), Complex(*rows[6:8]), *blur_tables()
-    )
+#: Rows of work space that a `Green` needs.
+ROWS = 8 + BLURRED
+
+
+@jit
+def green_in(rows: Floats, tables: tuple[Floats, Floats]) -> Green:
+    carried, moment = Complex(rows[4], rows[5]), Complex(rows[6], rows[7])
+    return Green(rows[0], rows[1], rows[2], rows[8:], rows[3], carried, moment, *tables)
 
 
 @jit

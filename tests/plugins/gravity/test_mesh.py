@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import ringplug
 from ringplug.bridge.layout import particle_view
 from ringplug.plugins import HardSpheres, SheetGravity, SheetStatistics
-from ringplug_sheet.fft import Complex, fast_size, roots_of_unity, transform
+from ringplug_gravity.mesh.fft import Complex, fast_size, roots_of_unity, transform
 from tests.plugins.sheet.support import (
     median_error,
     periodic_sum,

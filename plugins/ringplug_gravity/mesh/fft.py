@@ -4,15 +4,13 @@ numba has none of its own. Whole rows are combined at once, so every loop vector
 """
 
 from math import sqrt
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ringplug import jit, simd
+from ringplug_gravity.pairs import Floats, Single
 
-Floats = NDArray[np.float32]
-Single = Any  # a float32, which a type checker would not take for a float
 Number = tuple[Single, Single]
 
 _HALF = np.float32(0.5)

@@ -1,0 +1,154 @@
+"""Keys for spheres of any sizes, anywhere.
+
+Spheres within a factor of two in radius make a level, whose cells are as wide as its largest. The
+cells are endless, but are wound round a table with about as many bins as the level has spheres:
+along x they are in neighbouring bins, and a step along y or z is a long stride. Far cells that
+share a bin cost a few tests of distance, and empty space costs nothing.
+"""
+
+from math import floor
+from typing import Any
+
+import numpy as np
+
+from ringplug import blocks_in, in_parallel, jit, simd
+from ringplug_neighbours.bins import BLOCK, Bins, Indices, count_keys, sort_points
+
+LEVELS = 64  # the last is for points, which have no size
+#: Cells are counted modulo this, which keeps their round-off below `SLACK` at any distance.
+WINDING = 2**32
+SLACK = 1e-5  # in cells
+_FEWEST_BINS = 256  # so that the 27 cells around any one are in different bins
+# Strides, as shares of the table, that spread a plane or a volume most evenly over it.
+_GOLDEN, _PLASTIC = 0.6180339887, 0.7548776662
+# A level ignores z, which spares most of the search, unless a sphere then shares its bin with more.
+_CROWDED = 12
+
+_LEVEL = np.dtype(
+    [(name, "f8") for name in ("largest", "cell", "inverse_cell")]
+    + [(name, "i8") for name in ("count", "first_bin", "bins", "y_stride", "z_stride")]
+    + [("searches", "u8")],  # a bit for each other level in which its spheres look for partners
+    align=True,
+)
+
+
+def new_levels() -> Any:
+    return np.zeros(LEVELS, _LEVEL).view(np.recarray)
+
+
+@jit
+def level_of(radius: float, largest: float) -> int:
+    """A float's bits rise with its logarithm, by 2**52 for each factor of two."""
+    octaves = (np.float64(largest).view(np.int64) - np.float64(radius).view(np.int64)) >> 52
+    return int(min(octaves, LEVELS - 2)) if radius else LEVELS - 1
+
+
+@jit
+def in_cells(level: Any, coordinate: float) -> float:
+    while abs(coordinate) > WINDING * level.cell:  # after an if, LLVM would always call fmod
+        coordinate = np.fmod(coordinate, WINDING * level.cell)  # which is exact
+    return float(coordinate * level.inverse_cell)
+
+
+@jit
+def cell_of(level: Any, coordinate: float) -> int:
+    return floor(in_cells(level, coordinate))
+
+
+@jit
+def sort_by_level(bins: Bins, levels: Any, count: int, least: float, largest: float) -> Any:
+    """Sort the collected points, whose values are radii. Return the levels, to the last in use."""
+    levels = levels[: level_of(least, largest) + 1]
+    keys = _lay_out(bins, levels, count, largest)
+    for last_try in (False, True):
+        in_parallel(bins.team, _key_block, blocks_in(count, BLOCK), bins, levels, count, largest)
+        counts = count_keys(bins, count, keys)
+        if last_try or not _deepen_crowded(levels, counts):
+            break
+    sort_points(bins, count, counts)
+    _choose_who_searches(levels)
+    return levels
+
+
+@jit
+def _lay_out(bins: Bins, levels: Any, count: int, largest: float) -> int:
+    for index in range(len(levels)):
+        levels[index].count, levels[index].largest = 0, 0.0
+    # The last level mostly has nearly all, so its sums are kept in registers.
+    last, in_last, largest_in_last = len(levels) - 1, count, 0.0 if len(levels) > 1 else largest
+    for k in range(count if last else 0):
+        radius = bins.points[k].value
+        if level_of(radius, largest) == last:
+            largest_in_last = radius if radius > largest_in_last else largest_in_last
+        else:
+            level, in_last = levels[level_of(radius, largest)], in_last - 1
+            level.count, level.largest = level.count + 1, max(level.largest, radius)
+    levels[last].count, levels[last].largest = in_last, largest_in_last
+    keys = 0
+    for index in range(len(levels)):
+        level, size = levels[index], _FEWEST_BINS
+        while size < level.count:
+            size *= 2
+        level.cell = max(2 * level.largest * (1 + 10 * SLACK), 1e-290) if level.largest else np.inf
+        level.inverse_cell, level.y_stride, level.z_stride = 1 / level.cell, _GOLDEN * size, 0
+        level.first_bin, level.bins = keys, size if level.count else 0
+        keys += level.bins
+    return keys
+
+
+@jit
+def _key_block(block: int, _: int, bins: Bins, levels: Any, count: int, largest: float) -> None:
+    for k in range(np.uint64(block * BLOCK), np.uint64(min((block + 1) * BLOCK, count))):
+        point = bins.points[k]
+        level = levels[np.uint64(level_of(point.value, largest))]
+        key = cell_of(level, point.x) + cell_of(level, point.y) * level.y_stride
+        if level.z_stride:
+            key += cell_of(level, point.z) * level.z_stride
+        bins.keys[k] = level.first_bin + (key & (level.bins - 1))
+
+
+@jit
+def _deepen_crowded(levels: Any, counts: Indices) -> bool:
+    changed = False
+    for index in range(len(levels)):
+        level = levels[index]
+        if (
+            level.largest
+            and _sum_of_squares(counts[level.first_bin :][: level.bins]) > _CROWDED * level.count
+        ):
+            level.y_stride, level.z_stride = _PLASTIC * level.bins, _PLASTIC**2 * level.bins
+            changed = True
+    return changed
+
+
+@simd
+def _sum_of_squares(counts: Indices) -> float:
+    total = 0.0
+    for key in range(len(counts)):
+        total += float(counts[key]) ** 2
+    return total
+
+
+@jit
+def _choose_who_searches(levels: Any) -> None:
+    """A few large spheres look among the small ones, but many small ones may look for a giant."""
+    for index in range(len(levels)):
+        own = levels[index]
+        own.searches = 0
+        for larger in range(index if own.count else 0):
+            other = levels[larger]
+            if not other.count:
+                continue
+            reach = own.largest + other.largest
+            if own.count * search_cost(other, reach) < other.count * search_cost(own, reach):
+                own.searches |= np.uint64(1) << np.uint64(larger)
+            else:
+                other.searches |= np.uint64(1) << np.uint64(index)
+
+
+@jit
+def search_cost(level: Any, reach: float) -> float:
+    """In distances tested, by cells, or else by trying the whole level."""
+    cells = 2 * reach * level.inverse_cell + 1
+    by_cells = (cells * cells if level.z_stride else cells) * (cells + 16)
+    return float(min(by_cells, level.count) if level.largest else level.count)
