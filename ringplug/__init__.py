@@ -41,7 +41,7 @@ from ringplug.experiments.scenario import Engine, Expected, Outcome, Plan, Scena
 from ringplug.handle import Model, attach, load, resume
 from ringplug.kernels.compiled import Array, Call, aligned_zeros, jit, simd
 from ringplug.kernels.parallel import Team, blocks_in, in_parallel
-from ringplug.kernels.trigonometry import atan2, polynomial, sincos
+from ringplug.kernels.trigonometry import atan2, polynomial, sincos, small_sincos
 from ringplug.model.body import (
     Body,
     axes_about,
@@ -144,6 +144,7 @@ __all__ = [
     "scenarios",
     "simd",
     "sincos",
+    "small_sincos",
     "sweep",
     "vectors",
 ]

@@ -72,7 +72,14 @@ class TreeGravity(SelfGravity):
 
     def check(self, context: Context) -> None:
         super().check(context)
-        geometry = geometry_of(context)
+        geometry, scheme = geometry_of(context), context.sim.integrator
+        if (context.integrator == "whfast" and scheme.kernel in ("modifiedkick", "lazy")) or (
+            context.integrator == "saba" and scheme.type.startswith(("cm", "cl"))
+        ):
+            raise SetupError(
+                "With a modified or lazy kick, REBOUND turns its own gravity on again, so "
+                "TreeGravity would count twice. Use the default kernel or type."
+            )
         if geometry.periodic_x or geometry.periodic_y or geometry.periodic_z:
             raise SetupError(
                 "TreeGravity is for open space, and would leave out the images of the box. Use "

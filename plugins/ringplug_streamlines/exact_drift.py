@@ -44,7 +44,7 @@ class ExactBlock(NamedTuple):
 @jit
 def exact_drift(count: int, gm: float, bulge: Bulge, dt: float, block: ExactBlock) -> float:
     """Return a sum of the results, which is finite if they all are."""
-    _fit_orbits(count, gm, bulge, block)
+    _fit_orbits(count, gm, 0.5 / gm, bulge, block)
     _guess_anomalies(count, dt, block)
     for _ in range(_MAX_ITERATIONS):
         if _improve_anomalies(count, block) < _CONVERGED:
@@ -54,8 +54,9 @@ def exact_drift(count: int, gm: float, bulge: Bulge, dt: float, block: ExactBloc
 
 
 @simd
-def _fit_orbits(count: int, planet_gm: float, bulge: Bulge, block: ExactBlock) -> None:
-    half_inverse_gm = 0.5 / planet_gm
+def _fit_orbits(
+    count: int, planet_gm: float, half_inverse_gm: float, bulge: Bulge, block: ExactBlock
+) -> None:
     for i in range(count):
         x, y, vx, vy = block.x[i], block.y[i], block.vx[i], block.vy[i]
         r2, h, r_dot_v = x * x + y * y, x * vy - y * vx, x * vx + y * vy

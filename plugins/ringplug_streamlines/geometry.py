@@ -14,6 +14,7 @@ from ringplug import Array, Body, Particles, Sim, aligned_zeros, atan2, index_of
 from ringplug.vectors import Axes, Vector, back_from, onto, plus, position_of, velocity_of
 
 TURN = 2 * pi
+_STRETCH = 32  # tracers that are tested at once
 
 
 class Flow(NamedTuple):
@@ -26,11 +27,26 @@ class Flow(NamedTuple):
     slope: Array  # dr/dθ of the curve, which only `sample` fills in
 
 
+class Plane(NamedTuple):
+    """Places and velocities in the planet's equator, from the planet."""
+
+    x: Array
+    y: Array
+    vx: Array
+    vy: Array
+
+
 class Geometry(NamedTuple):
     mass: Array  # of each streamline
     counts: NDArray[np.int64]  # of its tracers
     indices: NDArray[np.uint64]  # of each tracer in sim.particles
-    cos: Array  # of its longitude
+    plane: Plane
+    # Where the forces add up. They are zero between two forces, unless the ring is held.
+    radial: Array
+    tangential: Array
+    # While it is, an integrator fills `plane` and takes the sums, and the particles are out of date.
+    held: NDArray[np.bool_]
+    cos: Array  # of a tracer's longitude
     sin: Array
     inverse_speed: Array
     # These two repeat a row's last tracer before its first, and its first after its last.
@@ -53,13 +69,19 @@ def new_geometry(mass: Array, tracers: list[NDArray[Any]], planet: Body) -> Geom
     index = np.zeros(shape, dtype=np.uint64)
     for row, each in zip(index, tracers, strict=True):
         row[: len(each)] = each
-    cos, sin, inverse_speed, longitude = (aligned_zeros(*shape) for _ in range(4))
+    radial, tangential, cos, sin, inverse_speed, longitude = (
+        aligned_zeros(*shape) for _ in range(6)
+    )
     padded, inside, outside = (new_flow(*shape) for _ in range(3))
     tilt = planet.axes if planet.tilted else None
     return Geometry(
         mass,
         count,
         index,
+        Plane(*(aligned_zeros(*shape) for _ in Plane._fields)),
+        radial,
+        tangential,
+        np.zeros(1, bool),
         cos,
         sin,
         inverse_speed,
@@ -84,6 +106,12 @@ def row_of(flow: Flow, row: int, start: int) -> Flow:
 
 
 @jit
+def plane_of(geometry: Geometry, line: int) -> Plane:
+    x, y, vx, vy = geometry.plane
+    return Plane(x[line], y[line], vx[line], vy[line])
+
+
+@jit
 def own_flow(geometry: Geometry, line: int) -> Flow:
     return row_of(geometry.padded, line, 1)
 
@@ -92,12 +120,14 @@ def own_flow(geometry: Geometry, line: int) -> Flow:
 def survey_streamlines(particles: Particles, sim: Sim, geometry: Geometry) -> None:
     lines = len(geometry.counts)
     for line in range(lines):
+        if not geometry.held[0]:
+            _fetch(particles, geometry, line)
         # Tracers rarely pass each other, so the order of the last step is nearly always right.
         for _ in range(2):
-            _locate(particles, geometry, line)
+            _locate(geometry, line)
             if _unwind(geometry.longitude[line], geometry.counts[line]):
                 break
-            _sort(geometry.longitude[line, 1:], geometry.indices[line], geometry.counts[line])
+            _sort(geometry, line)
         _weigh(geometry, line)
     for line in range(lines):
         if line > 0:
@@ -126,30 +156,36 @@ def _push(p: Any, tilt: Axes | None, ax: float, ay: float) -> None:
 
 
 @jit
-def _locate(particles: Particles, geometry: Geometry, line: int) -> None:
-    flow, cos, sin = own_flow(geometry, line), geometry.cos[line], geometry.sin[line]
-    count, index, planet = (
-        geometry.counts[line],
-        geometry.indices[line],
-        planet_of(particles, geometry),
-    )
+def _fetch(particles: Particles, geometry: Geometry, line: int) -> None:
+    plane, index = plane_of(geometry, line), geometry.indices[line]
+    planet = planet_of(particles, geometry)
     origin, drift = position_of(planet), velocity_of(planet)
-    # Cartesian values wait in the rows that their polar counterparts are about to take.
-    for i in range(count):
+    for i in range(geometry.counts[line]):
         p = particles[index[i]]
-        cos[i], sin[i] = in_plane(geometry.tilt, plus(position_of(p), -1.0, origin))
-        flow.radial_speed[i], flow.angular_speed[i] = in_plane(
-            geometry.tilt, plus(velocity_of(p), -1.0, drift)
-        )
-    _to_polar(count, cos, sin, flow, geometry.longitude[line, 1:], geometry.inverse_speed[line])
+        plane.x[i], plane.y[i] = in_plane(geometry.tilt, plus(position_of(p), -1.0, origin))
+        plane.vx[i], plane.vy[i] = in_plane(geometry.tilt, plus(velocity_of(p), -1.0, drift))
+
+
+@jit
+def _locate(geometry: Geometry, line: int) -> None:
+    count, plane = geometry.counts[line], plane_of(geometry, line)
+    cos, sin, flow = geometry.cos[line], geometry.sin[line], own_flow(geometry, line)
+    longitude = geometry.longitude[line, 1:]
+    _to_polar(count, plane, cos, sin, flow, longitude, geometry.inverse_speed[line])
 
 
 @simd
 def _to_polar(
-    count: int, cos: Array, sin: Array, flow: Flow, longitude: Array, inverse_speed: Array
+    count: int,
+    plane: Plane,
+    cos: Array,
+    sin: Array,
+    flow: Flow,
+    longitude: Array,
+    inverse_speed: Array,
 ) -> None:
     for i in range(count):
-        x, y, vx, vy = cos[i], sin[i], flow.radial_speed[i], flow.angular_speed[i]
+        x, y, vx, vy = plane.x[i], plane.y[i], plane.vx[i], plane.vy[i]
         r, speed = sqrt(x * x + y * y), sqrt(vx * vx + vy * vy)
         inverse_both = 1.0 / (r * speed)
         inverse_r = inverse_both * speed
@@ -175,13 +211,16 @@ def _unwind(longitude: Array, count: int) -> bool:
 
 
 @jit
-def _sort(longitude: Array, index: NDArray[np.uint64], count: int) -> None:
+def _sort(geometry: Geometry, line: int) -> None:
     """Insertion sort. The first tracer stays first, so the order does not depend on history."""
-    for i in range(2, count):
+    longitude, index = geometry.longitude[line, 1:], geometry.indices[line]
+    x, y, vx, vy = plane_of(geometry, line)
+    for i in range(2, geometry.counts[line]):
         j = i
         while j > 1 and longitude[j] < longitude[j - 1]:
-            longitude[j], longitude[j - 1] = longitude[j - 1], longitude[j]
             index[j], index[j - 1] = index[j - 1], index[j]
+            for values in (longitude, geometry.radial[line], x, y, vx, vy):
+                values[j], values[j - 1] = values[j - 1], values[j]
             j -= 1
 
 
@@ -241,12 +280,27 @@ def _nearest(nodes: Array, count: int, longitude: float) -> int:
 @jit
 def _run_length(limit: int, longitude: Array, shift: float, nodes: Array) -> int:
     """For how long tracer k stays nearest to the node at k + 1."""
-    own, following = nodes[1:], nodes[2:]
-    for k in range(1, limit):
-        twice = 2 * (longitude[k] + shift) - own[k]
-        if not nodes[k] <= twice < following[k]:
-            return k
+    for first in range(0, limit, _STRETCH):
+        count = min(_STRETCH, limit - first)
+        if _strays(count, longitude[first:], shift, nodes[first:]):
+            for k in range(max(first, 1), first + count):
+                if _strayed(k, longitude, shift, nodes):
+                    return k
     return limit
+
+
+@simd
+def _strays(count: int, longitude: Array, shift: float, nodes: Array) -> int:
+    strays = 0
+    for k in range(count):
+        strays += _strayed(k, longitude, shift, nodes)
+    return strays
+
+
+@jit
+def _strayed(k: int, longitude: Array, shift: float, nodes: Array) -> bool:
+    twice = 2 * (longitude[k] + shift) - nodes[k + 1]
+    return not ((nodes[k] <= twice) & (twice < nodes[k + 2]))
 
 
 @simd
@@ -277,20 +331,27 @@ def _change(values: Array, k: int, weights: tuple[float, float]) -> float:
 
 
 @jit
-def accelerate(
-    particles: Particles, geometry: Geometry, line: int, radial: Array, tangential: Array
-) -> None:
-    """Add accelerations in polar components to the tracers, and clear the two rows."""
+def accelerate(particles: Particles, geometry: Geometry, line: int) -> None:
+    """Move a streamline's sums to its tracers' accelerations."""
+    if geometry.held[0]:
+        return
     count, index = geometry.counts[line], geometry.indices[line]
-    _to_cartesian(count, geometry.cos[line], geometry.sin[line], radial, tangential)
+    radial, tangential = geometry.radial[line], geometry.tangential[line]
+    to_cartesian(count, geometry.cos[line], geometry.sin[line], radial, tangential)
     for i in range(count):
         _push(particles[index[i]], geometry.tilt, radial[i], tangential[i])
-    for i in range(count):
-        radial[i] = tangential[i] = 0.0
+    clear_sums(geometry, line)
+
+
+@jit
+def clear_sums(geometry: Geometry, line: int) -> None:
+    for sums in (geometry.radial[line], geometry.tangential[line]):
+        for i in range(len(sums)):
+            sums[i] = 0.0
 
 
 @simd
-def _to_cartesian(count: int, cos: Array, sin: Array, first: Array, second: Array) -> None:
+def to_cartesian(count: int, cos: Array, sin: Array, first: Array, second: Array) -> None:
     for i in range(count):
         first[i], second[i] = (
             first[i] * cos[i] - second[i] * sin[i],

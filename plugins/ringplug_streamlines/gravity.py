@@ -28,17 +28,15 @@ class StreamlineGravity(ringplug.Force):
 
     def force(self, context: Context) -> Call:
         geometry = shared_geometry(context)
-        width = geometry.indices.shape[1]
-        return Call(wire_gravity, geometry, new_flow(1, width), *ringplug.aligned_zeros(2, width))
+        return Call(wire_gravity, geometry, new_flow(1, geometry.indices.shape[1]))
 
 
 @ringplug.jit
-def wire_gravity(
-    particles: Particles, sim: Sim, geometry: Geometry, far: Flow, radial: Array, tangential: Array
-) -> None:
+def wire_gravity(particles: Particles, sim: Sim, geometry: Geometry, far: Flow) -> None:
     lines = len(geometry.counts)
     for line in range(lines):
         r = own_flow(geometry, line).r
+        radial, tangential = geometry.radial[line], geometry.tangential[line]
         for other in range(lines):
             if other == line:
                 continue
@@ -50,7 +48,7 @@ def wire_gravity(
                 sample(geometry, line, other, far, 0)
                 wire = row_of(far, 0, 0)
             _pull(geometry.counts[line], sim.G, r, wire, radial, tangential)
-        accelerate(particles, geometry, line, radial, tangential)
+        accelerate(particles, geometry, line)
 
 
 @ringplug.simd

@@ -36,7 +36,7 @@ class StreamlineViscosity(ringplug.Force):
     references = (HAHN_2025,)
 
     def force(self, context: Context) -> Call:
-        return _call(context, Fluid(*self.coefficients()))
+        return Call(streamline_stress, shared_geometry(context), Fluid(*self.coefficients()))
 
     def coefficients(self) -> tuple[float, float]:
         return self.shear, self.shear if self.bulk is None else self.bulk
@@ -54,33 +54,21 @@ class StreamlinePressure(ringplug.Force):
     references = (HAHN_2025,)
 
     def force(self, context: Context) -> Call:
-        return _call(context, Fluid(sound_speed=self.dispersion))
-
-
-def _call(context: Context, fluid: Fluid) -> Call:
-    geometry = shared_geometry(context)
-    width = geometry.indices.shape[1]
-    return Call(streamline_stress, geometry, fluid, *ringplug.aligned_zeros(2, width))
+        return Call(streamline_stress, shared_geometry(context), Fluid(sound_speed=self.dispersion))
 
 
 @ringplug.jit
-def streamline_stress(
-    particles: Particles,
-    sim: Sim,
-    geometry: Geometry,
-    fluid: Fluid,
-    radial: Array,
-    tangential: Array,
-) -> None:
+def streamline_stress(particles: Particles, sim: Sim, geometry: Geometry, fluid: Fluid) -> None:
     lines = len(geometry.counts)
     for line in range(lines):
         own, inverse_speed = own_flow(geometry, line), geometry.inverse_speed[line]
+        radial, tangential = geometry.radial[line], geometry.tangential[line]
         for side in (-1, 1):
             if 0 <= line + side < lines:
                 beside = row_of(geometry.inside if side < 0 else geometry.outside, line, 0)
                 count = geometry.counts[line]
                 _push(count, fluid, own, inverse_speed, beside, side, radial, tangential)
-        accelerate(particles, geometry, line, radial, tangential)
+        accelerate(particles, geometry, line)
 
 
 @ringplug.simd

@@ -35,13 +35,18 @@ def polynomial(coefficients: tuple[float, ...], x: float) -> float:
 
 
 @jit
+def small_sincos(angle: float) -> tuple[float, float]:
+    """As `sincos`, in half its time, but only for angles within π/4 of zero."""
+    square = angle * angle
+    sine = angle + angle * square * polynomial(_SINE, square)
+    return sine, 1.0 + square * polynomial(_COSINE, square)
+
+
+@jit
 def sincos(angle: float) -> tuple[float, float]:
     """Sine and cosine, to 3e-16 for angles up to 1e6."""
     quadrant = np.rint(angle * (2 / math.pi))
-    x = (angle - quadrant * _HALF_PI_HEAD) - quadrant * _HALF_PI_TAIL
-    x2 = x * x
-    sine = x + x * x2 * polynomial(_SINE, x2)
-    cosine = 1.0 + x2 * polynomial(_COSINE, x2)
+    sine, cosine = small_sincos((angle - quadrant * _HALF_PI_HEAD) - quadrant * _HALF_PI_TAIL)
     turn = quadrant - 4.0 * np.rint(0.25 * quadrant)  # -2 to 2 right angles
     turn_cosine = 1.0 - abs(turn)
     turn_sine = turn * (2.0 - abs(turn))

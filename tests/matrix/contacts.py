@@ -31,6 +31,7 @@ SEARCHES = {
     "line": ("leapfrog", "line", (), LONG),
     "linetree": ("leapfrog", "linetree", (), LONG),
     "`CellSearch`": ("leapfrog", "none", (CellSearch(),), SHORT),
+    "`CellSearch`, swept": ("leapfrog", "none", (CellSearch(swept=True),), LONG),
     "`Hybrid`": ("ias15", "none", (Hybrid(),), LONG),
     "MERCURIUS, direct": ("mercurius", "direct", (), SHORT),
     "MERCURIUS, line": ("mercurius", "line", (), SHORT),
@@ -70,7 +71,7 @@ def impact(search, rule):
 
 def claim(search, rule):
     if RULES[rule] is None:  # REBOUND's own searches then act as if we were not there
-        return "halts at contact" if search in ("`CellSearch`", "`Hybrid`") else "as in REBOUND"
+        return "halts at contact" if SEARCHES[search][2] else "as in REBOUND"
     if search in REFUSED:
         return "refused"
     return "at contact" if SEARCHES[search][3] == LONG else "within a step"

@@ -7,12 +7,12 @@ import pytest
 import rebound
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from ringplug_sheet.box import Box
 
 import ringplug
 from ringplug.bridge.layout import particle_view
 from ringplug.scenarios import Sheet
 from ringplug_sheet import add_physical_sheet, add_sheet, theory, time_average
-from ringplug_sheet.box import Box
 from ringplug_sheet.structure import physical_optical_depth, pitch_angle
 from tests.papers.yasui_2014 import TABLE, assert_gives_the_row
 from tests.plugins.sheet.support import sheet

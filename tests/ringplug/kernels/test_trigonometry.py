@@ -1,5 +1,6 @@
 import math
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -14,6 +15,13 @@ def test_sincos_matches_the_library(angle):
     sine, cosine = ringplug.sincos(angle)
     assert abs(sine - math.sin(angle)) <= 3e-16
     assert abs(cosine - math.cos(angle)) <= 3e-16
+
+
+@given(st.floats(-math.pi / 4, math.pi / 4))
+def test_small_sincos_matches_it_too(angle):
+    assert ringplug.small_sincos(angle) == pytest.approx(
+        (math.sin(angle), math.cos(angle)), rel=0, abs=3e-16
+    )
 
 
 @settings(max_examples=500)
