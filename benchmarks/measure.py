@@ -2,10 +2,11 @@
 
 import ctypes
 import gc
+import itertools
 import os
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -59,9 +60,27 @@ def bytes_held(model: ringplug.Model, steps: int) -> int:
     return held + twin.sim.N * ctypes.sizeof(rebound.Particle)
 
 
-def step_seconds(*runs: tuple[rebound.Simulation, int]) -> list[float]:
+def step_seconds(*runs: tuple[rebound.Simulation, int], repeats: int = 4) -> list[float]:
     works = (lambda sim=sim, steps=steps: sim.steps(steps) for sim, steps in runs)
     return [
         seconds / steps
-        for seconds, (_, steps) in zip(best_seconds(*works, repeats=4), runs, strict=True)
+        for seconds, (_, steps) in zip(best_seconds(*works, repeats=repeats), runs, strict=True)
     ]
+
+
+def growth(what: str, build: Callable[[int], ringplug.Model], *sizes: int) -> Iterator[Figure]:
+    """Of a step's time and of the memory, from each size to the next, which is ten times it."""
+    for usual, tenfold in itertools.pairwise(map(build, sizes)):
+        steps = max(1_000_000 // tenfold.sim.N, 2)
+        less, more = step_seconds((usual.sim, 10 * steps), (tenfold.sim, steps))
+        span = f"{what}, from {usual.sim.N:,} to {tenfold.sim.N:,}"
+        yield Figure(f"{span}: time", more / less, at_most=15, detail=f"{more * 1e3:.3g} ms")
+        less, more = bytes_held(usual, 2), bytes_held(tenfold, 2)
+        yield Figure("  memory likewise", more / less, at_most=12, detail=f"{more / 1e6:.0f} MB")
+
+
+def on_threads(model: ringplug.Model, threads: int) -> rebound.Simulation:
+    """Its particles, with its plugins attached afresh."""
+    twin = model.copy()
+    twin.detach()
+    return ringplug.attach(twin.sim, *model.plugins, threads=threads).sim

@@ -23,8 +23,8 @@ def ring(n: int) -> rebound.Simulation:
     return sim
 
 
-def fast(n: int) -> rebound.Simulation:
-    return ringplug.attach(ring(n), WisdomHolman(), Oblateness(SATURN.j2, radius=SATURN.radius)).sim
+def fast(n: int) -> ringplug.Model:
+    return ringplug.attach(ring(n), WisdomHolman(), Oblateness(SATURN.j2, radius=SATURN.radius))
 
 
 def stock(n: int, integrator: str = "whfast") -> rebound.Simulation:
@@ -45,12 +45,12 @@ def places_after_100_orbits(sim: rebound.Simulation) -> np.ndarray:
 
 def figures() -> Iterator[Figure]:
     slow, quick, larger = step_seconds(
-        (stock(10_000), 60), (fast(10_000), 600), (fast(100_000), 60)
+        (stock(10_000), 60), (fast(10_000).sim, 600), (fast(100_000).sim, 60)
     )
     detail = f"{quick * 1e6:.0f} µs against {slow * 1e6:.0f} µs"
     yield Figure("WHFast with REBOUNDx / fast, N = 10,000", slow / quick, at_least=6, detail=detail)
-    exact, *others = map(places_after_100_orbits, (stock(20, "ias15"), fast(20), stock(20)))
+    exact, *others = map(places_after_100_orbits, (stock(20, "ias15"), fast(20).sim, stock(20)))
     ours, theirs = (np.linalg.norm(each - exact, axis=1).mean() for each in others)
     detail = f"{ours:.3g} km against {theirs:.3g} km"
     yield Figure("error after 100 orbits, fast / WHFast", ours / theirs, at_most=1, detail=detail)
-    yield Figure("time with ten times the particles", larger / quick, at_most=15)
+    yield Figure("time with ten times the particles", larger / quick, at_most=14)

@@ -39,7 +39,7 @@ def figures() -> Iterator[Figure]:
     sims = bare_whfast(), *(each.build().sim for each in ringlets)
     whfast, nominal, larger, exact = best_seconds(*(partial(sim.steps, STEPS) for sim in sims))
     detail = f"{nominal / STEPS * 1e6:.1f} µs against {whfast / STEPS * 1e6:.1f} µs"
-    yield Figure("step / WHFast's with 482 bare particles", nominal / whfast, 0.25, detail=detail)
+    yield Figure("step / WHFast's with 482 bare particles", nominal / whfast, 0.13, detail=detail)
     yield Figure("step with ten times the particles / step", larger / nominal, at_most=12)
     yield Figure("step with the exact drift / step", exact / nominal, at_most=1.3)
 

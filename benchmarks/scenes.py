@@ -45,3 +45,13 @@ def ball(n: int) -> rebound.Simulation:
     sim = simulation_of(x=x, y=y, z=z, m=1 / n)
     sim.dt, sim.softening, sim.root_size = 1e-9, 0.01, 20
     return sim
+
+
+def cube(n: int) -> rebound.Simulation:
+    """A periodic gas that fills 4% of its box."""
+    random, side = np.random.default_rng(0), (100 * n) ** (1 / 3)
+    (x, y, z), (vx, vy, vz) = side * random.uniform(-0.5, 0.5, (3, n)), random.normal(size=(3, n))
+    sim = simulation_of(x=x, y=y, z=z, vx=vx, vy=vy, vz=vz, m=1, r=1)
+    sim.gravity, sim.dt, sim.root_size, sim.boundary = "none", 0.1, side, "periodic"
+    sim.N_ghost_x = sim.N_ghost_y = sim.N_ghost_z = 1
+    return sim

@@ -10,7 +10,7 @@ import rebound
 from rebound.simulation import COLRFF, CORFF
 
 import ringplug
-from benchmarks.measure import Figure, bytes_held, step_seconds
+from benchmarks.measure import Figure, bytes_held, on_threads, step_seconds
 from ringplug.plugins import HardSpheres, SheetStatistics
 from ringplug_sheet import add_sheet
 
@@ -53,8 +53,9 @@ def stock(model: ringplug.Model) -> rebound.Simulation:
     return sim
 
 
-def speed_up(what: str, model: ringplug.Model, at_least: float | None) -> Figure:
-    slow, quick = step_seconds((stock(model), max(50_000 // model.sim.N, 2)), (model.sim, 60))
+def speed_up(what: str, model: ringplug.Model, at_least: float | None, threads: int = 1) -> Figure:
+    runs = (stock(model), max(50_000 // model.sim.N, 2)), (on_threads(model, threads), 30)
+    slow, quick = step_seconds(*runs, repeats=7)
     detail = f"{quick * 1e3:.3g} ms against {slow * 1e3:.3g} ms"
     return Figure(f"stock / fast: {what}", slow / quick, at_least=at_least, detail=detail)
 
@@ -76,7 +77,7 @@ def with_a_large_body(model: ringplug.Model, radius: float) -> ringplug.Model:
 
 
 def figures() -> Iterator[Figure]:
-    for what, r_h, target in (("no gravity", 0, 20), ("wakes", 0.82, 10)):
+    for what, r_h, target in (("no gravity", 0, 20), ("wakes", 0.82, 20)):
         model, larger = fast(0.5, r_h, 5000), fast(0.5, r_h, 50_000)
         yield rebound_engine(what, model)
         yield speed_up(f"{what}, N = 5,000, τ = 0.5", model, target)
@@ -86,7 +87,9 @@ def figures() -> Iterator[Figure]:
             "  memory likewise", bytes_held(larger, 40) / bytes_held(model, 40), at_most=12
         )
     yield speed_up("before wakes form, N = 36,000, τ = 1", fast(1, 0.82, 36_000, orbits=0.1), 20)
-    yield speed_up("wakes, N = 36,000, τ = 1", fast(1, 0.82, 36_000), 20)
+    dense = fast(1, 0.82, 36_000)
+    yield speed_up("wakes, N = 36,000, τ = 1", dense, 22)
+    yield speed_up("the same, with two threads against stock's one", dense, 35, threads=2)
     yield speed_up("no gravity, radii from 1 to 30", fast(0.5, 0, 20_000, 1, size_ratio=30), None)
     yield speed_up("one body of radius 30", with_a_large_body(fast(0.5, 0.5, 20_000, 1), 30), None)
     yield speed_up("clumps at r_h = 1.1", fast(0.3, 1.1, 10_000, 4), None)

@@ -8,12 +8,12 @@ import numpy as np
 import rebound
 from numpy.typing import NDArray
 
-from ringplug.model.assembly import Assembly
 from ringplug.bridge.layout import particle_view
 from ringplug.declare.errors import ParameterError, SetupError, suggestion
-from ringplug.runs.labels import PARTICLE_AXIS, Labels, labelled
-from ringplug.model.roles import Diagnostic, Measurement
 from ringplug.declare.units import LENGTH, MASS, TIME, in_simulation_units, is_quantity, unit_label
+from ringplug.model.assembly import Assembly
+from ringplug.model.roles import Diagnostic, Measurement
+from ringplug.runs.labels import PARTICLE_AXIS, Labels, labelled
 
 if TYPE_CHECKING:
     import xarray

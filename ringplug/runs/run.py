@@ -5,12 +5,18 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from ringplug.model.assembly import Assembly
 from ringplug.bridge.stepping import advance
 from ringplug.declare.errors import StorageError
+from ringplug.model.assembly import Assembly
 from ringplug.runs.interrupts import Interrupts
 from ringplug.runs.progress import Progress
-from ringplug.runs.records import Record, check_first_record, check_later_record, take_record, to_dataset
+from ringplug.runs.records import (
+    Record,
+    check_first_record,
+    check_later_record,
+    take_record,
+    to_dataset,
+)
 from ringplug.runs.schedule import Schedule
 from ringplug.runs.snapshot import capture
 from ringplug.runs.storage.checkpoint import Tally

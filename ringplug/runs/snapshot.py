@@ -11,15 +11,15 @@ import pydantic
 import rebound
 from numpy.typing import NDArray
 
-from ringplug.model.assembly import Assembly
 from ringplug.bridge import snapshots
-from ringplug.model.context import Memory
+from ringplug.catalogue.registry import installed
 from ringplug.declare.errors import StorageError
 from ringplug.declare.fields import Field
-from ringplug.catalogue.registry import installed
-from ringplug.model.roles import Plugin
 from ringplug.declare.parameters import parameters_of
 from ringplug.declare.units import Dimension
+from ringplug.model.assembly import Assembly
+from ringplug.model.context import Memory
+from ringplug.model.roles import Plugin
 
 
 class StoredPlugin(pydantic.BaseModel, defer_build=True):
@@ -73,7 +73,12 @@ def capture(assembly: Assembly) -> Snapshot:
 
 
 def restore(
-    snapshot: Snapshot, sim: rebound.Simulation, plugins: Sequence[Plugin], *, compiled: bool = True, threads: int | None = None
+    snapshot: Snapshot,
+    sim: rebound.Simulation,
+    plugins: Sequence[Plugin],
+    *,
+    compiled: bool = True,
+    threads: int | None = None,
 ) -> Assembly:
     """Set ``plugins`` to work on ``sim``, which was made from the snapshot's bytes."""
     model, arrays = snapshot.model, snapshot.arrays

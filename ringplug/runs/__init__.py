@@ -1,0 +1,1 @@
+"""A model over time: schedules, records, progress, and their storage."""
