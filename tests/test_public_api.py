@@ -12,6 +12,8 @@ from pathlib import Path
 import pydantic
 
 import ringplug
+import ringplug_gravity as gravity
+import ringplug_neighbours as neighbours
 from ringplug.catalogue.hooks import Command
 from ringplug.catalogue.registry import installed
 from ringplug.cli import _parser
@@ -49,7 +51,11 @@ def members_of(name, kind):
                 yield f"{name}.{member}"
 
 
-MADE_BY_RINGPLUG = (ringplug.Model, ringplug.Context, ringplug.Outcome)
+MADE_BY_RINGPLUG = (
+    *(ringplug.Model, ringplug.Context, ringplug.Outcome, ringplug.Team),
+    *(neighbours.Neighbours, neighbours.Geometry, neighbours.Bins, neighbours.Grid),
+    *(gravity.Walker, gravity.DirectSum, gravity.MeshSolver),
+)
 
 # They hold whatever is installed. Ours are recorded under their own packages.
 CATALOGUES = (ringplug.plugins, ringplug.scenarios)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ringplug import Context, Team, in_parallel, jit, simd
+from ringplug import Team, in_parallel, jit, simd
 from ringplug_gravity.pairs import (
     ONE,
     VECTOR,
@@ -39,9 +39,9 @@ class DirectSum(NamedTuple):
     team: Team
 
 
-def new_direct_sum(context: Context, room: int) -> DirectSum:
+def new_direct_sum(room: int, team: Team) -> DirectSum:
     points = Points(*new_floats(len(Points._fields), room))
-    return DirectSum(points, new_floats(_BLOCKS, 3, room), context.team)
+    return DirectSum(points, new_floats(_BLOCKS, 3, room), team)
 
 
 @jit

@@ -73,8 +73,8 @@ class TreeGravity(SelfGravity):
     def check(self, context: Context) -> None:
         super().check(context)
         geometry, scheme = geometry_of(context), context.sim.integrator
-        if (context.integrator == "whfast" and scheme.kernel in ("modifiedkick", "lazy")) or (
-            context.integrator == "saba" and scheme.type.startswith(("cm", "cl"))
+        if (context.integrator == "whfast" and scheme.kernel in ("MODIFIEDKICK", "LAZY")) or (
+            context.integrator == "saba" and scheme.type.startswith(("CM", "CL"))
         ):
             raise SetupError(
                 "With a modified or lazy kick, REBOUND turns its own gravity on again, so "

@@ -104,7 +104,7 @@ def _bound(tree: Tree, k: int, bodies: Array) -> tuple[int, float]:
 
 
 @jit
-def _partition(bodies: Array, axis: int, middle: float) -> int:
+def _partition(bodies: Array, axis: int, middle: float) -> Any:
     """It swaps whether or not it must, since a branch on the side would be hard to predict."""
     below = np.uint64(0)
     for k in range(len(bodies)):

@@ -39,7 +39,7 @@ def new_levels() -> Any:
 @jit
 def level_of(radius: float, largest: float) -> int:
     """A float's bits rise with its logarithm, by 2**52 for each factor of two."""
-    octaves = (np.float64(largest).view(np.int64) - np.float64(radius).view(np.int64)) >> 52
+    octaves: Any = (np.float64(largest).view(np.int64) - np.float64(radius).view(np.int64)) >> 52
     return int(min(octaves, LEVELS - 2)) if radius else LEVELS - 1
 
 

@@ -13,6 +13,7 @@ from ringplug_neighbours.lanes import LANES, overlap_bits
 from ringplug_neighbours.levels import SLACK, WINDING, cell_of, in_cells, search_cost
 
 Pairs = NDArray[np.int32]
+_signed: Any = np.int64  # numba's int() would leave an unsigned number so
 
 
 @jit
@@ -21,8 +22,8 @@ def scan(bins: Bins, levels: Any, first: int, last: int, pairs: Pairs, limit: in
     count = 0
     for index in range(len(levels)):
         level = levels[index]
-        start = max(first, np.int64(bins.starts[level.first_bin]))
-        end = min(last, np.int64(bins.starts[level.first_bin + level.bins]))
+        start = max(first, _signed(bins.starts[level.first_bin]))
+        end = min(last, _signed(bins.starts[level.first_bin + level.bins]))
         for k in range(start, end if level.largest else 0):
             if count <= limit:
                 count = _among_equals(bins, level, k, pairs, count)
@@ -90,10 +91,10 @@ def _in_bins(
     points, first = bins.sorted, key & (level.bins - 1)
     columns, own = (points.x, points.y, points.z, points.value), np.uint64(k)
     sphere = points.x[own], points.y[own], points.z[own], points.value[own]
-    start = after or np.int64(bins.starts[np.uint64(level.first_bin + first)])
+    start = after or _signed(bins.starts[np.uint64(level.first_bin + first)])
     while True:
         last = min(first + length, level.bins)
-        end = np.int64(bins.starts[np.uint64(level.first_bin + last)])
+        end = _signed(bins.starts[np.uint64(level.first_bin + last)])
         while True:  # even an empty run is tested, as a branch on that would be hard to predict
             hits = overlap_bits(columns, start, sphere) & ((1 << min(end - start, LANES)) - 1)
             while hits:
@@ -109,7 +110,7 @@ def _in_bins(
         first, length, start = (
             0,
             first + length - level.bins,
-            np.int64(bins.starts[level.first_bin]),
+            _signed(bins.starts[level.first_bin]),
         )
 
 

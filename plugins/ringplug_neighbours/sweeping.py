@@ -42,9 +42,9 @@ def new_sweep(context: Context, geometry: Geometry, finder: Finder) -> Sweep:
             gradient = fitted
     if tame:
         drift = np.median(velocities - places @ gradient.T, axis=0)
-    x, y, z = map(tuple, gradient.tolist())
+    origin, x, y, z = ((row[0], row[1], row[2]) for row in (drift, *gradient))
     scratch = np.zeros(len(finder.bins.points)), np.zeros_like(finder.pairs)
-    return Sweep(tuple(drift.tolist()), (x, y, z), float(np.linalg.norm(gradient, 2)), *scratch)
+    return Sweep(origin, (x, y, z), float(np.linalg.norm(gradient, 2)), *scratch)
 
 
 @jit

@@ -44,7 +44,7 @@ class Geometry(NamedTuple):
     # Where the forces add up. They are zero between two forces, unless the ring is held.
     radial: Array
     tangential: Array
-    # While it is, an integrator fills `plane` and takes the sums, and the particles are out of date.
+    # While it is, an integrator fills `plane` and takes the sums. The particles are then stale.
     held: NDArray[np.bool_]
     cos: Array  # of a tracer's longitude
     sin: Array

@@ -99,7 +99,7 @@ def _next_partner(
     start: State,
     dt: float,
     collisions: bool,
-) -> int:
+) -> Any:
     lows, xs, ys, travels = (
         groups.by_order[0],
         groups.by_order[1],

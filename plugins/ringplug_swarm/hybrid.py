@@ -90,7 +90,7 @@ class Hybrid(ringplug.Integrator, ringplug.CollisionSearch):
             hybrid_step,
             bodies,
             drifter,
-            new_direct_sum(context, room),
+            new_direct_sum(room, context.team),
             neighbours,
             context.field("hill_distance"),
             self.collisions and not context.find(ringplug.CollisionRule),

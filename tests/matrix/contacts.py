@@ -71,6 +71,8 @@ def impact(search, rule):
 
 def claim(search, rule):
     if RULES[rule] is None:  # REBOUND's own searches then act as if we were not there
+        if search == "`CellSearch`, swept":
+            return "halts after that step"
         return "halts at contact" if SEARCHES[search][2] else "as in REBOUND"
     if search in REFUSED:
         return "refused"

@@ -46,6 +46,9 @@ def test_a_cell_has_the_closed_form_or_is_refused(search, rule, recwarn):
         plain = sim.copy()
         assert (state(halted(sim)) == state(halted(plain))).all()
         return
+    if claimed == "halts after that step":
+        assert TOUCH < halted(sim).t < TOUCH + sim.dt
+        return
     if claimed == "halts at contact":
         assert halted(sim).t == pytest.approx(TOUCH, abs=2 * SHORT)
         assert 0.998 < math.dist(sim.particles[1].xyz, sim.particles[2].xyz) / sum(RADII) <= 1

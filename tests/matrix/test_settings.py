@@ -75,7 +75,8 @@ def semi_active(kind, softening):
 def test_an_integrator_has_rebounds_gravity_or_names_what_it_lacks(integrator, kind, softening):
     sim, stock = semi_active(kind, softening), semi_active(kind, softening)
     setting = "testparticle_type" if kind else "softening" if softening else None
-    if setting and setting not in integrator.heeds:
+    needs_the_tree = isinstance(integrator, WisdomHolman)
+    if setting and (setting not in integrator.heeds or needs_the_tree):
         with pytest.raises(ringplug.SetupError, match=f"{integrator.title}.*sim.{setting}"):
             ringplug.attach(sim, integrator)
         return

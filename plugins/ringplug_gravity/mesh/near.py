@@ -28,6 +28,7 @@ from ringplug_neighbours import Bins, Grid
 ROWS = 2
 _SLOTS = 8  # along x, within the cutoff
 _CUTOFF2 = np.float32(CUTOFF**2)
+_signed: Any = np.int64  # numba's int() would leave an unsigned number so
 
 
 class Bands(NamedTuple):
@@ -60,7 +61,7 @@ def make_room(bins: Bins, grid: Grid, bands: Bands) -> None:
     most = 0
     for row in range(grid.rows):
         first, end = _band(bins, grid, row)
-        most = max(most, np.int64(end) - np.int64(first))
+        most = max(most, _signed(end) - _signed(first))
     if most > bands.slots.shape[1]:
         bands.needed[0] = most
         raise Rebuild
@@ -93,8 +94,8 @@ def sum_near_pairs(
             if not copied:
                 _copy_band(bins, grid, row, y0, thread, bands, scales)
                 copied = True
-            slot = np.int64(bands.slots[thread, k - first])
-            low, high = np.int64(starts[slot - _SLOTS]), np.int64(starts[slot + _SLOTS + 1])
+            slot = _signed(bands.slots[thread, k - first])
+            low, high = _signed(starts[slot - _SLOTS]), _signed(starts[slot + _SLOTS + 1])
             window, place = sources_in(bands.sources[thread], low), _place(points, k, y0, scales)
             pull, moment, _ = sum_pulls(padded(high - low), place, window, law)
             pulls[k, 0], pulls[k, 1], pulls[k, 2] = pull

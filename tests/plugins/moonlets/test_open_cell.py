@@ -7,7 +7,8 @@ from scipy.spatial import KDTree
 import ringplug
 from ringplug.bridge.layout import particle_view
 from ringplug.plugins import CellGravity, HardSpheres, MoonletFrame, OpenCell
-from ringplug_moonlets.ends import Cell, Cut, missing_pull
+from ringplug_moonlets.ends import Cut, missing_pull
+from ringplug_neighbours import Geometry
 from tests.plugins.moonlets.support import ORBIT, cell
 from tests.support import accelerations, state, two_bodies
 
@@ -45,7 +46,8 @@ def test_the_missing_pull_is_minus_that_of_the_cell_and_its_images(x, y, shift):
     across, along = np.meshgrid(np.arange(-14.95, 15, 0.1), np.arange(-9.95, 10, 0.1))
     dx, dy = across - x, along + shift * np.rint(across / 10) - y
     weight = 0.01 * 3 / (dx * dx + dy * dy + 0.3**2 + 0.2) ** 1.5
-    found = missing_pull(Cut(Cell(10.0, 20.0), 3.0, 0.2), shift, x, y, 0.3)
+    box = Geometry(10.0, 20.0, 10.0, True, False, False, True)
+    found = missing_pull(Cut(box, 3.0, 0.2), shift, x, y, 0.3)
     assert found == pytest.approx((-(weight * dx).sum(), -(weight * dy).sum()), abs=0.02)
 
 

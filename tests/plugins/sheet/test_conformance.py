@@ -1,7 +1,7 @@
 import rebound
 
 from ringplug.plugins import CellSearch, HardSpheres, SheetGravity, SheetStatistics
-from ringplug.testing import Conformance
+from ringplug.testing import Conformance, Mode
 from tests.plugins.sheet.support import sheet
 
 
@@ -28,6 +28,15 @@ class InABoxThatHardlyTurns(InASheet):
 
 
 class TestCellSearch(InABoxThatHardlyTurns):
+    """It meets the other integrators about a star, in tests/plugins/neighbours."""
+
+    def modes(self):
+        return [Mode("leapfrog", {"order": 4})]
+
+    def pytest_generate_tests(self, metafunc):
+        if "integrator" in metafunc.fixturenames:
+            metafunc.parametrize("integrator", ["sei", "leapfrog"])
+
     def plugins(self, sim):
         return [CellSearch(), HardSpheres(0.5, 0.5)]
 

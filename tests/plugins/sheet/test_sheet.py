@@ -7,15 +7,17 @@ import pytest
 import rebound
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from ringplug_sheet.box import Box
 
 import ringplug
 from ringplug.bridge.layout import particle_view
 from ringplug.scenarios import Sheet
+from ringplug_neighbours import Geometry
 from ringplug_sheet import add_physical_sheet, add_sheet, theory, time_average
 from ringplug_sheet.structure import physical_optical_depth, pitch_angle
 from tests.papers.yasui_2014 import TABLE, assert_gives_the_row
 from tests.plugins.sheet.support import sheet
+
+BOX = Geometry(100, 100, 100, True, True, False, True)
 
 
 @settings(max_examples=20)
@@ -64,9 +66,7 @@ def scattered(x, y, r=1.0):
 def test_independent_discs_have_the_physical_depth_of_poisson_statistics(tau):
     x, y = np.random.default_rng(0).uniform(-50, 50, (2, 20_000))
     discs = scattered(x, y, r=np.sqrt(tau * 1e4 / (np.pi * 20_000)))
-    assert physical_optical_depth(discs, Box(100, 100, True, True, True), 17) == pytest.approx(
-        tau, rel=0.03
-    )
+    assert physical_optical_depth(discs, BOX, 17) == pytest.approx(tau, rel=0.03)
 
 
 @pytest.mark.parametrize("shift", [0.0, 30.0, -45.0])
@@ -76,7 +76,7 @@ def test_the_pitch_angle_of_a_plane_wave(shift):
     ky = 2 * np.pi * 2 / 100
     kx = (2 * np.pi * 5 - ky * shift) / 100
     kept = random.random(len(x)) < 0.5 + 0.5 * np.cos(kx * x + ky * y)
-    angle = pitch_angle(scattered(x[kept], y[kept]), Box(100, 100, True, True, True), shift)
+    angle = pitch_angle(scattered(x[kept], y[kept]), BOX, shift)
     assert angle == pytest.approx(np.arctan(ky / kx), abs=0.03)
 
 

@@ -8,10 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ringplug
+from ringplug.kernels.parallel import team_of
 from ringplug.plugins import Hybrid, Merge
+from ringplug_gravity import new_direct_sum
 from ringplug_orbits import kepler_drift, new_drift, new_state
 from ringplug_swarm.bodies import new_bodies
-from ringplug_swarm.far_field import far_field, new_neighbourhood, new_points
+from ringplug_swarm.far_field import far_field, new_neighbourhood
 from ringplug_swarm.groups import find_groups, new_groups
 from tests.plugins.drag.test_stokes import assert_shrinks_at_twice_the_papers_rate
 from tests.support import state, two_bodies
@@ -34,10 +36,10 @@ def scattered(seed, count):
 
 @given(st.integers(0, 2**32), st.integers(2, 150), st.booleans())
 def test_the_far_field_is_the_sum_over_pairs(seed, count, neighbours):
-    (bodies, position), points = scattered(seed, count), new_points(count)
+    (bodies, position), direct = scattered(seed, count), new_direct_sum(count, team_of(2))
     mass, reach = bodies.mass[:count], bodies.reach[:count]
     scheme = new_neighbourhood(count, 1e-7 * neighbours, 1.0, 1.5)
-    unit = far_field(bodies, count, 2.0, points, scheme)
+    unit = far_field(bodies, count, 2.0, direct, scheme)
 
     separation = position[None] - position[:, None]
     distance = np.linalg.norm(separation, axis=2) + np.eye(count)
@@ -51,7 +53,7 @@ def test_the_far_field_is_the_sum_over_pairs(seed, count, neighbours):
         )
         pulls *= (bins <= 1 + 2 * np.sqrt(mass / 1e-7)) | (mass > 1e-6) | (mass[:, None] > 1e-6)
     terms = pulls[..., None] * separation
-    found = unit * np.array([points.ax, points.ay, points.az]).T[:count]
+    found = unit * np.array(direct.points[-3:]).T[:count]
     assert np.abs(found - terms.sum(axis=1)).max() <= 1e-4 * np.abs(terms).max()
 
 
@@ -59,7 +61,7 @@ def test_the_far_field_is_the_sum_over_pairs(seed, count, neighbours):
 def test_every_pair_that_comes_within_reach_is_in_one_group(seed, dt):
     count = 80
     bodies, _ = scattered(seed, count)
-    start, groups, nearest = new_state(count), new_groups(count), np.inf
+    start, groups, nearest = new_state(count), new_groups(count, team_of(2)), np.inf
     for to, source in zip(start, bodies.state, strict=True):
         to[:] = source
     for time in np.linspace(0, dt, 30):

@@ -67,9 +67,9 @@ def test_the_swarm_accounts_for_its_mass(options):
 def test_a_resumed_swarm_ends_as_an_unbroken_one(tmp_path):
     whole = CoreFormation(n=60, years=4000).build()
     expected = whole.run(4000, 400)
-    CoreFormation(n=60, years=4000).build().run(2000, 400, tmp_path / "run")
+    CoreFormation(n=60, years=4000).build().run(400, 400, tmp_path / "run")
     assert ringplug.resume(tmp_path / "run").run(4000).identical(expected)
-    assert (expected.collision_time > 2000).any()
+    assert (expected.collision_time > 400).any()
 
 
 @pytest.mark.parametrize(

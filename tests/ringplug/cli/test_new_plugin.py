@@ -29,6 +29,6 @@ def test_a_new_plugin_and_the_example_install_are_found_and_pass_their_tests(tmp
     python("-m", "pip", "install", *offline, "--target", site, "./solar-wind", EXAMPLE)
     assert "ringplug-solar-wind 0.1.0" in python("-m", "ringplug", "list")
     assert python("-c", "import ringplug; print(ringplug.plugins.SolarWind(2))") == "rate=2.0\n"
-    assert "14 passed" in python("-m", "pytest", "solar-wind")
+    assert "15 passed" in python("-m", "pytest", "solar-wind")
     assert '"radius": 0.979' in python("-m", "ringplug", "run", "inspiral", "--json")
-    assert "14 passed" in python("-m", "pytest", "-p", "no:cacheprovider", EXAMPLE)
+    assert "15 passed" in python("-m", "pytest", "-p", "no:cacheprovider", EXAMPLE)
