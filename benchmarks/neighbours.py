@@ -26,4 +26,6 @@ def figures() -> Iterator[Figure]:
         what = f"ring of 30,000{what}: step / step without collisions"
         yield Figure(what, seconds / bare, at_most=target, detail=detail)
     yield from growth("ring", colliding_ring, 10**4, 10**5, 10**6)
+    less, more = step_seconds((ring(10**5), 100), (ring(10**6), 10))
+    yield Figure("  time of REBOUND's step without collisions likewise", more / less)
     yield from growth("periodic cube", gas, 10**4, 10**5, 10**6)

@@ -45,8 +45,8 @@ def sources_in(rows: Any, start: int) -> Sources:
 
 
 @jit
-def padded(count: int) -> int:
-    return (count + VECTOR - 1) // VECTOR * VECTOR
+def padded(count: int, vector: int = VECTOR) -> int:
+    return (count + vector - 1) // vector * vector
 
 
 @jit

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ringplug import Context, Particles, Rebuild, blocks_in, in_parallel, jit
+from ringplug import Context, Particles, Rebuild, blocks_in, fetch_soon, in_parallel, jit
 from ringplug_neighbours.bins import BLOCK, Bins, collect, new_bins
 from ringplug_neighbours.geometry import Images
 from ringplug_neighbours.levels import new_levels, sort_by_level
@@ -18,7 +18,7 @@ _TOO_MANY = (
     "of the radii or the reach, and that the particles are not all in one place"
 )
 _SPARE, _LEAST_ROOM = 1.5, 16  # for the pairs of a block
-_PAIR_BLOCK = 2048
+_PAIR_BLOCK, _LOOK_AHEAD = 2048, 12
 
 
 class Finder(NamedTuple):
@@ -121,7 +121,10 @@ def _joined(finder: Finder, pairs: Pairs, blocks: int) -> Pairs:
 
 @jit
 def chosen(finder: Finder, pairs: Pairs, to: Pairs, test: Callable[..., bool], given: Any) -> Pairs:
-    """Those for which ``test(i, j, *given)`` holds, in their order. ``to`` may be ``pairs``."""
+    """Those for which ``test(i, j, *given)`` holds, in their order. ``to`` may be ``pairs``.
+
+    The first of ``given`` is the particles.
+    """
     blocks = blocks_in(len(pairs), _PAIR_BLOCK)
     in_parallel(finder.bins.team, _choose_block, blocks, finder, pairs, to, test, given)
     return _joined(finder, to, blocks)
@@ -135,6 +138,9 @@ def _choose_block(
     own, to = pairs[first : first + _PAIR_BLOCK], to[first:]
     for k in range(len(own)):
         i, j, pair = np.uint32(own[k, 0]), np.uint32(own[k, 1]), to[np.uint64(kept)]
+        soon = own[np.uint64(min(k + _LOOK_AHEAD, len(own) - 1))]
+        fetch_soon(given[0], soon[0])
+        fetch_soon(given[0], soon[1])
         pair[0], pair[1] = i, j
         kept += test(i, j, *given)
     finder.starts[block], finder.counts[block] = first, kept

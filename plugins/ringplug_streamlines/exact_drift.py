@@ -10,9 +10,10 @@ planet's pull is of order J2 e², and goes into the kick.
 """
 
 from math import sqrt
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ringplug import Array, atan2, jit, simd, sincos
+from ringplug import Array, atan2, jit, simd, sincos, small_sincos
+from ringplug_streamlines.angles import all_small
 from ringplug_streamlines.bulge import Bulge, flattening, guiding_radius, steepening
 
 _CONVERGED = 1e-8  # a last step of Newton's leaves an error of its square
@@ -31,6 +32,7 @@ class ExactBlock(NamedTuple):
     momentum: Array  # L
     inverse_a: Array
     speed: Array  # n a
+    motion: Array  # n
     e_cos: Array  # of the eccentric anomaly E, at the start
     e_sin: Array
     even_cos: Array  # if E grew as the mean anomaly does
@@ -45,11 +47,20 @@ class ExactBlock(NamedTuple):
 def exact_drift(count: int, gm: float, bulge: Bulge, dt: float, block: ExactBlock) -> float:
     """Return a sum of the results, which is finite if they all are."""
     _fit_orbits(count, gm, 0.5 / gm, bulge, block)
-    _guess_anomalies(count, dt, block)
+    if all_small(count, dt, block.motion):
+        _guess_anomalies(count, dt, block, small_sincos)
+    else:
+        _guess_anomalies(count, dt, block, sincos)
     for _ in range(_MAX_ITERATIONS):
-        if _improve_anomalies(count, block) < _CONVERGED:
+        if all_small(count, 1.0, block.lead):
+            change = _improve_anomalies(count, block, small_sincos)
+        else:
+            change = _improve_anomalies(count, block, sincos)
+        if change < _CONVERGED:
             _find_turns(count, dt, block)
-            return _place(count, gm, bulge, block)
+            if all_small(count, 1.0, block.turn):
+                return _place(count, gm, bulge, block, small_sincos)
+            return _place(count, gm, bulge, block, sincos)
     return float("nan")
 
 
@@ -70,16 +81,16 @@ def _fit_orbits(
         inverse_a = (2 * r - circle - r_dot_v * r_dot_v * inverse_gm) * inverse_r2
         speed = sqrt(gm * inverse_a)
         block.h[i], block.gm[i], block.momentum[i] = h, gm, sqrt(gm * circle)
-        block.inverse_a[i], block.speed[i] = inverse_a, speed
+        block.inverse_a[i], block.speed[i], block.motion[i] = inverse_a, speed, speed * inverse_a
         block.e_cos[i], block.e_sin[i] = 1 - r * inverse_a, r_dot_v * speed * inverse_gm
 
 
 @simd
-def _guess_anomalies(count: int, dt: float, block: ExactBlock) -> None:
+def _guess_anomalies(count: int, dt: float, block: ExactBlock, turning: Any) -> None:
     """Kepler's equation for the lead δ is δ = e sin(E_even + δ) − e sin E₀. This errs by e⁴."""
     for i in range(count):
         e_cos, e_sin = block.e_cos[i], block.e_sin[i]
-        sin, cos = sincos(block.speed[i] * block.inverse_a[i] * dt)
+        sin, cos = turning(block.motion[i] * dt)
         even_cos, even_sin = e_cos * cos - e_sin * sin, e_sin * cos + e_cos * sin
         miss, slope = even_sin - e_sin, 1 - even_cos
         block.even_cos[i], block.even_sin[i] = even_cos, even_sin
@@ -87,11 +98,11 @@ def _guess_anomalies(count: int, dt: float, block: ExactBlock) -> None:
 
 
 @simd
-def _improve_anomalies(count: int, block: ExactBlock) -> float:
+def _improve_anomalies(count: int, block: ExactBlock, turning: Any) -> float:
     """Return the rms change."""
     squares = 0.0
     for i in range(count):
-        sin, cos = sincos(block.lead[i])
+        sin, cos = turning(block.lead[i])
         e_cos = block.even_cos[i] * cos - block.even_sin[i] * sin
         e_sin = block.even_sin[i] * cos + block.even_cos[i] * sin
         miss = e_sin - block.e_sin[i] - block.lead[i]
@@ -118,13 +129,13 @@ def _find_turns(count: int, dt: float, block: ExactBlock) -> None:
 
 
 @simd
-def _place(count: int, planet_gm: float, bulge: Bulge, block: ExactBlock) -> float:
+def _place(count: int, planet_gm: float, bulge: Bulge, block: ExactBlock, turning: Any) -> float:
     checksum = 0.0
     for i in range(count):
         old, new = 1 - block.e_cos[i], 1 - block.new_cos[i]  # r/a
         inverse = 1.0 / (old * new)
         stretch, inverse_r = new * new * inverse, block.inverse_a[i] * old * inverse
-        sin, cos = sincos(block.turn[i])
+        sin, cos = turning(block.turn[i])
         x = stretch * (block.x[i] * cos - block.y[i] * sin)
         y = stretch * (block.y[i] * cos + block.x[i] * sin)
         h, inverse_r2 = block.h[i], inverse_r * inverse_r

@@ -4,10 +4,11 @@ It never forms M or θ: (e cos M, e sin M) turns by κ dt, and the position by �
 passes because the processor overlaps the iterations of a short loop, but not a long one.
 """
 
-from math import pi, sqrt
+from math import sqrt
 from typing import Any, NamedTuple
 
 from ringplug import Array, jit, simd, sincos, small_sincos
+from ringplug_streamlines.angles import all_small
 from ringplug_streamlines.bulge import Bulge, guiding_radius, steepening
 
 
@@ -34,21 +35,13 @@ def paper_drift(count: int, gm: float, bulge: Bulge, dt: float, block: PaperBloc
     """Return a sum of the results, which is finite if they all are."""
     _find_circles(count, 0.5 / gm, bulge, block)  # in a `simd` loop LLVM would divide each time
     _to_elements(count, gm, bulge, block)
-    if _all_small(count, dt, block.kappa):
+    if all_small(count, dt, block.kappa):
         _advance_elements(count, dt, block, small_sincos)
     else:
         _advance_elements(count, dt, block, sincos)
-    if _all_small(count, 1.0, block.turn):
+    if all_small(count, 1.0, block.turn):
         return _from_elements(count, block, small_sincos)
     return _from_elements(count, block, sincos)
-
-
-@simd
-def _all_small(count: int, scale: float, angles: Array) -> bool:
-    small = 0
-    for i in range(count):
-        small += abs(scale * angles[i]) < pi / 4
-    return small == count
 
 
 @simd

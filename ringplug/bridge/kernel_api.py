@@ -56,6 +56,13 @@ def clear_accelerations(particles: Particles) -> None:
 
 
 @jit
+def fetch_soon(particles: Particles, index: int) -> None:
+    """Ask the processor for a particle that a loop in random order will need some turns later."""
+    for offset in (0, _PARTICLE_SIZE // 2, _PARTICLE_SIZE - 32):
+        prefetch(np.int64(particles.ctypes.data) + np.int64(index) * _PARTICLE_SIZE + offset)
+
+
+@jit
 def apply_forces(sim: Sim) -> None:
     """For integrators: add every attached force, and the user's own, to the accelerations."""
     if sim.additional_forces:
@@ -142,9 +149,8 @@ def resolve_contacts(sim: Sim, contacts: Any) -> None:
     own_list, sim.collisions, sim.N_collisions = sim.collisions, contacts.ctypes.data, len(contacts)
     for index in range(len(contacts)):
         contact, soon = contacts[index], contacts[min(index + _LOOK_AHEAD, len(contacts) - 1)]
-        for particle in (soon.i, soon.j):
-            for offset in (0, _PARTICLE_SIZE // 2, _PARTICLE_SIZE - 32):
-                prefetch(sim.particles + particle * _PARTICLE_SIZE + offset)
+        fetch_soon(particles_of(sim), soon.i)
+        fetch_soon(particles_of(sim), soon.j)
         if contact.i < 0 or sim.status == STATUS_ERROR or not sim.N_collisions:
             continue
         outcome = resolve_contact(sim, contact)

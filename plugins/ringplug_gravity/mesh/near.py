@@ -97,7 +97,7 @@ def sum_near_pairs(
             slot = _signed(bands.slots[thread, k - first])
             low, high = _signed(starts[slot - _SLOTS]), _signed(starts[slot + _SLOTS + 1])
             window, place = sources_in(bands.sources[thread], low), _place(points, k, y0, scales)
-            pull, moment, _ = sum_pulls(padded(high - low), place, window, law)
+            pull, moment, _ = sum_pulls(padded(high - low, VECTOR // 2), place, window, law)
             pulls[k, 0], pulls[k, 1], pulls[k, 2] = pull
             stress -= points.value[k] * scales.inverse_mass * moment
     return stress / 2

@@ -15,7 +15,7 @@ from ringplug import Particles, jit
 #: Layers of potential above and below those that hold mass, for the gradient.
 RIM = 2
 #: How far from z = 0, in cells, layers can be a cell apart.
-REACH = 48
+REACH = 64
 # The share of the particles and their mass, on either side, that fine layers need not hold.
 _STRAYS = 0.02
 _MARGIN = 1 + RIM  # so that the clouds and gradients of all the others see only fine layers

@@ -77,7 +77,7 @@ def new_mesh_solver(context: Context, particles_per_cell: float = PARTICLES_PER_
     wanted = sqrt(particles_per_cell * box.width * box.length / max(context.sim.N, 1))
     wanted = min(wanted, min(box.width, box.length) / _FEWEST_CELLS)
     # As state, so that a resumed run has the same mesh even if particles have come and gone.
-    sizes = [fast_size(max(0.9 * side / wanted, _FEWEST_CELLS)) for side in (box.width, box.length)]
+    sizes = [fast_size(max(side / wanted, _FEWEST_CELLS)) for side in (box.width, box.length)]
     columns, rows = context.state("mesh size", sizes).tolist()
     dx, dy = box.width / columns, box.length / rows
     cell = max(dx, dy)

@@ -14,11 +14,12 @@ from ringplug_gravity.mesh.fft import Complex, part, roots_of_unity, swapped, tr
 from ringplug_gravity.mesh.green import ROWS, green_in, set_mode, sum_layers
 from ringplug_gravity.mesh.slab import RIM, Slab
 from ringplug_gravity.mesh.splitting import blur_tables
-from ringplug_gravity.pairs import VECTOR, Floats
+from ringplug_gravity.pairs import VECTOR, Floats, Single
 from ringplug_neighbours import wrapped
 
 #: Columns beyond each edge in x: one for a particle's cloud, and two for the gradient.
 GHOSTS = 3
+_HALF = np.float32(0.5)
 
 
 class Mesh(NamedTuple):
@@ -49,7 +50,7 @@ def new_mesh(columns: int, rows: int, dx: float, dy: float, layers: int, team: T
     def pair(length: int) -> Complex:
         return Complex(*floats(2, length))
 
-    plane = max(rows * width, columns * modes)
+    plane = max(rows * width // 2, columns * modes)
     return Mesh(
         columns=columns,
         rows=rows,
@@ -85,16 +86,17 @@ def _planes(mesh: Mesh, thread: int) -> tuple[Complex, Complex]:
 
 @jit
 def _analyse_layer(layer: int, thread: int, mesh: Mesh) -> None:
+    """The two halves of a row are real, so they go through as one complex row."""
     (work, spare), plane, modes = _planes(mesh, thread), mesh.columns * mesh.modes, mesh.modes
-    _copy(mesh.field.shape[1], mesh.field[layer], work.re)
-    work.im[:] = 0
-    by_row, mass = transform(work, spare, mesh.y_roots, mesh.width), part(mesh.mass, layer * plane)
+    half, field = mesh.width // 2, mesh.field[layer]
+    for row in range(mesh.rows):
+        _copy(half, field[row * mesh.width :], work.re[row * half :])
+        _copy(half, field[row * mesh.width + half :], work.im[row * half :])
+    by_row, mass = transform(work, spare, mesh.y_roots, half), part(mesh.mass, layer * plane)
     mass.re[:plane] = 0
     mass.im[:plane] = 0
-    for column in range(GHOSTS - 1, GHOSTS + mesh.columns + 1):
-        to = part(mass, (column - GHOSTS) % mesh.columns * modes)
-        phase = part(mesh.phases, column * modes)
-        _slide_out(mesh.rows // 2, part(by_row, column), mesh.width, phase, to)
+    for column in range(half):
+        _slide_out(mesh.rows, part(by_row, column), half, _twins(mesh, mass, column))
     result = transform(mass, spare, mesh.x_roots, modes)
     if result.re.ctypes.data != mass.re.ctypes.data:
         _copy(plane, result.re, mass.re)
@@ -113,14 +115,13 @@ def _synthesise_layer(layer: int, thread: int, mesh: Mesh) -> None:
     (work, spare), modes = _planes(mesh, thread), mesh.modes
     potential = swapped(part(mesh.potential, layer * mesh.columns * modes))
     by_column = swapped(transform(potential, spare, mesh.x_roots, modes))
-    work.re[:] = 0
-    work.im[:] = 0
-    for column in range(mesh.columns + 2 * GHOSTS):
-        source = part(by_column, (column - GHOSTS) % mesh.columns * modes)
-        phase = part(mesh.phases, column * modes)
-        _slide_in(mesh.rows // 2, source, phase, part(work, column), mesh.width)
-    in_space = swapped(transform(swapped(work), spare, mesh.y_roots, mesh.width))
-    _copy(mesh.field.shape[1], in_space.re, mesh.field[layer])
+    half, field = mesh.width // 2, mesh.field[layer]
+    for column in range(half):
+        _slide_in(mesh.rows, part(work, column), half, _twins(mesh, by_column, column))
+    in_space = swapped(transform(swapped(work), spare, mesh.y_roots, half))
+    for row in range(mesh.rows):
+        _copy(half, in_space.re[row * half :], field[row * mesh.width :])
+        _copy(half, in_space.im[row * half :], field[row * mesh.width + half :])
 
 
 @jit
@@ -173,16 +174,48 @@ def _copy(count: int, source: Floats, to: Floats) -> None:
 
 
 @jit
-def _slide_out(count: int, column: Complex, stride: int, phase: Complex, to: Complex) -> None:
-    for mode in range(count):
-        re, im = column.re[np.uint64(mode * stride)], column.im[np.uint64(mode * stride)]
-        to.re[mode] += re * phase.re[mode] - im * phase.im[mode]
-        to.im[mode] += re * phase.im[mode] + im * phase.re[mode]
+def _twins(mesh: Mesh, plane: Complex, column: int) -> tuple[Complex, Complex, Complex, Complex]:
+    """The modes and the phases of a column, and of the one half a row further on."""
+    other, modes = column + mesh.width // 2, mesh.modes
+    return (
+        part(plane, (column - GHOSTS) % mesh.columns * modes),
+        part(mesh.phases, column * modes),
+        part(plane, (other - GHOSTS) % mesh.columns * modes),
+        part(mesh.phases, other * modes),
+    )
 
 
 @jit
-def _slide_in(count: int, source: Complex, phase: Complex, column: Complex, stride: int) -> None:
-    for mode in range(count):
-        re, im = source.re[mode], source.im[mode]
-        column.re[np.uint64(mode * stride)] = re * phase.re[mode] + im * phase.im[mode]
-        column.im[np.uint64(mode * stride)] = im * phase.re[mode] - re * phase.im[mode]
+def _slide_out(rows: int, both: Complex, stride: int, twins: tuple[Complex, ...]) -> None:
+    """``both`` is the transform of a + ib, whose parts are told apart by their symmetry."""
+    a, phase_a, b, phase_b = twins
+    for mode in range(rows // 2):
+        up, down = np.uint64(mode * stride), np.uint64((rows - mode if mode else 0) * stride)
+        (ur, ui), (dr, di) = (both.re[up], both.im[up]), (both.re[down], both.im[down])
+        _add_turned(a, mode, _HALF * (ur + dr), _HALF * (ui - di), phase_a)
+        _add_turned(b, mode, _HALF * (ui + di), _HALF * (dr - ur), phase_b)
+
+
+@jit
+def _add_turned(to: Complex, mode: int, re: Single, im: Single, phase: Complex) -> None:
+    to.re[mode] += re * phase.re[mode] - im * phase.im[mode]
+    to.im[mode] += re * phase.im[mode] + im * phase.re[mode]
+
+
+@jit
+def _slide_in(rows: int, both: Complex, stride: int, twins: tuple[Complex, ...]) -> None:
+    """Make ``both`` the transform of Re a + i Re b."""
+    a, phase_a, b, phase_b = twins
+    both.re[rows // 2 * stride] = both.im[rows // 2 * stride] = 0
+    both.re[0], both.im[0] = a.re[0], b.re[0]
+    for mode in range(1, rows // 2):
+        up, down = np.uint64(mode * stride), np.uint64((rows - mode) * stride)
+        (ar, ai), (br, bi) = _turned_back(a, mode, phase_a), _turned_back(b, mode, phase_b)
+        both.re[up], both.im[up] = _HALF * (ar - bi), _HALF * (ai + br)
+        both.re[down], both.im[down] = _HALF * (ar + bi), _HALF * (br - ai)
+
+
+@jit
+def _turned_back(source: Complex, mode: int, phase: Complex) -> tuple[Single, Single]:
+    re, im = source.re[mode], source.im[mode]
+    return re * phase.re[mode] + im * phase.im[mode], im * phase.re[mode] - re * phase.im[mode]
