@@ -55,8 +55,9 @@ def candidates(finder: Finder, particles: Particles, radii: Any, images: Images)
     for period in images.periods:
         if 0 < period < 4 * largest:
             raise ValueError(
-                "the box is too small for its particles: it must be two diameters, or twice the "
-                "reach, across"
+                "the box is too small for its particles: it must be two diameters across, or twice "
+                "the reach with its skin. A swept search adds the way of each in a step to its "
+                "radius, so there lower sim.dt"
             )
     if not largest > 0:
         return finder.pairs[:0]
