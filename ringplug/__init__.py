@@ -65,6 +65,7 @@ from ringplug.model.roles import (
     Plugin,
     Preparation,
 )
+from ringplug.runs.storage.archive import open_archive
 from ringplug.sweeps.sweep import sweep
 
 __all__ = [
@@ -130,6 +131,7 @@ __all__ = [
     "load",
     "new_contacts",
     "new_figure",
+    "open_archive",
     "parameter",
     "particles_of",
     "plugins",

@@ -235,6 +235,7 @@ def resume(
     Code is never stored, so pass the plugins that are defined in your script.
     """
     opened, manifest, snapshot, records = Folder.open(Path(folder))
+    sim = snapshots.from_bytes(snapshot.simulation, f"The run in {folder}")
     for name, stored in manifest.versions.items():
         if versions().get(name, stored) != stored:
             warnings.warn(
@@ -242,7 +243,6 @@ def resume(
                 "its round-off may differ from that of an unbroken run.",
                 stacklevel=2,
             )
-    sim = snapshots.from_bytes(snapshot.simulation)
     found = find_plugins(snapshot.model.plugins, plugins, sim)
     assembly = restore(snapshot, sim, found, threads=threads)
     model = Model(assembly, snapshot.model.callbacks)

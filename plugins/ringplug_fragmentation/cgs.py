@@ -1,16 +1,20 @@
 """The constants of the impact laws are measured in cgs."""
 
+from rebound.units import lengths_SI, masses_SI, times_SI
+
 from ringplug import LENGTH, MASS, TIME, Context, Dimension, SetupError
 
 
 def cgs_unit(context: Context, user: str, dimension: Dimension) -> float:
     """The cgs unit of a dimension, in the simulation's units."""
-    import astropy.units as u
-
-    if context.sim.units["length"] is None:
+    names = context.sim.units
+    if names["length"] is None:
         raise SetupError(f"{user} has constants in cgs. Set sim.units before adding particles.")
-    unit = u.cm**dimension.length * u.s**dimension.time * u.g**dimension.mass
-    return float(context.convert("a constant", 1 * unit, dimension))
+    return float(
+        (1e-2 / lengths_SI[names["length"]]) ** dimension.length
+        * (1 / times_SI[names["time"]]) ** dimension.time
+        * (1e-3 / masses_SI[names["mass"]]) ** dimension.mass
+    )
 
 
 SPEED = LENGTH / TIME

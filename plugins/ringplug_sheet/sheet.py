@@ -36,6 +36,7 @@ class Sheet(ringplug.Scenario):
     """
 
     command = "sheet"
+    warm_settings = ({"engine": "fast", "r_h": 0.8}, {"r_h": 0.8})
     references = (YASUI_2014,)
 
     tau: float = parameter(0.5, help="optical depth", ge=1e-5, le=100)

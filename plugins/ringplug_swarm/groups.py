@@ -150,7 +150,8 @@ def _sort(count: int, groups: Groups) -> None:
     order, low = groups.order, groups.low
     if groups.sorted_count[0] != count:
         groups.sorted_count[0] = count
-        order[:count] = np.argsort(low[:count])
+        for place, k in enumerate(np.argsort(low[:count])):  # a slice takes seconds to compile
+            order[place] = k
     for place in range(1, count):
         k, hole = order[place], place
         while hole > 0 and low[order[hole - 1]] > low[k]:

@@ -7,11 +7,15 @@ chooses the dispatchers for the simulation's settings.
 
 import rebound
 
-#: The one release whose source has been read. 5.2.5 crashes on a snapshot from it.
-REBOUND_RELEASE = "5.2.2"
+from ringplug.bridge.releases import INSTALLED, NEWEST, OLDEST, REMEDY
 
-if rebound.__version__ != REBOUND_RELEASE:
-    raise ImportError(
-        f"ringplug works inside REBOUND's memory, and knows the layout of {REBOUND_RELEASE} only, "
-        f"not of {rebound.__version__}. Run: pip install rebound=={REBOUND_RELEASE}"
-    )
+if INSTALLED < OLDEST:
+    raise ImportError(f"ringplug cannot work with REBOUND {rebound.__version__}. {REMEDY}")
+if INSTALLED > NEWEST:
+    from ringplug.bridge.trial import broken_promises
+
+    if _broken := broken_promises():
+        raise ImportError(
+            f"ringplug works inside REBOUND, and in {rebound.__version__} it no longer holds that "
+            f"{_broken[0]}. {REMEDY}"
+        )

@@ -4,6 +4,7 @@ import ctypes
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -111,12 +112,14 @@ class Connection:
             raise SetupError(f"A model can have at most {MAX_CALLS} kernels.")
         sim, control, calls = self.sim, self.control, sorted(calls, key=lambda each: each[:2])
         # All that can fail comes first, so that a failure leaves the simulation as it was.
-        entries = [_entry(staged) for staged in calls]
+        entries = [_explained(partial(_entry, staged), staged) for staged in calls]
         needs = needs_of(
             sim, calls, self.slots, has_fields=len(self._columns) > 1, drags=velocity_dependent
         )
         dispatchers = {slot: self._own(kernel) for slot, kernel in needs.dispatchers.items()}
         helpers = {which: self._own(kernel) for which, kernel in needs.helpers.items()}
+        for entry, staged in zip(entries, calls, strict=True):
+            _explained(partial(getattr, entry, "address"), staged)
         stages = {each.stage for each in calls}
         if Stage.STEP in stages and not self.replaces_integrator:
             self._replace_integrator()
@@ -127,6 +130,7 @@ class Connection:
         control.follows_particles = follows_particles
         control.velocity_dependent = velocity_dependent
         control.hybrid = str(sim.integrator) in schemes.HYBRID_INTEGRATORS
+        control.sei = sim.integrator == "sei"
         # Those two use N_targets for themselves. A resolver gets whatever REBOUND's search finds.
         ours = Stage.COLLIDE in stages or sim.collision == "none"
         control.heeds_targets = ours and not control.hybrid
@@ -279,8 +283,12 @@ def _entry(staged: StagedCall) -> Entry:
     is_rule = staged.stage is Stage.COLLIDE
     if account := wrong_form(staged.call, is_rule=is_rule):
         raise SetupError(f"{staged.title} has a mistake. {account}")
+    return Entry(staged.call, Extra.CONTACT if is_rule else Extra.NOTHING)
+
+
+def _explained(step: Callable[[], Any], staged: StagedCall) -> Any:
     try:
-        return Entry(staged.call, Extra.CONTACT if is_rule else Extra.NOTHING)
+        return step()
     except SetupError:
         raise
     except Exception as error:  # numba lets KeyError and others through, as well as its own

@@ -206,6 +206,8 @@ def on_heartbeat(particles: Particles, sim: Sim, _: int, tables: Tables) -> None
     fit = not control.failed and catch_up(sim, tables)
     if fit and (control.spins_changed or (starting and sim.extras and sim.N_odes)):
         fit = ask(tables, Request.COUNT_SPINS)
+    if control.sei and sim.OMEGAZ == 0:  # which means that, but kernels would read it as it is
+        sim.OMEGAZ = sim.OMEGA
     if fit and stepped:
         run_stages(sim, tables, Stage.MONITOR, Stage.MONITOR)
         control.timed_steps += control.steps % TIMED_EVERY == 0

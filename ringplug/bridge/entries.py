@@ -6,17 +6,15 @@ Compiled entries are cached on disk under their fingerprint.
 
 import ctypes
 import itertools
-import sys
+import re
 from collections.abc import Callable
 from enum import Enum
-from functools import cache, lru_cache
-from types import FunctionType
+from functools import cache, cached_property, lru_cache, partial
 from typing import Any
 
 import numba
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic
 
 from ringplug.bridge.layout import (
     CONTACT,
@@ -25,10 +23,12 @@ from ringplug.bridge.layout import (
     address_of,
     records_at,
 )
-from ringplug.bridge.packing import pack, unpack
+from ringplug.bridge.packing import pack, unpack, word_count
+from ringplug.bridge.references import by_reference, lower_attribute, value_at
 from ringplug.kernels.compiled import Call
-from ringplug.kernels.fingerprint import cached_c_function, fingerprint
+from ringplug.kernels.fingerprint import fingerprint
 from ringplug.kernels.machine import STATUS, WORD, make_array
+from ringplug.kernels.native import Recipe, address_of_code, soon
 from ringplug.kernels.parallel import lower_loop
 
 FAILED = -1
@@ -37,7 +37,8 @@ NO_ANSWER = -3  # from a collision rule that returns None
 ENTRY = ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_int64] * 4)
 REPORT = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.py_object)
 
-_SIGNATURE = numba.int32(*[numba.int64] * 4)
+_SIGNATURE = ir.FunctionType(STATUS, [WORD] * 4)
+_LONGEST_NAME = 60
 _PARTICLES = types.Array(numba.from_dtype(PARTICLE), 1, "C")
 _SIMULATION = numba.from_dtype(SIMULATION)
 
@@ -62,11 +63,16 @@ class Entry:
         if call.compiled:
             self._words, kind = pack(call.arguments)
             self.arguments = self._words.ctypes.data
-            self.address = _compiled(call.kernel, extra, kind)
+            self._recipe = _recipe(call.kernel, extra, kind)
+            soon(self._recipe)
         else:
             self._callback = ENTRY(_interpreted(call, extra))
             self.arguments = 0
-            self.address = address_of(self._callback)
+
+    @cached_property
+    def address(self) -> int:
+        """Asking for one compiles all the entries that have been made, side by side."""
+        return address_of_code(self._recipe) if self._call.compiled else address_of(self._callback)
 
     def __call__(self, sim: int, report: int) -> int:
         return int(ENTRY(self.address)(sim, self.arguments, 0, report))
@@ -110,56 +116,33 @@ def _interpreted(call: Call, extra: Extra) -> Callable[[int, int, int, int], int
     return entry
 
 
-invoke: Any = None  # each copy of _template has its own
+@lru_cache(maxsize=256)
+def _recipe(kernel: Any, extra: Extra, kind: Any) -> Recipe:
+    def define(context: Any, builder: Any, args: Any) -> Any:
+        leading, given = (_PARTICLES, _SIMULATION, *extra.kinds), tuple(map(by_reference, kind))
+        try:
+            kernel.compile(leading + given)
+        except Exception:  # it takes a tuple apart, or it has a mistake that is best shown plain
+            if given == kind:
+                raise
+            kernel.compile(leading + (given := kind))
+        kinds, row = leading + given, builder.inttoptr(args[1], WORD.as_pointer())
+        values = _leading_arguments(context, builder, args[0])
+        values += [unpack(context, builder, each, iter([args[2]])) for each in extra.kinds]
+        starts = itertools.accumulate(map(word_count, kind), initial=0)
+        values += map(partial(value_at, context, builder), given, itertools.repeat(row), starts)
+        silence = STATUS(NO_ANSWER if extra is Extra.CONTACT else 0)
+        return _call_guarded(context, builder, kernel.overloads[kinds], values, args[3], silence)
 
-
-def _template(sim: int, arguments: int, extra: int, report: int) -> int:
-    return invoke(sim, arguments, extra, report)
-
-
-def _compiled(kernel: Any, extra: Extra, kind: Any) -> int:
-    # A copy with its own globals, since numba cannot cache a closure over a function.
-    scope = {"__name__": __name__, "invoke": _invoker(kernel, extra, kind)}
-    name = f"{kernel.__name__.strip('<>')}_{_digest(kernel, extra, kind)}"
-    return cached_c_function(FunctionType(_template.__code__, scope), _SIGNATURE, name)
-
-
-@lru_cache(maxsize=64)
-def _digest(kernel: Any, extra: Extra, kind: Any) -> str:
-    return fingerprint(kernel, extra.kinds, kind, _own_digest())
+    digest = fingerprint(kernel, extra.kinds, kind, _own_digest())
+    name = re.sub(r"\W", "", kernel.__name__, flags=re.ASCII)[:_LONGEST_NAME]
+    return Recipe(f"{name}_{digest}", kernel.__name__, _SIGNATURE, define, (kernel, kind))
 
 
 @cache
 def _own_digest() -> str:
-    return fingerprint(_call_guarded, _leading_arguments, unpack, lower_loop, numba.__version__)
-
-
-def _invoker(kernel: Any, extra: Extra, kind: Any) -> Any:
-    @intrinsic
-    def invoke(typing: Any, sim: Any, arguments: Any, extra_word: Any, report: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            _announce(
-                "the bridge" if kernel.__module__.startswith(__package__) else kernel.__name__
-            )
-            kinds = (_PARTICLES, _SIMULATION, *extra.kinds, *kind)
-            kernel.compile(kinds)
-            row = builder.inttoptr(args[1], WORD.as_pointer())
-            words = (builder.load(builder.gep(row, [WORD(n)])) for n in itertools.count())
-            values = _leading_arguments(context, builder, args[0])
-            values += [unpack(context, builder, each, iter([args[2]])) for each in extra.kinds]
-            values += [unpack(context, builder, each, words) for each in kind]
-            silence = STATUS(NO_ANSWER if extra is Extra.CONTACT else 0)
-            compiled = kernel.overloads[kinds]
-            return _call_guarded(context, builder, compiled, values, args[3], silence)
-
-        return types.int32(*[types.int64] * 4), generate
-
-    return invoke
-
-
-@cache
-def _announce(name: str) -> None:
-    print(f"ringplug: compiling {name}, which is then cached for later runs", file=sys.stderr)
+    own = _recipe.__wrapped__.__code__, _call_guarded, _leading_arguments
+    return fingerprint(own, lower_attribute, lower_loop, _PARTICLES, _SIMULATION)
 
 
 def _leading_arguments(context: Any, builder: Any, sim: Any) -> list[Any]:

@@ -3,12 +3,20 @@
 import ctypes
 import warnings
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import Any
 
+import numpy as np
 import rebound
 
+from ringplug.bridge.librebound import make_known_by_name
 from ringplug.declare.errors import SetupError
 
+_REBUILD = (
+    "Build it against this REBOUND, with pip or uv pip: 'pip install setuptools wheel', and then "
+    "'pip install --force-reinstall --no-deps --no-cache-dir --no-build-isolation reboundx'."
+)
+_WRITTEN = ("extras", "_extras_cleanup", "_free_particle_ap")
 # They single a body out, or hold only for one of its size and spin.
 _NOT_INHERITED = frozenset(
     {"primary", "gr_source", "radiation_source", "tides_primary", "Acentral", "gammacentral"}
@@ -18,18 +26,36 @@ _NOT_INHERITED = frozenset(
 
 def reboundx_extras(sim: rebound.Simulation) -> Any:
     """The simulation's ``reboundx.Extras``, made if it has none."""
-    try:
-        import reboundx
-    except (ImportError, OSError) as error:
-        raise SetupError(
-            f"REBOUNDx cannot be imported ({error}). It must be built in this environment: run "
-            "'pip install --force-reinstall --no-deps --no-cache-dir reboundx'."
-        ) from error
+    reboundx = _usable_reboundx()
     if sim.extras:
         return sim._extras_ref
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "REBOUNDx overwrites")
         return reboundx.Extras(sim)
+
+
+@cache
+def _usable_reboundx() -> Any:
+    make_known_by_name()
+    try:
+        import reboundx
+    except (ImportError, OSError) as error:
+        raise SetupError(f"REBOUNDx cannot be imported ({error}). {_REBUILD}") from error
+    library = reboundx.clibreboundx
+    if ctypes.c_char_p.in_dll(library, "reb_version_str").value != rebound.__version__.encode():
+        raise SetupError(f"REBOUNDx has loaded another environment's REBOUND. {_REBUILD}")
+    if _fields_written_by(library) != {
+        getattr(rebound.Simulation, each).offset for each in _WRITTEN
+    }:
+        raise SetupError(f"REBOUNDx was built for a REBOUND with another layout. {_REBUILD}")
+    return reboundx
+
+
+def _fields_written_by(library: Any) -> set[int]:
+    """Their offsets, when it attaches to blank memory. They are near the end of a simulation."""
+    blank, extras = np.zeros((2, ctypes.sizeof(rebound.Simulation)), dtype=np.int64)
+    library.rebx_initialize(*(ctypes.c_void_p(each.ctypes.data) for each in (blank, extras)))
+    return set((blank.itemsize * np.flatnonzero(blank)).tolist())
 
 
 def reboundx_parameters(owner: Any) -> dict[str, Any]:

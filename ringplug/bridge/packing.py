@@ -4,7 +4,9 @@ Values travel through memory, so none is baked into the compiled code.
 """
 
 import ctypes
+import itertools
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import numba
@@ -15,7 +17,7 @@ from numpy.typing import NDArray
 
 from ringplug.bridge.layout import address_of
 from ringplug.kernels.compiled import is_compiled
-from ringplug.kernels.machine import make_array
+from ringplug.kernels.machine import WORD, make_array
 
 _DRAWS = ("next_uint64", "next_uint32", "next_double")
 
@@ -49,6 +51,25 @@ def _words(value: Any) -> Iterator[int]:
             f"a compiled kernel cannot take this {type(value).__name__}. Pass numbers, contiguous "
             "arrays, records, NumPy generators, jit or ctypes functions, or tuples of them"
         )
+
+
+@cache
+def word_count(kind: Any) -> int:
+    if isinstance(kind, types.BaseTuple):
+        return sum(map(word_count, kind))
+    if isinstance(kind, types.Array):
+        return int(1 + kind.ndim)
+    if isinstance(kind, types.NumPyRandomGeneratorType):
+        return 1 + len(_DRAWS)
+    return int(not isinstance(kind, types.NoneType | types.Dispatcher))
+
+
+def words_at(builder: Any, row: Any) -> Iterator[Any]:
+    """They do not change while a kernel runs, so LLVM may load each once, outside any loop."""
+    for index in itertools.count():
+        word = builder.load(builder.gep(row, [WORD(index)]))
+        word.set_metadata("invariant.load", builder.module.add_metadata([]))
+        yield word
 
 
 def unpack(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any:

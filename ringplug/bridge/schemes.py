@@ -43,6 +43,13 @@ _OPTIONS = (*_OPTIONS_OF_THE_SCHEDULE, "keep_unsynchronized", "concatenate_steps
 _POINTER, _SIZE, _INT, _REAL = ctypes.c_void_p, ctypes.c_size_t, ctypes.c_int, ctypes.c_double
 
 
+@cache
+def described_fields(integrator: str) -> dict[str, Any]:
+    sim = rebound.Simulation()
+    sim.integrator = integrator
+    return {each.name.decode(): each for each in sim.integrator.callbacks.field_descriptor_list}
+
+
 class MercuriusState(ctypes.Structure):
     """REBOUND describes only the part of this that it stores."""
 
@@ -60,13 +67,13 @@ class MercuriusState(ctypes.Structure):
 
 
 class TraceState(ctypes.Structure):
-    """Likewise. Its own description also puts S_peri in the place of S."""
+    """Likewise. In 5.2.2 its own description also puts S_peri in the place of S."""
 
     _fields_ = (
         ("S", _POINTER),
         ("S_peri", _POINTER),
         ("peri_mode", _INT),
-        ("criteria", _REAL * 2),
+        ("criteria", _REAL * (2 + ("r_crit_WB" in described_fields("trace")))),
         ("mode", _INT),
         ("in_encounter", _SIZE),
         ("active_in_encounter", _SIZE),
@@ -80,6 +87,7 @@ class TraceState(ctypes.Structure):
 
 #: TRACE's mode while it follows a periapse with another integrator, which keeps the true time.
 TRACE_HANDED_OVER = 3
+TRACE_WIDE_BINARY = 2  # of its coordinates
 _HYBRID_STATES: dict[str, Any] = {"mercurius": MercuriusState, "trace": TraceState}
 
 
@@ -88,16 +96,9 @@ def hybrid_state(sim: rebound.Simulation) -> Any:
     return kind and kind.from_address(sim.integrator.state)
 
 
-@cache
-def _descriptions(integrator: str) -> dict[str, Any]:
-    sim = rebound.Simulation()
-    sim.integrator = integrator
-    return {each.name.decode(): each for each in sim.integrator.callbacks.field_descriptor_list}
-
-
 def option_addresses(sim: rebound.Simulation) -> dict[str, int]:
     """Of the integrator's options that matter to the bridge. Each is a 32-bit number."""
-    described = _descriptions(str(sim.integrator))
+    described = described_fields(str(sim.integrator))
     return {n: sim.integrator.state + described[n].offset for n in _OPTIONS if n in described}
 
 
@@ -127,7 +128,7 @@ def synchronize_for_good(sim: rebound.Simulation) -> None:
 def describe_scheme(sim: rebound.Simulation, scheme: Any) -> None:
     """Fill in the record that the compiled code goes by. An address is 0 if there is none."""
     name, state = str(sim.integrator), sim.integrator.state
-    described, options = _descriptions(name), options_of(sim)
+    described, options = described_fields(name), options_of(sim)
     family, library = _FAMILIES.get(name, Family.INERTIAL), rebound.clibrebound
     scheme.family = family
     scheme.undoable = name != "whfast512"  # whose arrays are its secret

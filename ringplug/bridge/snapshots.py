@@ -9,6 +9,7 @@ from typing import Any
 
 import rebound
 
+from ringplug.bridge.archives import HEADER_SIZE, is_outdated, update
 from ringplug.bridge.connection import Connection
 from ringplug.bridge.extras import is_spin_ode, odes_of
 from ringplug.bridge.layout import Slot, address_of, sim_view
@@ -40,7 +41,10 @@ def to_bytes(sim: rebound.Simulation) -> bytes:
     return bytes(sim.__reduce__()[1][0])
 
 
-def from_bytes(data: bytes) -> rebound.Simulation:
+def from_bytes(data: bytes, source: object = "The snapshot") -> rebound.Simulation:
+    if is_outdated(data[:HEADER_SIZE], source):
+        update(updated := bytearray(data), source)
+        data = bytes(updated)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "You have to reset function pointers")
         return rebound.Simulation(data)

@@ -71,6 +71,7 @@ _CONTROL = [
     ("follows_particles", "i8"),
     ("velocity_dependent", "i8"),
     ("hybrid", "i8"),
+    ("sei", "i8"),
     ("heeds_targets", "i8"),
     ("watched_count", "i8"),
     # What is under way, or left to do.

@@ -5,7 +5,6 @@ a model. A set is therefore reused once its model is gone, and attaching leaks n
 """
 
 import ctypes
-from functools import cache
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -17,16 +16,9 @@ from ringplug.bridge.entries import Entry
 from ringplug.bridge.intrinsics import CONTACT_STRUCT, STRUCTS_ON_STACK
 from ringplug.bridge.layout import Slot
 from ringplug.kernels.machine import STATUS, WORD
+from ringplug.kernels.native import engine
 
 _idle: list["Trampolines"] = []
-
-
-@cache
-def _engine() -> Any:
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    machine = llvm.Target.from_default_triple().create_target_machine(opt=1, jit=True)
-    return llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
 
 
 class Trampolines:
@@ -37,9 +29,9 @@ class Trampolines:
         module = ir.Module()
         functions = [_define(module, slot, self._rows[slot].ctypes.data) for slot in Slot]
         with global_compiler_lock:
-            _engine().add_module(llvm.parse_assembly(str(module)))
-            _engine().finalize_object()
-            self._addresses = [_engine().get_function_address(each.name) for each in functions]
+            engine().add_module(llvm.parse_assembly(str(module)))
+            engine().finalize_object()
+            self._addresses = [engine().get_function_address(each.name) for each in functions]
 
     @classmethod
     def acquire(cls) -> "Trampolines":

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from ringplug.cli import catalogue, runs, scaffold, sweeps
+from ringplug.cli import catalogue, runs, scaffold, sweeps, warming
 from ringplug.declare.errors import RingplugError
 
 BAD_INPUT = 2
@@ -61,6 +61,9 @@ def _parser() -> argparse.ArgumentParser:
     sweep.add_argument(
         "--output", type=Path, metavar="DIR", required=True, help="new, or of this sweep so far"
     )
+    sweep.add_argument(
+        "--keep-runs", action="store_true", help="store each case as a run, with checkpoints"
+    )
     for each in (run, resume):
         each.add_argument(
             "--threads", type=int, metavar="N", help="default: one for each core; no result changes"
@@ -68,6 +71,10 @@ def _parser() -> argparse.ArgumentParser:
     for each in (run, resume, sweep):
         each.add_argument("--json", action="store_true", help="print the summary as JSON")
 
+    warm = command("warm", warming.warm, "compile kernels into the cache ahead of time")
+    warm.add_argument(
+        "words", nargs="*", metavar="NAME [key=value ...]", help="default: every scenario"
+    )
     new = command("new-plugin", scaffold.new_plugin, "write a package to start a plugin from")
     new.add_argument("name")
     return parser

@@ -27,12 +27,13 @@ def sweep(
     scheduler: str | None,
     output: Path,
     json: bool,
+    keep_runs: bool,
 ) -> None:
     grid = {name: _values(name, text) for name, text in split_settings(settings).items()}
     where = {"output": output, "workers": workers, "scheduler": scheduler}
     before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        results = run_sweep(scenario, grid, table=table, **where)  # type: ignore[arg-type]
+        results = run_sweep(scenario, grid, table=table, keep_runs=keep_runs, **where)  # type: ignore[arg-type]
     except (KeyboardInterrupt, SystemExit):
         print(
             f"ringplug: interrupted. {output / CSV} has what is done so far. Run the same "

@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 from ringplug.catalogue.hooks import Command
 from ringplug.catalogue.registry import installed
@@ -42,6 +42,9 @@ class Expected(NamedTuple):
 
 
 class Scenario(Command):
+    #: For ``ringplug warm``: settings that need other kernels than the default, or one choice, does.
+    warm_settings: ClassVar[tuple[dict[str, Any], ...]] = ()
+
     @abstractmethod
     def build(self) -> Model:
         """The simulation at its start, with its plugins attached."""
@@ -78,7 +81,7 @@ class Scenario(Command):
         }
         plan = _returned(self.plan(), self, "plan", Plan)
         data = model.run(plan.until, plan.every, output, record=plan.record, progress=progress)
-        return _conclude(self, model, data, output)
+        return conclude(self, model, data, output)
 
 
 @dataclass(frozen=True)
@@ -111,7 +114,7 @@ def finish_stored_run(folder: Path, until: float | str | None) -> Outcome | Mode
     if stored.get("name") not in installed().scenarios:
         raise StorageError(f"The run's scenario, {stored.get('name')}, is not installed.")
     scenario = scenario_named(stored["name"])(**stored["parameters"])
-    return _conclude(scenario, model, model.run(until), folder)
+    return conclude(scenario, model, model.run(until), folder)
 
 
 def basic_summary(model: Model, data: "xarray.Dataset") -> dict[str, Any]:
@@ -125,7 +128,7 @@ def _returned(answer: Any, scenario: Scenario, method: str, kind: type) -> Any:
     return answer
 
 
-def _conclude(
+def conclude(
     scenario: Scenario, model: Model, data: "xarray.Dataset", output: str | os.PathLike[str] | None
 ) -> Outcome:
     summary = _returned(scenario.summarize(model, data), scenario, "summarize", dict)

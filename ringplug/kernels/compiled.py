@@ -1,12 +1,14 @@
 """The compiler settings of every kernel, and the record of a kernel with its arguments."""
 
+import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.compiler import Compiler
 from numpy.typing import NDArray
+
+from ringplug.kernels.deferred import DisjointKernel, Kernel
 
 Array = NDArray[np.float64]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -15,18 +17,20 @@ _CACHE_LINE = 64  # bytes
 
 # Division by zero gives inf, as in NumPy, which the bridge then catches; a test for it would
 # keep loops from vectorising.
-_OPTIONS = {"error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True}
+_OPTIONS = {"error_model": "numpy", "forceinline": True}
 
 
 def jit(function: Function) -> Function:
     """Mark a kernel, or a helper that kernels call, for compilation by numba on first use."""
-    return cast(Function, numba.njit(function, fastmath={"contract"}, **_OPTIONS))
+    return _marked(Kernel, function, fastmath={"contract"})
 
 
-class _DisjointArrays(Compiler):
-    def define_pipelines(self) -> Any:
-        self.state.flags.noalias = True
-        return super().define_pipelines()
+def _marked(kind: type[Kernel], function: Function, **options: Any) -> Function:
+    if numba.config.DISABLE_JIT:
+        return function
+    if not inspect.isfunction(function):
+        raise TypeError(f"Only a plain function can be compiled, not {function!r}.")
+    return cast(Function, kind(function, {}, _OPTIONS | options))
 
 
 def simd(function: Function) -> Function:
@@ -35,9 +39,7 @@ def simd(function: Function) -> Function:
     You promise that no array it writes overlaps another argument, and that its sums may be
     taken in any order. Without that promise LLVM leaves a loop over many arrays scalar.
     """
-    relaxed = {"contract", "reassoc", "nsz"}
-    compiled = numba.njit(function, fastmath=relaxed, pipeline_class=_DisjointArrays, **_OPTIONS)
-    return cast(Function, compiled)
+    return _marked(DisjointKernel, function, fastmath={"contract", "reassoc", "nsz"})
 
 
 def aligned_zeros(rows: int, columns: int) -> Array:
@@ -51,7 +53,7 @@ def aligned_zeros(rows: int, columns: int) -> Array:
 
 def checked_jit(function: Function) -> Function:
     """Like `jit`, but an index out of bounds raises. For functions written in a user's script."""
-    return cast(Function, numba.njit(function, boundscheck=True, **_OPTIONS))
+    return _marked(Kernel, function, boundscheck=True)
 
 
 def is_compiled(function: object) -> bool:

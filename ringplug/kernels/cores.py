@@ -9,8 +9,8 @@ from numbers import Integral
 from pathlib import Path
 
 from ringplug.declare.errors import ParameterError
-from ringplug.kernels.pool import MAX_THREADS
 
+MAX_THREADS = 256
 _VARIABLES = ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS")
 _QUOTA = Path("/sys/fs/cgroup/cpu.max")  # of a container
 _default: ContextVar[int | None] = ContextVar("threads", default=None)

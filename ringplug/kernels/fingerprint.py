@@ -1,4 +1,4 @@
-"""The disk cache, in which code is named by a digest of everything that it depends on.
+"""A digest of everything that code depends on, which is its name in the disk cache.
 
 numba's own cache looks only at the date of one source file. It would miss an edited helper in
 another file, or a changed global that was frozen into the code, and run stale physics.
@@ -8,11 +8,11 @@ import dis
 import hashlib
 import uuid
 from collections.abc import Iterator
+from functools import cache
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 from weakref import WeakKeyDictionary
 
-import numba
 import numpy as np
 from numba.core import types
 
@@ -20,13 +20,11 @@ from ringplug.declare.errors import SetupError
 from ringplug.declare.units import is_quantity
 from ringplug.kernels.compiled import is_compiled
 
-# numba's cache is already keyed by its own version and the processor.
+# The cache is already keyed by their versions.
 _LIBRARIES = frozenset({"builtins", "cmath", "llvmlite", "math", "numba", "numpy"})
 
 
 _first_seen: "WeakKeyDictionary[Any, str]" = WeakKeyDictionary()
-
-_loaded: dict[str, Any] = {}  # machine code lives as long as the process in any case
 
 Seen = dict[FunctionType, str]
 
@@ -35,14 +33,11 @@ def fingerprint(*things: Any) -> str:
     return _digest(_parts(things, {}))
 
 
-def cached_c_function(function: Any, signature: Any, name: str | None = None) -> int:
-    """Its address. ``name`` must tell it from any other code, as its fingerprint does."""
-    name = name or f"{function.__name__}_{fingerprint(function, signature)}"
-    if name not in _loaded:
-        copy = FunctionType(function.__code__, function.__globals__, name)
-        copy.__qualname__ = name
-        _loaded[name] = numba.cfunc(signature, cache=True, error_model="numpy")(copy)
-    return int(_loaded[name].address)
+def size_of(thing: Any) -> int:
+    """In bytes of Python's code, with all that it calls."""
+    seen: Seen = {}
+    _digest(_parts(thing, seen))
+    return sum(len(each.__code__.co_code) for each in seen)
 
 
 def _digest(parts: Iterator[str]) -> str:
@@ -54,7 +49,7 @@ def _digest(parts: Iterator[str]) -> str:
 
 def _parts(thing: Any, seen: Seen) -> Iterator[str]:
     if is_compiled(thing):
-        yield from _parts(sorted(thing.targetoptions.items()), seen)
+        yield from _parts((type(thing), sorted(thing.targetoptions.items())), seen)
         yield (digest := _function_digest(thing.py_func, seen))
         if digest and _first_seen.setdefault(thing, digest) != digest:
             # A global has changed, and numba may hold code from before. Share that with nobody.
@@ -63,6 +58,8 @@ def _parts(thing: Any, seen: Seen) -> Iterator[str]:
         yield from _parts(thing._defn, seen)
     elif isinstance(thing, FunctionType):
         yield _function_digest(thing, seen)
+    elif hasattr(thing, "cache_info"):  # a memoised function
+        yield from _parts(thing.__wrapped__, seen)
     elif isinstance(thing, CodeType):
         yield thing.co_code.hex()
         yield from _parts((thing.co_names, thing.co_consts), seen)
@@ -126,6 +123,7 @@ def _module_attributes(things: list[Any], names: list[str], seen: set[str]) -> I
                 yield from _module_attributes(found, names, seen)
 
 
+@cache
 def _attribute_names(code: CodeType) -> set[str]:
     """Only those after a dot: a helper called ``load`` must not bring in ``ringplug.load``."""
     loads = ("LOAD_ATTR", "LOAD_METHOD")

@@ -19,11 +19,11 @@ class Team(NamedTuple):
 
     size: int
     pool: int
-    run_loop: int
 
 
 def team_of(size: int) -> Team:
-    return Team(size, pool.words.ctypes.data, pool.entry_point())
+    pool.start()
+    return Team(size, pool.words.ctypes.data)
 
 
 def in_parallel(team: Team, body: Callable[..., Any], blocks: int, *arguments: Any) -> None:
@@ -60,7 +60,10 @@ class _Typing(AbstractTemplate):
 
 @lower_builtin(in_parallel, types.VarArg(types.Any))
 def lower_loop(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    size, address, run_loop = cgutils.unpack_tuple(builder, values[0])
+    size, address = cgutils.unpack_tuple(builder, values[0])
+    run_loop = builder.load(
+        builder.gep(builder.inttoptr(address, WORD.as_pointer()), [WORD(pool.RUN_LOOP)])
+    )
     compiled = signature.args[1].dispatcher.overloads[types.int64, types.int64, *signature.args[3:]]
     context.add_linking_libs([compiled.library])
     # A function is known by its type. Its value is an address, which would bar the disk cache.

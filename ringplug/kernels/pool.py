@@ -12,17 +12,17 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 from numba.core import types
 
 from ringplug.kernels.compiled import jit
-from ringplug.kernels.fingerprint import cached_c_function
+from ringplug.kernels.cores import MAX_THREADS
 from ringplug.kernels.machine import array_at, atomic_add, atomic_read, atomic_swap, call_int, clock
+from ringplug.kernels.native import recipe_of, soon
 
-MAX_THREADS = 256
 #: Nanoseconds of a loop's work for each thread. Less would not repay the handing over.
 LEAST_SHARE = 15_000
 _SPINNING, _DOZING = 2e-3, 0.1  # seconds of idleness after which a helper dozes, and then ends
@@ -33,7 +33,7 @@ _ROW = 16
 # The loop that is under way. _OPEN is its number while helpers may join it, and otherwise 0.
 _OPEN, _BODY, _ARGUMENTS, _THREADS, _CLOSING = range(5)
 _INSIDE = _ROW  # how many helpers have joined
-_BUSY, _LOOPS, _HELPER, _LEAST_SHARE = range(2 * _ROW, 2 * _ROW + 4)
+_BUSY, _LOOPS, _HELPER, _LEAST_SHARE, RUN_LOOP = range(2 * _ROW, 2 * _ROW + 5)
 _SEATS = 3 * _ROW
 # Within a seat: its own range of blocks, and the first that failed on this thread, with its error.
 _NEXT, _END, _FAILED, _STATUS, _EXCEPTION, _TAKEN, _POOL, _THREAD_ID = range(8)
@@ -51,10 +51,11 @@ words[_LEAST_SHARE] = LEAST_SHARE
 
 
 @cache
-def entry_point() -> int:
-    """The address of `_run_loop`."""
-    words[_HELPER] = cached_c_function(_help, types.int64(_ADDRESS))
-    return cached_c_function(_run_loop, types.int32(*[types.int64] * 7))
+def start() -> None:
+    """Put the addresses of the pool's functions in its words, by the time that a kernel has one."""
+    soon(recipe_of(_help, types.int64(_ADDRESS)), partial(words.__setitem__, _HELPER))
+    run_loop = recipe_of(_run_loop, types.int32(*[types.int64] * 7))
+    soon(run_loop, partial(words.__setitem__, RUN_LOOP))
 
 
 @contextmanager
@@ -72,6 +73,7 @@ def shared_loops() -> int:
     return int(words[_LOOPS])
 
 
+@jit
 def _run_loop(
     address: int, limit: int, body: int, arguments: int, blocks: int, pace: int, exception: int
 ) -> int:
@@ -151,6 +153,7 @@ def _take_blocks(pool: Any, thread: int) -> int:
     return done
 
 
+@jit
 def _help(place: int) -> int:
     seat = array_at(place, np.int64, _ROW)
     pool = array_at(seat[_POOL], np.int64, _WORDS)

@@ -9,7 +9,7 @@ import rebound
 from ringplug.bridge.connection import Connection
 from ringplug.bridge.layout import Slot, particle_view, sim_view
 from ringplug.bridge.needs import StagedCall
-from ringplug.bridge.schemes import HYBRID_INTEGRATORS, options_of
+from ringplug.bridge.schemes import HYBRID_INTEGRATORS, TRACE_WIDE_BINARY, options_of
 from ringplug.bridge.tables import Stage
 from ringplug.declare.errors import SetupError
 from ringplug.model.context import Context
@@ -49,6 +49,11 @@ def check_fit(plugin: Plugin, context: Context, connection: Connection) -> None:
         raise SetupError(
             f"With sim.gravity = 'custom', REBOUND would ignore the force {plugin.title}. Set "
             "sim.gravity to 'basic', or to 'none' with your gravity as a force."
+        )
+    if integrator == "trace" and options_of(sim).get("coordinates") == TRACE_WIDE_BINARY:
+        raise SetupError(
+            f"{plugin.title} cannot work in TRACE's wide-binary coordinates. Use its default "
+            "ones, or ias15."
         )
     if isinstance(plugin, CollisionRule):
         _check_collision_rule(plugin, context, connection)

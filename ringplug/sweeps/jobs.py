@@ -6,16 +6,23 @@ import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache, partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pydantic
 from pydantic.fields import FieldInfo
 
+from ringplug.catalogue.registry import installed
 from ringplug.declare.errors import ParameterError, suggestion
 from ringplug.declare.parameters import as_data, choices_of, dimension_of, unit_of, without_unit
 from ringplug.declare.units import NUMBER, is_quantity
-from ringplug.experiments.scenario import Scenario, scenario_named
+from ringplug.experiments.scenario import Scenario, conclude, scenario_named
+from ringplug.handle import resume
+from ringplug.model.roles import Plugin
+from ringplug.runs.storage.checkpoint import CHECKPOINT
+
+RUNS = "runs"
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,8 @@ class Job:
     edition: str = ""
     #: A scenario's declarations, which have the dimensions.
     declared: Mapping[str, FieldInfo] = field(default_factory=dict)
+    #: As ``run``, with the sweep's folder first, in which it stores the case. Scenarios have it.
+    run_and_keep: Callable[..., Any] | None = None
 
     def check_name(self, name: str) -> None:
         if self.parameters is not None and name not in self.parameters:
@@ -113,11 +122,33 @@ def _scenario_job(kind: type[Scenario], fixed: dict[str, Any]) -> Job:
         # Defaults are left out, so that a release with one more parameter knows the same cases.
         lambda case: as_data(kind(**fixed | case), defaults=False),
         declared=fields,
+        run_and_keep=partial(_kept_summary, kind, **fixed),
     )
 
 
 def _summary(kind: type[Scenario], /, **case: Any) -> dict[str, Any]:
     return kind(**case).run(progress=False).summary
+
+
+def _kept_summary(kind: type[Scenario], sweep: Path, /, **case: Any) -> dict[str, Any]:
+    scenario = kind(**case)
+    name = f"{RUNS}/{key_of(as_data(scenario, defaults=False))}"
+    if (sweep / name / CHECKPOINT).exists():
+        model = resume(sweep / name, *_own_plugins(scenario))
+        outcome = conclude(scenario, model, model.run(progress=False), sweep / name)
+    else:
+        outcome = scenario.run(sweep / name, progress=False)
+    return outcome.summary | {"run_folder": name}
+
+
+def _own_plugins(scenario: Scenario) -> list[Plugin]:
+    """Those that a checkpoint cannot name, as they come from the user's script or hold code."""
+    known = {each.kind for each in installed().plugins.values()}
+    return [
+        each
+        for each in scenario.build().plugins
+        if type(each) not in known or any(callable(value) for _, value in each)
+    ]
 
 
 def key_of(parameters: Mapping[str, Any]) -> str:

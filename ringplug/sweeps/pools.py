@@ -4,7 +4,7 @@ import threading
 import uuid
 from collections.abc import Generator, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any
 
 from ringplug.declare.errors import SetupError
@@ -14,7 +14,9 @@ from ringplug.sweeps.worker import Answer, Worker
 Answers = Generator[tuple[str, Answer], None, None]  # by key, as they come
 
 _CONNECT_SECONDS = 10
-_of_this_thread = threading.local()
+# In a Dask worker: the process beside each of its threads, by sweep. An ended sweep has None.
+_beside: dict[str, dict[int, Worker] | None] = {}
+_lock = threading.Lock()
 
 
 def run_here(function: bytes, cases: Mapping[str, bytes], count: int) -> Answers:
@@ -80,13 +82,22 @@ def run_on_cluster(function: bytes, cases: Mapping[str, bytes], client: Any) -> 
                 raise SetupError("The cluster has gone. Run the sweep again to do the rest.")
     finally:
         if client.status == "running":
-            client.cancel(futures)
+            client.cancel(futures)  # which leaves those that have begun to run on
+            with suppress(OSError):
+                client.run(_end_sweep, sweep, on_error="ignore")
 
 
 def _run_beside(key: str, case: bytes, function: bytes, sweep: str) -> Answer:
-    # Each sweep starts afresh, since the user's modules may have changed.
-    if getattr(_of_this_thread, "sweep", None) != sweep:
-        if hasattr(_of_this_thread, "worker"):
-            _of_this_thread.worker.close()
-        _of_this_thread.sweep, _of_this_thread.worker = sweep, Worker()
-    return dict(_of_this_thread.worker.run(function, case, seed_of(key)))
+    """Each sweep has new processes, since the user's modules may have changed."""
+    with _lock:
+        if (workers := _beside.setdefault(sweep, {})) is None:
+            raise RuntimeError("The sweep has ended.")
+        worker = workers.setdefault(threading.get_ident(), Worker())
+    return worker.run(function, case, seed_of(key))
+
+
+def _end_sweep(sweep: str) -> None:
+    with _lock:
+        workers, _beside[sweep] = _beside.get(sweep) or {}, None
+    for worker in workers.values():
+        worker.close()

@@ -6,6 +6,7 @@ import time
 import warnings
 from collections.abc import Mapping
 from contextlib import ExitStack, closing
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -34,6 +35,7 @@ def sweep(
     workers: int | None = None,
     scheduler: Any = None,
     progress: bool = True,
+    keep_runs: bool = False,
 ) -> "xarray.Dataset":
     """Run many cases, and return one table of their summaries, along the axis ``case``.
 
@@ -45,13 +47,15 @@ def sweep(
     Cases run in ``workers`` processes, by default one for each processor, or on the Dask cluster
     of ``scheduler``, which is an address or a Client. One that fails or crashes is recorded in
     ``status`` and ``error``. With ``output``, results go to that folder as they come, and another
-    call runs only the cases that are not done.
+    call runs only the cases that are not done. With ``keep_runs``, each case of a scenario is stored
+    there as a run, and one that was killed goes on from its last checkpoint.
     """
     if not isinstance(grid, Mapping | None):
         raise ParameterError("grid must be a dict of values. For a list of cases, use table=.")
     count = _worker_count(workers, scheduler)
     work, started = job_of(job), time.perf_counter()
-    cases, function = cases_of(work, grid or {}, table), _pickled(work.run, work.name)
+    run = _keeping(work, output) if keep_runs else work.run
+    cases, function = cases_of(work, grid or {}, table), _pickled(run, work.name)
     with ExitStack() as stack:
         client = None if scheduler is None else pools.client_of(scheduler, stack)
         book = ledger.Ledger({})
@@ -78,6 +82,17 @@ def sweep(
     if errors := [book.answers[key]["error"] for key in missing if "error" in book.answers[key]]:
         warnings.warn(f"{len(errors)} of the cases failed. The first: {errors[0]}", stacklevel=2)
     return results
+
+
+def _keeping(work: Job, output: str | os.PathLike[str] | None) -> Any:
+    if output is None:
+        raise ParameterError("keep_runs needs a folder: give output= too.")
+    if work.run_and_keep is None:
+        raise ParameterError(
+            f"keep_runs is for scenarios, and {work.name} is a function. Make it a "
+            "ringplug.Scenario, or have it call model.run(output=...) and resume itself."
+        )
+    return partial(work.run_and_keep, Path(output).absolute())
 
 
 def _worker_count(workers: Any, scheduler: Any) -> int:

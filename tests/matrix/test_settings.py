@@ -36,6 +36,8 @@ DECIDED = [name for each in SETTINGS for name in each.fields.split()]
 
 def test_every_field_of_the_simulation_is_decided_on_once():
     decided = DECIDED + [name for names in NO_BEARING.values() for name in names.split()]
+    if not hasattr(rebound.Simulation, "simulationarchive_version"):  # it went after 5.2.2
+        decided.remove("simulationarchive_version")
     assert sorted(decided) == sorted(name for name, _ in rebound.Simulation._fields_)
     assert set(WATCHED) <= set(DECIDED)
 

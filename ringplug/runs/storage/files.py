@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -63,4 +64,11 @@ def locked(folder: Path, *, write: bool) -> Iterator[None]:
             raise StorageError(
                 f"Another process is running in {folder}. Wait for it to end, or stop it."
             ) from None
+        except OSError as error:  # as on Lustre, unless it is mounted with that option
+            if write:
+                warnings.warn(
+                    f"The file system of {folder} has no locks ({error.strerror}), so nothing "
+                    "keeps a second process from writing there too. Start only one.",
+                    stacklevel=2,
+                )
         yield

@@ -15,6 +15,7 @@ from ringplug.declare.errors import StorageError
 from ringplug.runs.records import Record
 from ringplug.runs.schedule import Schedule
 from ringplug.runs.snapshot import Snapshot
+from ringplug.runs.storage.archive import ARCHIVE, bring_up_to_date
 from ringplug.runs.storage.checkpoint import (
     CHECKPOINT,
     Extent,
@@ -32,7 +33,6 @@ if TYPE_CHECKING:
     import xarray
 
 RESULTS = "results.nc"
-ARCHIVE = "particles.bin"
 # A whole snapshot ends with the name of its last field and three 32-bit links to its neighbours.
 _END_OF_SNAPSHOT = b"end\0"
 _TAIL_BYTES = len(_END_OF_SNAPSHOT) + 12
@@ -73,6 +73,7 @@ class Folder:
                     "Resume it again, or give another output folder."
                 )
             self._rewind()
+            bring_up_to_date(self.path / ARCHIVE)
             yield
 
     def append(self, record: Record, sim: rebound.Simulation | None) -> None:

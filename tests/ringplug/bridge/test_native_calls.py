@@ -1,4 +1,3 @@
-import subprocess
 import sys
 
 import numpy as np
@@ -79,9 +78,3 @@ def test_no_python_runs_inside_a_step():
 def test_a_rebound_with_another_layout_is_refused():
     with pytest.raises(ImportError, match=r"does not lay out Simulation\.testparticle_type"):
         layout._fields(rebound.Simulation, "i8", "testparticle_type")
-
-
-def test_another_release_of_rebound_is_refused():
-    script = "import rebound; rebound.__version__ = '5.3.0'; import ringplug"
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert "not of 5.3.0. Run: pip install rebound==5.2.2" in done.stderr

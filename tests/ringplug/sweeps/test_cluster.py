@@ -3,14 +3,35 @@
 import os
 import signal
 import socket
+import time
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 
 import ringplug
 from ringplug.sweeps import pools
+from ringplug.sweeps.ledger import Ledger
 
 distributed = pytest.importorskip("distributed")
+
+
+def assert_an_interruption_ends_the_cases(client, folder):
+    def job(k):
+        if k:
+            (folder / f"{os.getpid()}.pid").touch()
+            time.sleep(300)
+        while not list(folder.glob("*.pid")):
+            time.sleep(0.05)
+
+    with (
+        patch.object(Ledger, "add", side_effect=KeyboardInterrupt),
+        pytest.raises(KeyboardInterrupt),
+    ):
+        ringplug.sweep(job, {"k": range(2)}, scheduler=client)
+    (note,) = folder.glob("*.pid")
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(note.stem), 0)
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")
@@ -42,6 +63,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_table_of_a_serial_run(tmp_path)
         dask_workers.extend(client.run(os.getpid).values())
         by_address = ringplug.sweep(job, {"k": range(40)}, scheduler=cluster.scheduler_address)
         by_client = ringplug.sweep(job, {"k": range(3)}, scheduler=client)
+        client.wait_for_workers(2)
+        assert_an_interruption_ends_the_cases(client, tmp_path)
     assert killed.exists()
     assert by_address.equals(serial)
     assert by_client.square.values.tolist() == [0, 1, 4]

@@ -1,3 +1,4 @@
+import errno
 import os
 import shutil
 import signal
@@ -122,7 +123,7 @@ print(len(archive), data.vx.units, data.time.units, sep=",")
     assert done.stdout == "5,au yr-1,yr\n", done.stderr
 
 
-@pytest.mark.filterwarnings("ignore:The run was stored with", "ignore:.*different version")
+@pytest.mark.filterwarnings("ignore:The run was stored with")
 def test_a_run_stored_in_format_1_opens_whole_and_goes_on(tmp_path):
     folder = shutil.copytree(FIXTURES / "format-1", tmp_path / "run")
     with xarray.open_dataset(folder / "results.nc") as stored:
@@ -133,7 +134,17 @@ def test_a_run_stored_in_format_1_opens_whole_and_goes_on(tmp_path):
         "StreamlineElements", "Epicyclic", "Stir",
     ]  # fmt: skip
     unbroken = ringplug.attach(
-        rebound.Simulation(str(FIXTURES / "format-1-start.bin")), *model.plugins
+        ringplug.open_archive(FIXTURES / "format-1-start.bin")[0], *model.plugins
     )
     xarray.testing.assert_allclose(model.run(4), unbroken.run(4, every=1), rtol=1e-7, atol=1e-12)
     np.testing.assert_allclose(state(model.sim), state(unbroken.sim), atol=1e-12)
+
+
+def test_without_locks_a_run_goes_on_with_a_warning(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    with pytest.warns(UserWarning, match="has no locks"):
+        ringplug.attach(two_bodies(), Stir()).run(1, output=tmp_path)
+    assert ringplug.resume(tmp_path, Stir).sim.t == 1

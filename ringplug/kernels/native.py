@@ -1,0 +1,148 @@
+"""C functions on demand: from this process, from the disk cache, or compiled side by side."""
+
+import ctypes
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cache
+from typing import Any, NamedTuple
+
+import llvmlite.binding as llvm
+from llvmlite import ir
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.environment import Environment
+from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
+
+from ringplug.kernels import cache as disk
+from ringplug.kernels.cores import thread_count
+from ringplug.kernels.fingerprint import fingerprint, size_of
+from ringplug.kernels.forks import in_forks
+from ringplug.kernels.linking import Code, Definition, build
+
+
+class Recipe(NamedTuple):
+    name: str  # which tells it from any other code, as a fingerprint does
+    label: str  # for the user
+    kind: ir.FunctionType
+    define: Definition
+    source: Any  # by which to guess how long it will take
+
+
+_addresses: dict[str, int] = {}  # machine code lives as long as the process
+_environments: list[Any] = []
+_waiting: list[tuple[Recipe, Callable[[int], None] | None]] = []
+
+
+def recipe_of(function: Any, signature: Any) -> Recipe:
+    """For a `jit` function of numbers that raises nothing."""
+
+    def define(context: Any, builder: Any, arguments: Any) -> Any:
+        function.compile(signature)
+        compiled = function.overloads[signature.args]
+        context.add_linking_libs([compiled.library])
+        return context.call_internal_no_propagate(builder, compiled.fndesc, signature, arguments)[1]
+
+    result, *kinds = (
+        ir.IntType(each.bitwidth) for each in (signature.return_type, *signature.args)
+    )
+    name = f"{function.__name__}_{fingerprint(function, signature, recipe_of.__code__)}"
+    return Recipe(name, function.__name__, ir.FunctionType(result, kinds), define, function)
+
+
+def address_of_code(recipe: Recipe) -> int:
+    """Whatever is waiting is compiled beside it."""
+    if recipe.name not in _addresses or _waiting:
+        with global_compiler_lock:
+            waiting = _waiting[:]
+            _waiting.clear()
+            _provide([recipe, *(each for each, _ in waiting)])
+            for each, then in waiting:
+                if then:
+                    then(_address(each))
+    return _address(recipe)
+
+
+def soon(recipe: Recipe, then: Callable[[int], None] | None = None) -> None:
+    """Have it compiled by the time that another function's address is known."""
+    with global_compiler_lock:
+        if recipe.name not in _addresses:
+            _waiting.append((recipe, then))
+        elif then:
+            then(_addresses[recipe.name])
+
+
+@cache
+def engine() -> Any:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    machine = llvm.Target.from_default_triple().create_target_machine(opt=1, jit=True)
+    return llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+
+
+def _address(recipe: Recipe) -> int:
+    if recipe.name not in _addresses:  # it failed, or it cannot leave the process that made it
+        with global_compiler_lock:
+            _load(recipe.name, build(recipe.name, recipe.kind, recipe.define))
+    return _addresses[recipe.name]
+
+
+def _provide(recipes: Sequence[Recipe]) -> None:
+    missing = {}
+    for recipe in recipes:
+        if recipe.name not in _addresses:
+            if (code := disk.read(recipe.name)) and _can_link(code):
+                _load(recipe.name, code)
+            else:
+                missing[recipe.name] = recipe
+    if not missing:
+        return
+    queue = sorted(missing.values(), key=lambda each: -size_of(each.source))
+    cpu_target.target_context.refresh()  # once, and not in each fork
+
+    def compile_one(index: int) -> bytes:
+        recipe, left = queue[index], len(queue) - index - 1
+        _tell(f"compiling {recipe.label} for this and later runs; {left} left")
+        with suppress(Exception):  # `_address` raises it, for whoever can explain it
+            code = build(recipe.name, recipe.kind, recipe.define)
+            if code.portable:
+                if not disk.write(recipe.name, code):
+                    _tell(f"{recipe.label} is not kept. {disk.UNWRITABLE}")
+                return disk.to_bytes(code)
+        return b""
+
+    for recipe, data in zip(
+        queue, in_forks(compile_one, len(queue), thread_count(None)), strict=True
+    ):
+        if data and _can_link(code := disk.from_bytes(data)):
+            _load(recipe.name, code)
+
+
+def _tell(message: str) -> None:
+    """Not as a warning, which a filter could make an error."""
+    with suppress(OSError, ValueError, AttributeError):
+        sys.stderr.write(f"ringplug: {message}\n")
+        sys.stderr.flush()
+
+
+def _can_link(code: Code) -> bool:
+    """numba registers its C helpers as it starts, which takes too long to do without need."""
+    context = cpu_target.target_context
+    for start in (engine, lambda: rtsys.initialize(context), context.refresh):
+        start()
+        if all(map(llvm.address_of_symbol, code.needs)):
+            return True
+    return False
+
+
+def _load(name: str, code: Code) -> None:
+    if not _can_link(code):
+        raise OSError(f"it uses a C function that is not loaded, among {', '.join(code.needs)}")
+    engine().add_object_file(llvm.ObjectFileRef.from_data(code.machine_code))
+    engine().finalize_object()
+    for symbol, constants in code.environments.items():
+        _environments.append(environment := Environment({}))
+        environment.consts[:] = constants
+        place = engine().get_global_value_address(symbol)
+        ctypes.c_void_p.from_address(place).value = id(environment)
+    _addresses[name] = engine().get_function_address(name)
