@@ -1,14 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+OLDEST := $(CURDIR)/.venv/oldest-rebound
 
-.PHONY: demo test check format docs bench validate
+.PHONY: demo test test-oldest check format docs bench validate
 
 demo: $(READY)  ## the self-confining ringlet of Hahn et al. (2025)
 	$(BIN)/ringplug run ringlet
 
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist worksteal
+
+test-oldest: $(READY)  ## the bridge and storage, under the oldest REBOUND that is accepted
+	$(BIN)/pip install --quiet --upgrade --no-deps --target $(OLDEST) rebound==5.2.2
+	PYTHONPATH=$(OLDEST) $(BIN)/pytest -n 2 --dist worksteal tests/ringplug/bridge tests/ringplug/runs tests/matrix/test_contacts.py
 
 check: $(READY)
 	$(BIN)/ruff check .

@@ -5,7 +5,7 @@ import os
 import sys
 
 SUITES = (
-    *("core", "neighbours", "gravity", "threads"),
+    *("core", "starting", "neighbours", "gravity", "threads"),
     *("ringlet", "sheet", "swarm", "moons", "grid", "moonlets", "sweeps"),
 )
 

@@ -1,9 +1,5 @@
 """The nominal ringlet."""
 
-import os
-import subprocess
-import sys
-import tempfile
 from collections.abc import Iterator
 from functools import partial
 
@@ -24,16 +20,6 @@ def bare_whfast() -> rebound.Simulation:
     return sim
 
 
-def ten_steps_from_the_shell(folder: str) -> None:
-    subprocess.run(
-        [sys.executable, "-m", "ringplug", "run", "ringlet", "duration=5"],
-        cwd=folder,
-        env=os.environ | {"NUMBA_CACHE_DIR": folder},
-        check=True,
-        capture_output=True,
-    )
-
-
 def figures() -> Iterator[Figure]:
     ringlets = Ringlet(), Ringlet(particles=2410), Ringlet(drift="exact")
     sims = bare_whfast(), *(each.build().sim for each in ringlets)
@@ -48,9 +34,3 @@ def figures() -> Iterator[Figure]:
     before = resident_megabytes()
     model.run(2.2e5, record=(), progress=False)
     yield Figure("memory after 400,000 more steps / before", resident_megabytes() / before, 1.01)
-
-    with tempfile.TemporaryDirectory() as folder:
-        (cold,) = best_seconds(lambda: ten_steps_from_the_shell(folder), repeats=1)
-        (warm,) = best_seconds(lambda: ten_steps_from_the_shell(folder), repeats=3)
-    yield Figure("seconds for ten steps and the figure, with an empty cache", cold, at_most=40)
-    yield Figure("seconds for ten steps and the figure, with a warm cache", warm, at_most=3)

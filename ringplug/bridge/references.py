@@ -18,7 +18,7 @@ from ringplug.kernels.machine import WORD
 _FEWEST_WORDS = 12
 
 
-class Packed(types.Type):  # type: ignore[misc]
+class Packed(types.Type):
     """It has only the tuple's attributes. A `simd` function gets the tuple itself."""
 
     def __init__(self, by_value: Any) -> None:
@@ -51,7 +51,7 @@ def value_at(context: Any, builder: Any, kind: Any, row: Any, first: int) -> Any
 
 
 @infer_getattr
-class _Attributes(AttributeTemplate):  # type: ignore[misc]
+class _Attributes(AttributeTemplate):
     key = Packed
 
     def generic_resolve(self, kind: Packed, name: str) -> Any:

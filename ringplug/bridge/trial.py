@@ -60,10 +60,15 @@ def _fields_are_where_it_says() -> bool:
 def _a_step_keeps_its_order() -> bool:
     """forces, the post-step callback, each contact twice and the heartbeat come in that order."""
     sim, heard = _system(), []
+
+    def resolve(_: Any, contact: Any) -> int:
+        heard.append(f"{contact.p1 + contact.p2}")
+        return 0
+
     sim.collision = "direct"
     sim.additional_forces = lambda _: heard.append("f")
     sim.post_timestep_modifications = lambda _: heard.append("p")
-    sim.collision_resolve = lambda _, contact: heard.append(f"{contact.p1 + contact.p2}") or 0
+    sim.collision_resolve = resolve
     sim.heartbeat = lambda _: heard.append("h")
     sim.steps(1)
     return "".join(heard) == "hfp33h"

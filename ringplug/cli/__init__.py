@@ -1,6 +1,8 @@
 """The ``ringplug`` command: a thin layer over the Python API."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -8,12 +10,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
+from ringplug.catalogue.registry import installed
 from ringplug.cli import catalogue, runs, scaffold, sweeps, warming
 from ringplug.declare.errors import RingplugError
 
 BAD_INPUT = 2
 RUN_FAILED = 1
 INTERRUPTED = 130
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 class _Parser(argparse.ArgumentParser):
@@ -95,11 +99,24 @@ def _tell(kind: str, message: object) -> None:
     print(f"ringplug: {kind}: {message}", file=sys.stderr)
 
 
+def _start_lightly(scenario: str | None) -> None:
+    """Imports make many objects that last, and xarray imports Dask wherever that is installed."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+    listing = installed().scenarios.get(scenario) if scenario else None
+    if listing and listing.distribution == "ringplug":  # ours have no use for it
+        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: _tell("warning", message)
         try:
             arguments = _arguments(argv)
+            if argv is None:  # the process is ours
+                _start_lightly(
+                    arguments.get("scenario") if arguments["action"] is runs.run else None
+                )
             arguments.pop("action")(**arguments)
             sys.stdout.flush()
         except RingplugError as error:

@@ -42,7 +42,7 @@ class Expected(NamedTuple):
 
 
 class Scenario(Command):
-    #: For ``ringplug warm``: settings that need other kernels than the default, or one choice, does.
+    #: For ``ringplug warm``: settings whose kernels neither the default nor one choice needs.
     warm_settings: ClassVar[tuple[dict[str, Any], ...]] = ()
 
     @abstractmethod

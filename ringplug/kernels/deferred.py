@@ -34,6 +34,7 @@ class DeferredLibrary(JITCodeLibrary):
     lowered: Any = None
     #: Whether their array arguments are promised not to overlap.
     disjoint = False
+    _final_module: Any
 
     def __init__(self, codegen: Any, name: str) -> None:
         super().__init__(codegen, name)

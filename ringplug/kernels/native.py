@@ -114,8 +114,8 @@ def _provide(recipes: Sequence[Recipe]) -> None:
     for recipe, data in zip(
         queue, in_forks(compile_one, len(queue), thread_count(None)), strict=True
     ):
-        if data and _can_link(code := disk.from_bytes(data)):
-            _load(recipe.name, code)
+        if data and _can_link(made := disk.from_bytes(data)):
+            _load(recipe.name, made)
 
 
 def _tell(message: str) -> None:

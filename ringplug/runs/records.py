@@ -144,11 +144,6 @@ def to_dataset(records: Sequence[Record], attributes: Mapping[str, Any]) -> "xar
         else:
             variables[name] = ("time", *each.dims), _stack(records, name, each.dims, ids), labels
     particles = {PARTICLE_AXIS: (PARTICLE_AXIS, ids, {"units": "1", "long_name": "particle id"})}
-    # Its checks of what kind of array each is would import Dask, wherever that is installed.
-    variables, particles = (
-        {name: xarray.Variable(*each, fastpath=True) for name, each in group.items()}
-        for group in (variables, particles)
-    )
     return xarray.Dataset(variables, particles if with_ids else None, dict(attributes))
 
 

@@ -47,8 +47,8 @@ def sweep(
     Cases run in ``workers`` processes, by default one for each processor, or on the Dask cluster
     of ``scheduler``, which is an address or a Client. One that fails or crashes is recorded in
     ``status`` and ``error``. With ``output``, results go to that folder as they come, and another
-    call runs only the cases that are not done. With ``keep_runs``, each case of a scenario is stored
-    there as a run, and one that was killed goes on from its last checkpoint.
+    call runs only the cases that are not done. With ``keep_runs``, each case of a scenario is
+    stored there as a run, and one that was killed goes on from its last checkpoint.
     """
     if not isinstance(grid, Mapping | None):
         raise ParameterError("grid must be a dict of values. For a list of cases, use table=.")

@@ -8,7 +8,7 @@ from tests.support import Stir, command, two_bodies
 
 
 class Fragile(ringplug.Scenario):
-    """It notes each record in a diary, and its process dies at t = 3 unless that has one already."""
+    """It notes each record in a diary, and its process dies the first time that t is 3."""
 
     command = "fragile"
     seed: int = ringplug.parameter(0, help="of the kicks")
