@@ -35,9 +35,10 @@ def build(name: str, kind: ir.FunctionType, define: Definition) -> Code:
         library.add_ir_module(source)
         library.finalize()
         codegen, module = context.codegen(), _joined(library)
-        for variable in module.global_variables:
-            if not (variable.is_declaration or variable.name.startswith((_ENVIRONMENT, _ADDRESS))):
-                variable.linkage = "internal"
+        _count_no_references_if_none_are_made(module)
+        for each in (*module.functions, *module.global_variables):
+            if not (each.is_declaration or each.name.startswith((name, _ENVIRONMENT, _ADDRESS))):
+                each.linkage = "internal"
         _simplify(module, codegen)
         passes, pass_builder = codegen._module_pass_manager()
         passes.run(module, pass_builder)
@@ -45,23 +46,24 @@ def build(name: str, kind: ir.FunctionType, define: Definition) -> Code:
 
 
 def _joined(library: Any) -> Any:
-    """Its own functions, with private copies of all that they call."""
+    """Its own functions, with all that they call."""
     module = library.lowered.clone()
-    exported = _exports(module)
     _link(module, library._linking_libraries)
     while callee := _recursive_callee(module):
         pointer = f'@"{RuntimeLinker.PREFIX}{callee}" = global ptr @"{callee}"'
         module.link_in(llvm.parse_assembly(f'declare void @"{callee}"()\n{pointer}'))
         _link(module, [defined_in[callee]])
-    for function in module.functions:
-        if not function.is_declaration and function.name not in exported:
-            function.linkage = "internal"
     return module
 
 
-def _exports(module: Any) -> list[str]:
-    defined = (each for each in module.functions if not each.is_declaration)
-    return [each.name for each in defined if each.linkage == llvm.Linkage.external]
+def _count_no_references_if_none_are_made(module: Any) -> None:
+    """A kernel does not own the arrays that it is given, and most allocate nothing."""
+    needed = {each.name for each in module.functions if each.is_declaration}
+    if not any(each.startswith("NRT_") for each in needed - {"NRT_MemInfo_call_dtor"}):
+        for name in ("NRT_incref", "NRT_decref"):
+            module.link_in(
+                llvm.parse_assembly(f"define void @{name}(ptr) alwaysinline {{ret void}}")
+            )
 
 
 def _recursive_callee(module: Any) -> str | None:
@@ -101,8 +103,9 @@ def _linkable(library: Any) -> Any:
     """Inlining keeps a promise of disjoint arrays only for accesses that can be traced to them."""
     module = _joined(library) if library.disjoint else library.lowered.clone()
     _simplify(module, library._codegen)
-    for name in _exports(module):
-        module.get_function(name).linkage = "linkonce_odr"
+    for function in module.functions:
+        if not function.is_declaration and function.linkage == llvm.Linkage.external:
+            function.linkage = "linkonce_odr"
     return module
 
 
@@ -110,8 +113,9 @@ def _simplify(module: Any, codegen: Any) -> None:
     passes = llvm.create_new_module_pass_manager()
     passes.add_always_inliner_pass()
     passes.add_sroa_pass()
-    passes.add_instruction_combine_pass()
+    passes.add_jump_threading_pass()  # first, or a `range` loses the form that vectorises
     passes.add_simplify_cfg_pass()
+    passes.add_instruction_combine_pass()
     passes.add_refprune_pass()
     passes.run(module, codegen._pass_builder())
 

@@ -1,6 +1,7 @@
 """What numba can do, it can do in a kernel, though its back end is put off."""
 
 import pickle
+import re
 import subprocess
 import sys
 from typing import NamedTuple
@@ -11,6 +12,9 @@ import numpy as np
 import pytest
 
 import ringplug
+from ringplug.bridge import entries
+from ringplug.kernels import linking
+from ringplug_orbits import kepler_drift, new_drift, new_state
 from tests.support import command, two_bodies
 
 
@@ -111,3 +115,20 @@ def test_after_warm_a_run_compiles_nothing():
     done = command("run", "ringlet", "duration=5", "--json")
     assert (done.returncode, done.stderr) == (0, "")
     assert "depend on the model" in command("warm", "Hybrid").stderr
+
+
+def test_every_simd_loop_of_the_kepler_drift_vectorises(monkeypatch):
+    """Called twice it is not inlined, so nothing is known of its arrays."""
+
+    @ringplug.jit
+    def kernel(particles, sim, start, end, work):
+        kepler_drift(sim.N, sim.G, sim.dt, start, end, work)
+        kepler_drift(sim.N, sim.G, sim.t, end, start, work)
+
+    modules = []
+    monkeypatch.setattr(linking, "_emitted", lambda module, *_: modules.append(str(module)))
+    kinds = tuple(map(numba.typeof, (new_state(8), new_state(8), new_drift(8))))
+    recipe = entries._recipe(kernel, entries.Extra.NOTHING, kinds)
+    linking.build(recipe.name, recipe.kind, recipe.define)
+    assert len(re.findall(r"^vector\.body\d*:", modules[0], re.MULTILINE)) == 3
+    assert "call fastcc void @NRT_" not in modules[0]
