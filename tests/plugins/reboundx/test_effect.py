@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import ringplug
+from ringplug.bridge import extras
 from ringplug.plugins import CustomOutcome, Hybrid, Merge, ReboundxEffect
 from ringplug_fragmentation import Result
 from tests.support import state, two_bodies
@@ -65,7 +66,8 @@ def test_a_mistake_is_named(effect, message):
 
 def test_a_broken_reboundx_is_reported_with_the_remedy(monkeypatch):
     monkeypatch.setitem(sys.modules, "reboundx", None)
-    with pytest.raises(ringplug.SetupError, match="--no-cache-dir reboundx"):
+    extras._usable_reboundx.cache_clear()
+    with pytest.raises(ringplug.SetupError, match="--no-build-isolation reboundx"):
         ringplug.attach(two_bodies(), ReboundxEffect("gr", {"c": 100.0}))
 
 
