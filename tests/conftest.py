@@ -3,8 +3,13 @@ import os
 
 from hypothesis import settings
 
+from ringplug.bridge.librebound import make_known_by_name
+
 # The test processes fill the cores. Tests of threads ask for theirs.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+# Tests import REBOUNDx themselves, which under `make test-oldest` would find the newer REBOUND.
+make_known_by_name()
 
 settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
