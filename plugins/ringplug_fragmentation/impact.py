@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ringplug import Array, jit
 
-MAX_FRAGMENTS = 40
+USUAL_FRAGMENTS = 40  # of one collision, unless a rule asks for more room
 #: Places in the array of products. The fragments follow.
 TARGET, PROJECTILE, FRAGMENTS = 0, 1, 2
 
@@ -34,6 +34,7 @@ class Result(IntEnum):
     ACCRETE = 5
     ERODE = 6
     SUPERCATASTROPHIC = 7
+    GRAZE_AND_MERGE = 8
 
 
 @jit

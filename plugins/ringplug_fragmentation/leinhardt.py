@@ -6,17 +6,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import ringplug
-from ringplug import MASS, Array, Context, jit, parameter
+from ringplug import MASS, Array, Context, Measurement, jit, parameter
 from ringplug_fragmentation.cgs import DENSITY, cgs_unit
 from ringplug_fragmentation.impact import (
     FRAGMENTS,
-    MAX_FRAGMENTS,
     PROJECTILE,
     TARGET,
+    USUAL_FRAGMENTS,
     Impact,
     Result,
     merged,
 )
+from ringplug_fragmentation.log import Log, drain, log_of
 from ringplug_fragmentation.resolve import Rule
 from ringplug_fragmentation.rules import (
     BODY_HELP,
@@ -27,8 +28,9 @@ from ringplug_fragmentation.rules import (
 )
 
 _SUPERCATASTROPHIC = 1.8  # Q / Q*
-# The second remnant's share of the debris, (3 − β) / 2β, for a size distribution of β = 2.85.
-_SECOND_REMNANT = (3 - 2.85) / (2 * 2.85)
+_SIZE_SLOPE = 2.85  # β: the number of bodies above a radius goes as its power −β
+_SECOND_REMNANT = (3 - _SIZE_SLOPE) / (2 * _SIZE_SLOPE)  # of the debris
+_MOST_FRAGMENTS = 1000
 
 
 class Scaling(NamedTuple):
@@ -46,16 +48,25 @@ class LeinhardtStewart(FragmentingRule):
         M_lr / M = 1 − Q / 2Q*, or 0.1 (Q / 1.8Q*)^−1.5 above 1.8 Q*,  with Q = μv² / 2M
         Q* = c* (4/5) π ρ₁ G R_C1² ((1 + γ)² / 4γ)^(2/3μ̄ − 1) (μ / μ_α)^(2 − 3μ̄/2)
 
-    Slow impacts merge. A grazing impact that does not erode the target is a hit-and-run, in which
-    the part of the target that it meets may disrupt the projectile. Debris becomes equal fragments,
-    none lighter than the law's second remnant or the minimum. sim.units must be set.
+    Impacts merge below the escape speed of one sphere with their interacting mass.
+    A grazing impact that does not erode the target is a graze-and-merge below
+    the speed of Kokubo & Genda (2010), and otherwise a hit-and-run, in which the part of the target
+    that it meets may disrupt the projectile. The kth heaviest product has the mass
+
+        M_slr (k/2)^(−3/β),  with β = 2.85 and M_slr = (M − M_lr)(3 − β) / 2β, or M_lr if less
+
+    Most of the debris is then too fine for min_fragment_mass or max_fragments. It is shared among
+    equal fragments, no heavier than any other product, and logged as collision_unresolved_mass.
+    Raise max_fragments to hundreds to resolve more than the two remnants. sim.units must be set.
     """
 
     min_fragment_mass: float = parameter(help="no fragment is lighter", dimension=MASS, gt=0)
     c_star: float = parameter(1.9, help="1.9 for planets, 5 for small bodies", gt=0)
     mu_bar: float = parameter(0.37, help="velocity exponent of the coupling", ge=1 / 3, le=2 / 3)
     restitution: float = parameter(0.3, help="of a hit-and-run, and of the fragments", gt=0, le=1)
-    max_fragments: int = parameter(MAX_FRAGMENTS, help="from one collision", ge=1, le=MAX_FRAGMENTS)
+    max_fragments: int = parameter(
+        USUAL_FRAGMENTS, help="from one collision", ge=1, le=_MOST_FRAGMENTS
+    )
     max_particles: int = parameter(DEFAULT_LIMIT, help=LIMIT_HELP, ge=1)
     star_absorbs: bool = parameter(True, help=STAR_HELP)
     body: int | str | None = ringplug.body_parameter(BODY_HELP, default=None)
@@ -66,6 +77,13 @@ class LeinhardtStewart(FragmentingRule):
             2012,
             "Collisions between gravity-dominated bodies. I. Outcome regimes and scaling laws",
             "The Astrophysical Journal 745, 79",
+        ),
+        ringplug.Reference(
+            "Kokubo, E. & Genda, H.",
+            2010,
+            "Formation of terrestrial planets from protoplanets under a realistic accretion "
+            "condition",
+            "The Astrophysical Journal Letters 714, L21",
         ),
     )
 
@@ -79,11 +97,16 @@ class LeinhardtStewart(FragmentingRule):
             self.max_fragments,
             water,
         )
-        return leinhardt_stewart, (scaling,)
+        return leinhardt_stewart, (scaling, log_of(context))
+
+    def measure(self, context: Context) -> dict[str, Measurement]:
+        return drain(context, with_unresolved=True)
 
 
 @jit
-def leinhardt_stewart(impact: Impact, masses: Array, scaling: Scaling) -> tuple[Result, float]:
+def leinhardt_stewart(
+    impact: Impact, masses: Array, scaling: Scaling, log: Log
+) -> tuple[Result, float]:
     target, projectile = impact.target_mass, impact.projectile_mass
     big, small, total = impact.target_radius, impact.projectile_radius, target + projectile
     b = sqrt(max(1 - (impact.normal_speed / impact.speed) ** 2, 0.0))
@@ -97,14 +120,17 @@ def leinhardt_stewart(impact: Impact, masses: Array, scaling: Scaling) -> tuple[
     severity = _severity(target, projectile, impact, scaling) / obliquity
     remnant = _largest_remnant(severity) * total
     if b > big / (big + small) and remnant >= target:
+        if impact.speed < impact.escape_speed * _parting_ratio(target, projectile, b):
+            masses[TARGET] = total
+            return Result.GRAZE_AND_MERGE, 0.0
         masses[TARGET] = target
         opposing = _opposing_mass(target, big, small, depth)
         left = _largest_remnant(_severity(projectile, opposing, impact, scaling)) * (
             projectile + opposing
         )
-        _break_up(projectile, left, PROJECTILE, masses, scaling)
+        log.unresolved[log.length[0]] = _break_up(projectile, left, PROJECTILE, masses, scaling)
         return Result.HIT_AND_RUN, scaling.restitution
-    _break_up(total, remnant, TARGET, masses, scaling)
+    log.unresolved[log.length[0]] = _break_up(total, remnant, TARGET, masses, scaling)
     if severity > _SUPERCATASTROPHIC:
         return Result.SUPERCATASTROPHIC, scaling.restitution
     return Result.ACCRETE if masses[TARGET] >= target else Result.ERODE, scaling.restitution
@@ -114,6 +140,13 @@ def leinhardt_stewart(impact: Impact, masses: Array, scaling: Scaling) -> tuple[
 def _escape_ratio(share: float, big: float, small: float) -> float:
     """The escape speed of one sphere with that share of both, over their mutual one."""
     return sqrt(share * (big + small) / np.cbrt(share * (big**3 + small**3)))
+
+
+@jit
+def _parting_ratio(target: float, projectile: float, b: float) -> float:
+    """The speed above which two that graze do not fall back, over their escape speed."""
+    contrast, directness = ((target - projectile) / (target + projectile)) ** 2, (1 - b) ** 2.5
+    return (2.43 * contrast + 1.86) * directness - 0.0408 * contrast + 1.08
 
 
 @jit
@@ -143,13 +176,27 @@ def _opposing_mass(target: float, big: float, small: float, depth: float) -> flo
 
 
 @jit
-def _break_up(mass: float, remnant: float, place: int, masses: Array, scaling: Scaling) -> None:
-    """Debris too light to make one fragment stays with the remnant."""
-    debris = mass - max(remnant, scaling.min_mass)
+def _break_up(mass: float, remnant: float, place: int, masses: Array, scaling: Scaling) -> float:
+    """Share the mass among the remnant and the fragments, and return how much is unresolved."""
+    debris, bodies = max(mass - remnant, 0.0), scaling.max_fragments + 1
     masses[place] = mass
-    if debris >= scaling.min_mass:
-        count = min(
-            int(debris / max(_SECOND_REMNANT * debris, scaling.min_mass)), scaling.max_fragments
-        )
-        masses[place] = mass - debris
-        masses[FRAGMENTS : FRAGMENTS + count] = debris / count
+    if debris < scaling.min_mass:  # it stays with the remnant
+        return debris
+    second, left, made = min(_SECOND_REMNANT * debris, remnant), mass, 0
+    while True:
+        own = second * ((made + 1) / 2) ** (-3 / _SIZE_SLOPE) if made else remnant
+        lumps = _lumps(left - own, bodies - made - 1, scaling)
+        # The lumps that carry all the finer debris must not outweigh a body that is resolved.
+        if own < scaling.min_mass or left - own > lumps * own:
+            break
+        masses[FRAGMENTS + made - 1 if made else place] = own
+        left, made = left - own, made + 1
+    lumps = max(_lumps(left, bodies - made, scaling), 1)
+    for k in range(made, made + lumps):
+        masses[FRAGMENTS + k - 1 if k else place] = left / lumps
+    return left
+
+
+@jit
+def _lumps(mass: float, room: int, scaling: Scaling) -> int:
+    return int(min(mass / scaling.min_mass, room))

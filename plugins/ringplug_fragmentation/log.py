@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ringplug import LENGTH, MASS, TIME, Context, Measurement
+from ringplug import LENGTH, MASS, TIME, Array, Context, Measurement
 from ringplug_fragmentation.impact import Result
 
 _ROW = np.dtype(
@@ -47,25 +47,32 @@ class Log(NamedTuple):
     length: NDArray[np.int64]
     ids: NDArray[np.int64]
     next_id: NDArray[np.int64]
+    unresolved: Array  # apart from the rows, whose layout is in stored runs
 
 
 def log_of(context: Context) -> Log:
     """With room for at least one more row."""
     length = context.state("log length", 0)
     context.state("log", np.zeros(64, _ROW))
+    context.state("unresolved", np.zeros(64))
     rows = context.enlarge("log", 1 << int(length[0]).bit_length())
-    return Log(rows.view(np.recarray), length, context.field("id"), context.fields.next_id)
+    unresolved = context.enlarge("unresolved", len(rows))
+    ids = context.field("id"), context.fields.next_id
+    return Log(rows.view(np.recarray), length, *ids, unresolved)
 
 
-def drain(context: Context) -> dict[str, Measurement]:
+def drain(context: Context, with_unresolved: bool = False) -> dict[str, Measurement]:
     """The collisions since the last record."""
     length = context.state("log length")
     rows = context.state("log")[: length[0]].copy()
-    context.state("log")[: length[0]] = 0
+    unresolved = context.state("unresolved")[: length[0]].copy()
+    context.state("log")[: length[0]] = context.state("unresolved")[: length[0]] = 0
     length[0] = 0
     names = np.array([each.name.lower() for each in Result])
     listed: dict[str, Any] = {"dims": ("collision",), "events": True}
+    too_fine = Measurement(unresolved, "mass of debris that is too fine to follow", MASS, **listed)
     return {
+        **({"collision_unresolved_mass": too_fine} if with_unresolved else {}),
         "collision_outcome": Measurement(names[rows["outcome"]], "kind of outcome", **listed),
         **{
             f"collision_{name}": Measurement(rows[name], text, **listed)

@@ -10,10 +10,11 @@ import numpy as np
 
 from ringplug import Array, jit
 from ringplug.vectors import Vector, cross, dot, norm, plus, row_of, scaled, set_row
-from ringplug_fragmentation.impact import FRAGMENTS, MAX_FRAGMENTS, PROJECTILE, TARGET, Impact
+from ringplug_fragmentation.impact import FRAGMENTS, PROJECTILE, TARGET, Impact
 
 _CLEARANCE = 1 + 1e-6
 _FRAGMENT_DISTANCE = 3.0  # in sums of the radii of the fragment and its parent
+_ON_A_CIRCLE = 40  # fragments
 _BINDING = 3 / 5  # of a uniform sphere, in Gm²/R
 
 
@@ -24,8 +25,8 @@ class Products(NamedTuple):
     velocities: Array
 
 
-def new_products() -> Products:
-    count = FRAGMENTS + MAX_FRAGMENTS
+def new_products(fragments: int) -> Products:
+    count = FRAGMENTS + fragments
     return Products(np.zeros(count), np.zeros(count), np.zeros((count, 3)), np.zeros((count, 3)))
 
 
@@ -98,27 +99,31 @@ def _scatter_fragments(
     sliding: Vector,
     restitution: float,
 ) -> float:
-    """Evenly on a circle in the plane of the impact. Return the radius that holds them all."""
+    """Evenly on circles in the plane of the impact. Return the radius that holds them all."""
     masses, radii, positions, velocities = products
-    fragments = count - FRAGMENTS
-    if not fragments:
-        return float(radii[parent])
-    largest = radii[FRAGMENTS:count].max()
-    distance = _FRAGMENT_DISTANCE * (radii[parent] + largest)
-    if fragments > 1:
-        distance = max(distance, 2 * largest / sin(pi / fragments))
     along = sliding
     if not norm(along) > 1e-6 * impact.speed:  # head on: a flat swarm must stay flat
         along = cross((0.0, 0.0, 1.0) if abs(normal[2]) < 0.9 else (1.0, 0.0, 0.0), normal)
     along = scaled(1 / norm(along), along)
-    escape2 = 2 * impact.G * (masses[parent] + masses[FRAGMENTS:count].sum()) / distance
-    speed = sqrt(escape2 + restitution**2 * max(impact.speed**2 - impact.escape_speed**2, 0.0))
-    for k in range(fragments):
-        angle = 2 * pi * (k + 0.25) / fragments  # none flies straight at the target
-        direction = plus(scaled(cos(angle), normal), sin(angle), along)
-        set_row(positions, FRAGMENTS + k, scaled(distance, direction))
-        set_row(velocities, FRAGMENTS + k, scaled(speed, direction))
-    return float(distance + largest)
+    # Those of a projectile take the half that faces away from the target, or they would hit it.
+    arc = pi if parent == PROJECTILE else 2 * pi
+    mass, reach, speed = masses[parent] + masses[FRAGMENTS:count].sum(), float(radii[parent]), 0.0
+    for first in range(FRAGMENTS, count, _ON_A_CIRCLE):
+        fragments = min(count - first, _ON_A_CIRCLE)
+        largest = radii[first : first + fragments].max()
+        distance = reach + 2 * largest if speed else _FRAGMENT_DISTANCE * (reach + largest)
+        if fragments > 1:
+            distance = max(distance, 2 * largest / sin(arc / (2 * fragments)))
+        if not speed:  # the same for all, so that no circle overtakes the next
+            excess = max(impact.speed**2 - impact.escape_speed**2, 0.0)
+            speed = sqrt(2 * impact.G * mass / distance + restitution**2 * excess)
+        for k in range(fragments):
+            angle = arc * (k + 0.25) / fragments + (arc - 2 * pi) / 2
+            direction = plus(scaled(cos(angle), normal), sin(angle), along)
+            set_row(positions, first + k, scaled(distance, direction))
+            set_row(velocities, first + k, scaled(speed, direction))
+        reach = float(distance + largest)
+    return reach
 
 
 @jit

@@ -75,7 +75,10 @@ def resolve(
     count = count_products(masses)
     whole = count == FRAGMENTS and not masses[PROJECTILE]
     if whole or not arrange(products, count, impact, separation, velocity, restitution):
-        result, _ = merged(impact, masses)
+        if not whole:
+            log.unresolved[log.length[0]] = masses[FRAGMENTS:count].sum()
+        merger, _ = merged(impact, masses)
+        result = result if result == Result.GRAZE_AND_MERGE else merger
         count = FRAGMENTS
         _join(products, impact)
 

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import ringplug
 from ringplug import Call, Context, Measurement, Particles, Sim, jit, parameter
-from ringplug_fragmentation.impact import merged
+from ringplug_fragmentation.impact import USUAL_FRAGMENTS, merged
 from ringplug_fragmentation.log import drain, log_of
 from ringplug_fragmentation.products import new_products
 from ringplug_fragmentation.resolve import Exceptions, Rule, resolve
@@ -31,7 +31,8 @@ class OutcomeRule(ringplug.CollisionRule, ringplug.Diagnostic):
     def collide(self, context: Context) -> Call:
         rule, settings = self.rule(context)
         exceptions = Exceptions(rule is merged, getattr(self, "star_absorbs", True), context.body())
-        call = Call(resolve, rule, settings, exceptions, new_products(), log_of(context))
+        products = new_products(getattr(self, "max_fragments", USUAL_FRAGMENTS))
+        call = Call(resolve, rule, settings, exceptions, products, log_of(context))
         return call if Call(rule).compiled else call.interpreted()
 
     def measure(self, context: Context) -> dict[str, Measurement]:

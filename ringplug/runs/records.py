@@ -138,7 +138,7 @@ def to_dataset(records: Sequence[Record], attributes: Mapping[str, Any]) -> "xar
     for name, each in described.items():
         labels = {"units": each.units, "long_name": each.help}
         if each.events:
-            variables[name] = each.dims, _join(records, name), labels
+            variables[name] = each.dims, _join(records, name, each), labels
         elif each.dims == (name,):
             variables[name] = each.dims, each.values, labels
         else:
@@ -174,8 +174,17 @@ def check_later_record(record: Record, earlier: Record) -> None:
             )
 
 
-def _join(records: Sequence[Record], name: str) -> NDArray[Any]:
-    return np.concatenate([record[name].values for record in records if name in record])
+def _join(records: Sequence[Record], name: str, last: Variable) -> NDArray[Any]:
+    """A log may have gained a column since an earlier release began the run."""
+    parts = []
+    for record in records:
+        beside = (v.values for v in record.values() if v.events and v.dims[0] == last.dims[0])
+        if name in record:
+            parts.append(record[name].values)
+        elif missed := len(next(beside, ())):
+            blank = "" if last.values.dtype.kind == "U" else np.nan
+            parts.append(np.full((missed, *last.values.shape[1:]), blank))
+    return np.concatenate(parts)
 
 
 def _stack(

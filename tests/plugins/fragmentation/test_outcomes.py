@@ -99,20 +99,73 @@ def test_so_is_a_sample_that_has_every_kind():
             )
         ] += 1
     kinds[assert_lawful(RULES["beauge"], 1e16, 8e15, 65, 0.1, (1, 2, 3))] += 1  # a narrow regime
+    grazing = 1.2 * escape_speed(1e16, 1e16)
+    kinds[assert_lawful(RULES["leinhardt"], 1e16, 1e16, grazing, 0.6, (1, 2, 3))] += 1
     assert set(kinds) == {each.name.lower() for each in Result}
 
 
-@pytest.mark.parametrize("severity", [0.5, 1.0, 1.7, 4.0])
-@pytest.mark.parametrize("ratio", [1.0, 0.1])
-def test_the_largest_remnant_follows_the_universal_law(severity, ratio):
+def disrupted(severity, ratio=1.0, lightest=LIGHTEST, **options):
+    """After a head-on impact: the shares of the mass from the heaviest, and the unresolved one."""
     target, G = 1e21, touching(1, 1, 1, 0).G
     total = target * (1 + ratio)
     threshold = 1.9 * 0.8 * np.pi * 1000 * G * (3 * total / (4000 * np.pi)) ** (2 / 3)
     threshold *= ((1 + ratio) ** 2 / (4 * ratio)) ** (2 / (3 * 0.37) - 1)
     speed = np.sqrt(2 * severity * threshold * (1 + ratio) ** 2 / ratio)
-    _, data = collided(touching(target, ratio * target, speed, 0), RULES["leinhardt"])
+    sim = touching(target, ratio * target, speed, 0)
+    _, data = collided(sim, LeinhardtStewart(lightest, star_absorbs=False, **options))
+    shares = np.sort(particle_view(sim).m)[::-1] / total
+    assert shares.sum() == pytest.approx(1, rel=1e-12)
+    assert float(data.collision_target_after[0]) / total == shares[0]
+    return shares, float(data.collision_unresolved_mass[0]) / total
+
+
+@pytest.mark.parametrize("severity", [0.5, 1.0, 1.7, 4.0, 10.0, 35.0])
+@pytest.mark.parametrize("ratio", [1.0, 0.1])
+def test_the_heaviest_body_follows_the_universal_law(severity, ratio):
+    shares, _ = disrupted(severity, ratio, max_fragments=40 if severity < 5 else 1000)
     share = 1 - severity / 2 if severity < 1.8 else 0.1 * (severity / 1.8) ** -1.5
-    assert data.collision_target_after[0] == pytest.approx(share * total, rel=1e-6)
+    assert shares[0] == pytest.approx(share, rel=1e-6)
+
+
+def test_the_fragments_follow_the_size_distribution_down_to_the_lightest():
+    shares, unresolved = disrupted(1.0, lightest=2e18, max_fragments=1000)
+    assert shares[1] == pytest.approx(0.5 * (3 - 2.85) / (2 * 2.85), rel=1e-6)
+    resolved = shares[1:][shares[1:] > shares[-1]]
+    slope = np.polyfit(np.log(resolved) / 3, np.log(np.arange(len(resolved)) + 2), 1)[0]
+    assert slope == pytest.approx(-2.85)
+    assert 1e-3 <= shares[-1] < resolved[-1] < 1.06e-3
+    assert unresolved == pytest.approx(0.5 - resolved.sum())
+
+
+def test_what_is_too_fine_for_the_fragments_allowed_is_logged():
+    shares, unresolved = disrupted(1.0)
+    assert (len(shares), unresolved) == (41, pytest.approx(shares[2:].sum()))
+    shares, unresolved = disrupted(70)  # even the largest remnant is
+    assert (list(shares), unresolved) == (pytest.approx([1 / 41] * 41), pytest.approx(1))
+    shares, unresolved = disrupted(0.5, lightest=6e20)
+    assert (list(shares), unresolved) == ([1], pytest.approx(0.25))
+
+
+@given(powers_of_ten(-0.5, 2.5), powers_of_ten(15, 21), st.integers(1, 150))
+def test_no_fragment_outweighs_the_remnant_or_breaks_a_limit(severity, lightest, most):
+    shares, unresolved = disrupted(severity, lightest=lightest, max_fragments=most)
+    assert len(shares) <= most + 1
+    assert shares[-1] * 2e21 >= lightest * (1 - 1e-12)
+    assert 0 <= unresolved <= 1 + 1e-12
+
+
+def test_hundreds_of_fragments_are_lawful_too():
+    rule = LeinhardtStewart(LIGHTEST, max_fragments=200, star_absorbs=False)
+    assert assert_lawful(rule, 1e20, 8e19, 3000, 0.2, (1, 2, 3)) == "supercatastrophic"
+
+
+def test_two_that_graze_merge_up_to_the_speed_of_kokubo_and_genda():
+    critical = (1.86 * 0.4**2.5 + 1.08) * escape_speed(1e21, 1e21)  # for equal masses at b = 0.6
+    kinds = [
+        assert_lawful(RULES["leinhardt"], 1e21, 1e21, each * critical, 0.6, (0, 0, 0))
+        for each in (0.7, 0.99, 1.01)
+    ]
+    assert kinds == ["merge", "graze_and_merge", "hit_and_run"]
 
 
 def test_the_papers_rule_shatters_where_the_energy_passes_the_strength():
@@ -149,3 +202,14 @@ def test_products_have_new_ids_and_drag_radii_in_proportion(rule):
     np.testing.assert_allclose(model.fields["drag_radius"], np.cbrt(particle_view(sim).m / 1e20))
     assert sorted(model.fields["id"]) == [0, *range(2, 2 + int(data.collision_fragments[0]))]
     assert data.collision_first_fragment[0] == (-1 if rule == "merge" else 2)
+
+
+@pytest.mark.parametrize(("ratio", "escapes", "b"), [(1, 2, 0.7), (1, 3, 0.7), (0.1, 2, 0.8)])
+def test_the_fragments_of_a_hit_and_run_do_not_fly_into_the_target(ratio, escapes, b):
+    sim = touching(1e21, ratio * 1e21, escapes * escape_speed(1e21, ratio * 1e21), b)
+    model, data = collided(sim, RULES["leinhardt"])
+    assert (data.collision_outcome[0], sim.N > 10) == ("hit_and_run", True)
+    crossing = radius_of(1e21) / escape_speed(1e21, 1e21)
+    sim.integrator, sim.collision, sim.dt = "leapfrog", "line", crossing / 50
+    later = model.run(sim.t + 3 * crossing)
+    assert later.sizes["collision"] == 0
