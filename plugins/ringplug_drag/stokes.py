@@ -1,7 +1,7 @@
 """Stokes drag in a gas disc that turns a little slower than Kepler's law."""
 
 from math import sqrt
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pydantic
@@ -16,6 +16,12 @@ from ringplug_drag.references import BEAUGE_1994
 GAS_CONSTANT_CGS = 11.1 / 86400
 
 
+class Sizes(NamedTuple):
+    radii: NDArray[np.float64]
+    first: float
+    steeper: float  # the power of the radius by which C of a grown body falls, beyond the square
+
+
 class StokesDrag(ringplug.Force):
     """Drag towards gas that circles a central body, about the pole ẑ (Eqs. 4 and 10).
 
@@ -23,7 +29,8 @@ class StokesDrag(ringplug.Force):
 
     Give either one coefficient C, or a radius. With a radius, each particle has its own in the
     field ``drag_radius``, and C = gas_constant / drag_radius². That is apart from the radius for
-    collisions, and goes with the cube root of the mass through mergers and fragmentation.
+    collisions, and goes with the cube root of the mass through mergers and fragmentation. So C
+    falls as m^(−2/3); give ``mass_exponent`` for another law in bodies that outgrow ``radius``.
     Particles with 0 in the field ``feels_drag`` feel none. If the central body is not the first
     particle, heavier ones start so: the Sun is not in the disc of a planet.
     """
@@ -46,6 +53,9 @@ class StokesDrag(ringplug.Force):
     )
     body: int | str = ringplug.body_parameter()
     pole: Vector = ringplug.pole_parameter("the axis about which the gas turns anticlockwise")
+    mass_exponent: float | None = parameter(
+        None, help="p, if C is to fall as m^−p once a body has outgrown radius", ge=0, le=100
+    )
 
     conserves = ("mass",)
     references = (BEAUGE_1994,)
@@ -54,8 +64,9 @@ class StokesDrag(ringplug.Force):
     def _one_way(self) -> Self:
         if (self.coefficient is None) == (self.radius is None):
             raise ValueError("give either coefficient or radius.")
-        if self.radius is None and self.gas_constant is not None:
-            raise ValueError("gas_constant goes with radius, and not with coefficient.")
+        for name in ("gas_constant", "mass_exponent"):
+            if self.radius is None and getattr(self, name) is not None:
+                raise ValueError(f"{name} goes with radius, and not with coefficient.")
         return self
 
     def declare_fields(self) -> list[ringplug.Field]:
@@ -93,7 +104,9 @@ class StokesDrag(ringplug.Force):
         if self.radius is None:
             return Call(stokes_drag, self.coefficient, *disc, None)
         constant = self.gas_constant or _hydrogen_at_100_kelvin(context)
-        return Call(stokes_drag, constant, *disc, context.field("drag_radius"))
+        steeper = 0.0 if self.mass_exponent is None else 3 * self.mass_exponent - 2
+        sizes = Sizes(context.field("drag_radius"), self.radius, steeper)
+        return Call(stokes_drag, constant, *disc, sizes)
 
 
 def _hydrogen_at_100_kelvin(context: Context) -> float:
@@ -113,7 +126,7 @@ def stokes_drag(
     alpha: float,
     body: Body,
     feels: NDArray[Any],
-    radii: NDArray[np.float64] | None,
+    sizes: Sizes | None,
 ) -> None:
     centre = ringplug.index_of(particles, body)
     star, pole = particles[centre], body.axes[2]
@@ -121,9 +134,17 @@ def stokes_drag(
         if i == centre or not feels[i]:
             continue
         p = particles[i]
-        coefficient = strength if radii is None else strength / radii[i] ** 2
+        coefficient = strength if sizes is None else strength / _area(sizes, i)
         place = plus(position_of(p), -1.0, position_of(star))
         r2 = dot(place, place)
         gas_rate = alpha * sqrt(sim.G * star.m / (r2 * sqrt(r2)))
         wind = plus(plus(velocity_of(p), -1.0, velocity_of(star)), -gas_rate, cross(pole, place))
         p.ax, p.ay, p.az = plus((p.ax, p.ay, p.az), -coefficient, wind)
+
+
+@ringplug.jit
+def _area(sizes: Sizes, i: int) -> float:
+    """The square of the radius that Eq. 4 needs to give a body's C."""
+    radius = sizes.radii[i]
+    grown = sizes.steeper != 0 and radius > sizes.first
+    return float(radius**2 * ((radius / sizes.first) ** sizes.steeper if grown else 1.0))

@@ -20,6 +20,7 @@ from ringplug_gravity.pairs import (
 
 _TINY = np.float32(1e-20)
 _BLOCKS, _LEAST_BLOCK = 16, 128  # each block sums the reactions of its bodies apart
+_FEW = 2 * VECTOR  # for which it is quicker to work each pair out twice
 
 
 class Points(NamedTuple):
@@ -68,12 +69,27 @@ def far_pair(own: tuple[Single, ...], points: Points, j: int) -> tuple[Single, .
 def sum_directly(direct: DirectSum, active: int, count: int) -> None:
     """Add to the accelerations, for G = 1, every pair that has one of the first ``active``."""
     points, blocks = direct.points, min(max(active // _LEAST_BLOCK, 1), _BLOCKS)
+    if active == count <= _FEW:
+        _among_few(count, points)
+        return
     for values in points:
         values[count : padded(count)] = 0
     in_parallel(direct.team, _sum_block, blocks, direct, blocks, active, padded(count))
     for block in range(blocks):
         for axis, total in enumerate((points.ax, points.ay, points.az)):
             _add(count, direct.by_block[block, axis], total)
+
+
+@simd
+def _among_few(count: int, points: Points) -> None:
+    """What lies in the padding is pulled too, and pulls nothing."""
+    for i in range(count):
+        own = point_of(points, i)
+        for j in range(padded(count)):
+            dx, dy, dz, force = far_pair(own, points, j)
+            points.ax[j] -= force * own[3] * dx
+            points.ay[j] -= force * own[3] * dy
+            points.az[j] -= force * own[3] * dz
 
 
 @jit

@@ -1,6 +1,6 @@
 """Exact two-body motion for many particles, in the universal anomaly s, where ds = dt / r.
 
-Short arcs take a few vectorised passes. Any particle that those do not settle, on a long arc or
+Short arcs take a vectorised pass or two. Any particle that those do not settle, on a long arc or
 through a close periapse, is then solved by itself.
 """
 
@@ -15,8 +15,8 @@ from ringplug.vectors import Vector
 # The Stumpff functions c2 and c3, highest power first. They are exact to round-off for |z| ≤ 1.
 _C2 = tuple((-1) ** n / factorial(2 * n + 2) for n in reversed(range(9)))
 _C3 = tuple((-1) ** n / factorial(2 * n + 3) for n in reversed(range(8)))
-_SETTLED = 1e-8  # a last correction of s this small is exact when applied to first order
-_HALLEY_PASSES = 2
+_SETTLED = 1e-4  # a last correction of s this small is exact when applied to third order
+_PASSES = 3
 
 
 class State(NamedTuple):
@@ -67,9 +67,8 @@ def kepler_drift(count: int, gm: float, dt: float, start: State, end: State, wor
     """Put into ``end`` where the first ``count`` of ``start`` are after ``dt``. The two differ."""
     _guess(count, gm, dt, start, work)
     unsettled = 1.0
-    for _ in range(_HALLEY_PASSES):
+    for _ in range(_PASSES):
         if unsettled:
-            _refine(count, gm, dt, work)
             unsettled = _move(count, gm, dt, start, end, work)
     if unsettled:
         for i in range(count):
@@ -106,37 +105,28 @@ def _guess(count: int, gm: float, dt: float, start: State, work: Drift) -> None:
 
 
 @simd
-def _refine(count: int, gm: float, dt: float, work: Drift) -> None:
-    """One step of Halley's method on Kepler's equation, r s + η G2 + ζ G3 = dt."""
-    for i in range(count):
-        r, eta, beta, s = work.r[i], work.eta[i], work.beta[i], work.s[i]
-        g1, g2, g3 = _short_arc(beta, s)
-        zeta = gm - beta * r
-        miss, slope = r * s + eta * g2 + zeta * g3 - dt, r + eta * g1 + zeta * g2
-        curvature = eta * (1 - beta * g2) + zeta * g1
-        work.s[i] = s - miss * slope / (slope * slope - 0.5 * miss * curvature)
-
-
-@simd
 def _move(count: int, gm: float, dt: float, start: State, end: State, work: Drift) -> float:
+    """Correct s by Kepler's equation, r s + η G2 + ζ G3 = dt, with its Taylor series reversed."""
     total = 0.0
     for i in range(count):
         r, eta, beta, s = work.r[i], work.eta[i], work.beta[i], work.s[i]
         g1, g2, g3 = _short_arc(beta, s)
-        zeta = gm - beta * r
-        step = (dt - r * s - eta * g2 - zeta * g3) / (r + eta * g1 + zeta * g2)
-        settled = (abs(step) <= _SETTLED * abs(s)) & (abs(beta * s * s) <= 1)
-        work.unsettled[i] = 0.0 if settled else 1.0
+        g0, zeta = 1 - beta * g2, gm - beta * r
+        inverse_slope = 1 / (r + eta * g1 + zeta * g2)
+        first = (dt - r * s - eta * g2 - zeta * g3) * inverse_slope
+        second = (eta * g0 + zeta * g1) * 0.5 * inverse_slope
+        third = (zeta * g0 - beta * eta * g1) * (1 / 6) * inverse_slope
+        step = first * (1 - first * (second - first * (2 * second * second - third)))
+        settled = (abs(first) <= _SETTLED * abs(s)) & (abs(beta * s * s) <= 1)
+        work.s[i], work.unsettled[i] = s + step, 0.0 if settled else 1.0
         total += work.unsettled[i]
-        _apply(
-            i,
-            gm,
-            dt,
-            (g1 + step * (1 - beta * g2), g2 + step * g1, g3 + step * g2),
-            start,
-            end,
-            work,
+        half, sixth = 0.5 * step * step, (1 / 6) * step * step * step
+        corrected = (
+            g1 + (step * g0 - beta * (half * g1 + sixth * g0)),
+            g2 + (step * g1 + half * g0 - beta * sixth * g1),
+            g3 + (step * g2 + half * g1 + sixth * g0),
         )
+        _apply(i, gm, dt, corrected, start, end, work)
     return total
 
 

@@ -3,11 +3,14 @@
 import ringplug
 from ringplug_swarm.census import RemoveDistant, SwarmCensus
 from ringplug_swarm.core_formation import CoreFormation
+from ringplug_swarm.figures import histograms_figure
 from ringplug_swarm.hybrid import Hybrid
-from ringplug_swarm.resonance import Capture, critical_angles, find_resonance
+from ringplug_swarm.resonance import Capture, critical_angles, find_resonance, trapped_eccentricity
+from ringplug_swarm.solar_system import JUPITER_A
 from ringplug_swarm.trapping import Trapping
 
 __all__ = [
+    "JUPITER_A",
     "Capture",
     "CoreFormation",
     "Hybrid",
@@ -16,6 +19,8 @@ __all__ = [
     "Trapping",
     "critical_angles",
     "find_resonance",
+    "histograms_figure",
+    "trapped_eccentricity",
 ]
 
 

@@ -15,10 +15,11 @@ from ringplug_orbits import State, new_state, position_in, put, velocity_in
 
 #: The reach of an encounter is at least this many of a body's own radii.
 _RADII_WITHIN_REACH = 4.0
+_VECTOR = 8  # doubles
 _FRAME = np.dtype(
     [(name, "f8") for name in ["x", "y", "z", "vx", "vy", "vz", "mass"]]
     + [("star_mass", "f8"), ("star_radius", "f8")]
-    + [("count", "i8")]
+    + [("count", "i8"), ("lanes", "i8")]
 )
 
 
@@ -29,7 +30,7 @@ class Bodies(NamedTuple):
     radius: Array
     reach: Array  # of its encounters
     removed: NDArray[np.bool_]
-    frame: Any  # the barycentre, the masses and the number of bodies
+    frame: Any  # the barycentre, the masses, the number of bodies, and that with padding
     hill_radii: float
     # A cube root is slow, so each is kept with the mass ratio that it is of.
     ratios: Array
@@ -68,6 +69,17 @@ def load(particles: Particles, sim: Sim, bodies: Bodies, first_distance: Array) 
                 plus(position_of(particles[k + 1]), -1.0, position_of(star))
             )
         read(particles, sim, bodies, k, position_of(star), first_distance[k + 1])
+    pad(bodies)
+
+
+@jit
+def pad(bodies: Bodies) -> None:
+    """With massless copies of the first, as a few left over from whole vectors would be slow."""
+    frame, state = bodies.frame, bodies.state
+    frame.lanes = _VECTOR * ringplug.blocks_in(frame.count, _VECTOR)
+    for k in range(frame.count, frame.lanes):
+        put(state, k, position_in(state, 0), velocity_in(state, 0))
+        bodies.mass[k] = 0.0
 
 
 @jit
@@ -82,9 +94,9 @@ def read(
         plus(velocity_of(p), -1.0, velocity_of(bodies.frame)),
     )
     bodies.mass[k] = p.m if bodies.pulls[k] or sim.testparticle_type else 0.0
-    if bodies.ratios[k] != bodies.mass[k] / bodies.frame.star_mass:
-        bodies.ratios[k] = bodies.mass[k] / bodies.frame.star_mass
-        bodies.roots[k] = np.cbrt(bodies.ratios[k] / 3)
+    ratio = bodies.mass[k] * (1 / bodies.frame.star_mass)
+    if bodies.ratios[k] != ratio:
+        bodies.ratios[k], bodies.roots[k] = ratio, np.cbrt(ratio / 3)
     bodies.radius[k], bodies.removed[k] = p.r, False
     bodies.reach[k] = max(bodies.hill_radii * bodies.roots[k] * distance, _RADII_WITHIN_REACH * p.r)
 
@@ -100,7 +112,7 @@ def write(particle: Any, bodies: Bodies, k: int, origin: Vector) -> None:
 @jit
 def write_star(star: Any, bodies: Bodies) -> None:
     frame, state = bodies.frame, bodies.state
-    moment = weighted_sum(frame.count, bodies.mass, state.x, state.y, state.z)
+    moment = weighted_sum(frame.lanes, bodies.mass, state.x, state.y, state.z)
     star.x, star.y, star.z = plus(position_of(frame), -1 / frame.mass, moment)
     star.vx, star.vy, star.vz = plus(velocity_of(frame), -1 / frame.star_mass, momentum_of(bodies))
 
@@ -118,7 +130,7 @@ def store(particles: Particles, bodies: Bodies) -> None:
 @jit
 def momentum_of(bodies: Bodies) -> Vector:
     return weighted_sum(
-        bodies.frame.count, bodies.mass, bodies.state.vx, bodies.state.vy, bodies.state.vz
+        bodies.frame.lanes, bodies.mass, bodies.state.vx, bodies.state.vy, bodies.state.vz
     )
 
 
@@ -152,3 +164,4 @@ def drop_removed(sim: Sim, bodies: Bodies) -> None:
         bodies.pulls[kept] = bodies.pulls[k]
         kept += 1
     bodies.frame.count = kept
+    pad(bodies)

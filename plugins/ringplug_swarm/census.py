@@ -1,9 +1,23 @@
 """Counting a swarm, and removing those that leave it."""
 
+from typing import Any
+
 import numpy as np
 
 import ringplug
-from ringplug import LENGTH, MASS, Body, Call, Context, Measurement, Particles, Sim, parameter
+from ringplug import (
+    LENGTH,
+    MASS,
+    TIME,
+    Array,
+    Body,
+    Call,
+    Context,
+    Measurement,
+    Particles,
+    Sim,
+    parameter,
+)
 from ringplug.vectors import dot, plus, position_of
 from ringplug_orbits import elements_of
 from ringplug_swarm.far_field import EMBRYO
@@ -14,32 +28,50 @@ E_STEP, E_BINS = 0.005, 17
 
 
 class RemoveDistant(ringplug.Operator, ringplug.Diagnostic):
-    """Removes particles beyond a distance from one, and records the mass that they took."""
+    """Removes particles beyond a distance from one, and records the mass that they took.
+
+    That is mass_ejected. With ``nearest`` it removes those within that too, as mass_fallen. A
+    fixed step that is too long for their orbits would trap them in resonances with itself.
+    """
 
     distance: float = parameter(help="from the central body", dimension=LENGTH, gt=0)
     body: int | str | None = ringplug.body_parameter(default=None)
+    nearest: float = parameter(0.0, help="the least distance", dimension=LENGTH, ge=0)
 
     exclusive = True
 
+    def check(self, context: Context) -> None:
+        if self.nearest >= self.distance:
+            raise ringplug.SetupError(f"{self.title}: nearest must be less than distance.")
+
     def operate(self, context: Context) -> Call:
-        return Call(remove_distant, self.distance, context.body(), context.state("ejected"))
+        removed = context.state("fallen"), context.state("ejected")
+        return Call(remove_distant, self.nearest, self.distance, context.body(), *removed)
 
     def measure(self, context: Context) -> dict[str, Measurement]:
-        return {
-            "mass_ejected": Measurement(context.state("ejected")[0], "mass removed so far", MASS)
-        }
+        ejected = Measurement(context.state("ejected")[0], "mass removed far away so far", MASS)
+        fallen = Measurement(context.state("fallen")[0], "mass removed near by so far", MASS)
+        return {"mass_ejected": ejected} | ({"mass_fallen": fallen} if self.nearest else {})
 
 
 @ringplug.jit
 def remove_distant(
-    particles: Particles, sim: Sim, distance: float, body: Body, ejected: np.ndarray
+    particles: Particles,
+    sim: Sim,
+    nearest: float,
+    distance: float,
+    body: Body,
+    fallen: Array,
+    ejected: Array,
 ) -> None:
-    centre = position_of(particles[ringplug.index_of(particles, body)])
+    own = ringplug.index_of(particles, body)
+    centre = position_of(particles[own])
     for i in range(len(particles) - 1, -1, -1):
         p = particles[i]
         apart = plus(position_of(p), -1.0, centre)
-        if dot(apart, apart) > distance**2:
-            ejected[0] += p.m
+        far = dot(apart, apart) > distance**2
+        if far or (dot(apart, apart) < nearest**2 and i != own):
+            (ejected if far else fallen)[0] += p.m
             ringplug.remove_particle(sim, i)
 
 
@@ -47,12 +79,14 @@ class SwarmCensus(ringplug.Diagnostic):
     """Records a swarm's numbers, masses and orbits, as in Figs. 2 to 9 of Beaugé et al.
 
     Histograms have 40 bins of a, centred on multiples of a_step, and 17 bins of e, 0.005 wide.
+    With ``listed``, every record also adds each body's id, mass, a and e to the axis "member".
     """
 
     unit_mass: float = parameter(help="m₀; a body over 10 m₀ is an embryo", dimension=MASS, gt=0)
     a_step: float = parameter(help="width of a bin of the semimajor axis", dimension=LENGTH, gt=0)
     first: int = parameter(2, help="the swarm is the particles from this id on", ge=1)
     body: int | str = ringplug.body_parameter()
+    listed: bool = parameter(False, help="whether to record each body too")
 
     exclusive = True
 
@@ -77,6 +111,8 @@ class SwarmCensus(ringplug.Diagnostic):
             "mass_by_a": Measurement(mass_by_a, "mass in each bin of a", MASS, ("a_bin",)),
             "count_by_e": Measurement(count_by_e, "bodies in each bin of e", dims=("e_bin",)),
         }
+        if self.listed:
+            counts |= _listed(context.sim.t, context.fields["id"][members], m, a, e)
         if not len(m):
             m = a = e = np.array([np.nan])
         largest = np.argmax(m)
@@ -88,3 +124,15 @@ class SwarmCensus(ringplug.Diagnostic):
             "largest_a": Measurement(a[largest], "its semimajor axis", LENGTH),
             "largest_e": Measurement(e[largest], "its eccentricity"),
         }
+
+
+def _listed(time: float, ids: Any, m: Array, a: Array, e: Array) -> dict[str, Measurement]:
+    """As a log, since a table by time and id would be nearly empty once most have merged."""
+    log: dict[str, Any] = {"dims": ("member",), "events": True}
+    return {
+        "member_time": Measurement(np.full(len(m), time), "time of the record", TIME, **log),
+        "member_id": Measurement(ids, "id of the body", **log),
+        "member_mass": Measurement(m, "its mass", MASS, **log),
+        "member_a": Measurement(a, "its semimajor axis", LENGTH, **log),
+        "member_e": Measurement(e, "its eccentricity", **log),
+    }

@@ -12,7 +12,7 @@ from ringplug import LENGTH, TIME, Engine, Expected, Model, parameter
 from ringplug_drag import BEAUGE_1994, StokesDrag
 from ringplug_fragmentation import BeaugeAarseth, LeinhardtStewart, Merge, Result
 from ringplug_swarm.census import RemoveDistant, SwarmCensus
-from ringplug_swarm.figures import growth_figure, histograms_figure
+from ringplug_swarm.figures import A_STEP, growth_figure, histograms_figure
 from ringplug_swarm.hybrid import Hybrid
 from ringplug_swarm.solar_system import (
     EARTH_MASS,
@@ -33,9 +33,9 @@ _RING = (6.5, 15.0)  # au
 _SWARM_MASS = 15 * EARTH_MASS
 _DENSITY = 2000 * KILOGRAM / METRE**3
 _MIN_FRAGMENT = 0.01  # of m₀
-_LOST_BEYOND = 200.0  # au
-_A_STEP = 0.5  # au
-_RECORDS = 2000
+_LOST_WITHIN, _LOST_BEYOND = 2.5, 200.0  # au
+_RECORDS, _MOST_RECORDS = 2000, 10_000
+_USUAL_INTERVAL = 1000.0  # years, which gives the times of the paper's histograms
 _MAX_STEPS = 1e10
 
 
@@ -43,7 +43,8 @@ class CoreFormation(ringplug.Scenario):
     """A flat swarm outside Jupiter that drifts into its resonances, and grows into a core.
 
     Fifteen Earth masses start as n equal bodies of mass m₀, on circular orbits from 6.5 to 15 au.
-    The summary's masses are in m₀. Mass is lost to Jupiter, to the Sun, or beyond 200 au.
+    The summary's masses are in m₀. Mass is lost to Jupiter, is ejected beyond 200 au, or has
+    fallen within 2.5 au, where the step is too long for an orbit.
     """
 
     command = "core-formation"
@@ -67,6 +68,9 @@ class CoreFormation(ringplug.Scenario):
     engine: Engine = parameter("fast", help="REBOUND's TRACE, or the plugin Hybrid")
     gravity: Literal["direct", "neighbours"] = parameter(
         "direct", help="all pairs, or the paper's Eq. 11"
+    )
+    drag_exponent: float | None = parameter(
+        None, help="p, for a drag that falls as m^−p above m₀; a sphere has 2/3", ge=0, le=100
     )
 
     @pydantic.model_validator(mode="after")
@@ -99,14 +103,20 @@ class CoreFormation(ringplug.Scenario):
         return ringplug.attach(
             sim,
             *engine_for(sim, self.engine, hybrid),
-            StokesDrag(radius=self.radius * METRE, gas_constant=GAS_CONSTANT, exempt=(JUPITER,)),
+            StokesDrag(
+                radius=self.radius * METRE,
+                gas_constant=GAS_CONSTANT,
+                exempt=(JUPITER,),
+                mass_exponent=self.drag_exponent,
+            ),
             *self._rule(),
-            RemoveDistant(distance=_LOST_BEYOND),
-            SwarmCensus(unit_mass=self.unit_mass, a_step=_A_STEP, first=JUPITER + 1),
+            RemoveDistant(distance=_LOST_BEYOND, nearest=_LOST_WITHIN),
+            SwarmCensus(unit_mass=self.unit_mass, a_step=A_STEP, first=JUPITER + 1, listed=True),
         )
 
     def plan(self) -> ringplug.Plan:
-        return ringplug.Plan(self.years, self.dt * math.ceil(self.years / self.dt / _RECORDS))
+        interval = np.clip(_USUAL_INTERVAL, self.years / _MOST_RECORDS, self.years / _RECORDS)
+        return ringplug.Plan(self.years, self.dt * math.ceil(interval / self.dt - 1e-9))
 
     def summarize(self, model: Model, data: "xarray.Dataset") -> dict[str, Any]:
         last = data.isel(time=-1)
@@ -118,9 +128,12 @@ class CoreFormation(ringplug.Scenario):
             "largest_mass": float(last.largest_mass) / self.unit_mass,
             "largest_a": float(last.largest_a),
             "largest_e": float(last.largest_e),
+            "embryos": int(last.embryos),
+            "most_embryos": int(data.embryos.max()),
             "outcomes": {each.name.lower(): outcomes[each.name.lower()] for each in Result},
             "mass_lost": round(self.n - float(last.swarm_mass) / self.unit_mass, 9) + 0.0,
             "mass_ejected": float(last.mass_ejected) / self.unit_mass,
+            "mass_fallen": float(last.get("mass_fallen", 0)) / self.unit_mass,
             "stopped": data.attrs.get("stopped"),
         }
 
@@ -138,7 +151,7 @@ class CoreFormation(ringplug.Scenario):
 
     def draw(self, model: Model, data: "xarray.Dataset") -> dict[str, "Figure"]:
         return {
-            "histograms": histograms_figure(data, self.unit_mass, _A_STEP),
+            "histograms": histograms_figure(data, self.unit_mass),
             "growth": growth_figure(data, self.unit_mass),
         }
 

@@ -69,13 +69,15 @@ def new_drifter(room: int, collisions: bool, team: ringplug.Team) -> Drifter:
 @jit
 def drift(sim: Sim, bodies: Bodies, drifter: Drifter, dt: float) -> None:
     frame, count, began = bodies.frame, bodies.frame.count, sim.t
-    for axis in range(len(bodies.state)):
-        _copy(count, bodies.state[axis], drifter.start[axis])
-    kepler_drift(count, sim.G * frame.star_mass, dt, drifter.start, bodies.state, drifter.kepler)
+    _copy(frame.lanes, bodies.state, drifter.start)
+    gm = sim.G * frame.star_mass
+    kepler_drift(frame.lanes, gm, dt, drifter.start, bodies.state, drifter.kepler)
     frame.x, frame.y, frame.z = plus(position_of(frame), dt, velocity_of(frame))
     groups, collided = drifter.groups, False
     found = find_groups(bodies, drifter.start, dt, drifter.collisions, groups)
-    for k in range(count if drifter.collisions and frame.star_radius else 0):
+    solid = drifter.collisions and frame.star_radius > 0
+    grazers = solid and _grazers(frame.lanes, gm, frame.star_radius, bodies.state, bodies.radius)
+    for k in range(count if grazers else 0):
         if groups.first[k] == NOBODY and _hit_the_star(sim, bodies, drifter, k, dt):
             groups.first[k], groups.following[k], found = k, NOBODY, True
     for k in range(count if found else 0):
@@ -87,9 +89,20 @@ def drift(sim: Sim, bodies: Bodies, drifter: Drifter, dt: float) -> None:
 
 
 @simd
-def _copy(count: int, source: Array, to: Array) -> None:
+def _copy(count: int, source: State, to: State) -> None:
     for k in range(count):
-        to[k] = source[k]
+        put(to, k, position_in(source, k), velocity_in(source, k))
+
+
+@simd
+def _grazers(count: int, gm: float, star_radius: float, state: State, radius: Array) -> bool:
+    """Whether any has so little angular momentum that its periapse could touch the star."""
+    found = 0
+    for k in range(count):
+        velocity, touch = velocity_in(state, k), star_radius + radius[k]
+        h = cross(position_in(state, k), velocity)
+        found += dot(h, h) <= touch * (2 * gm + touch * dot(velocity, velocity))
+    return found > 0
 
 
 @jit
@@ -170,6 +183,7 @@ def _collide(sim: Sim, bodies: Bodies, drifter: Drifter, i: int, j: int) -> bool
         particles[0].m,
         particles[0].r,
     )
+    frame.lanes = frame.count
     gone = bool(outcome & REMOVE_I), bool(outcome & REMOVE_J)
     gains = particles[contact.i].m - masses[0], particles[j + 1].m - masses[1]
     # Whatever takes mass from a body that pulled, pulls. ringplug moves it up after the step.

@@ -11,7 +11,7 @@ import numpy as np
 
 from ringplug import Array, jit
 from ringplug.vectors import dot, norm, plus, row_of, scaled, set_row
-from ringplug_gravity import far_share
+from ringplug_gravity import far_share, pull_across
 from ringplug_orbits import position_in, put, velocity_in
 from ringplug_swarm.bodies import Bodies
 from ringplug_swarm.groups import NOBODY, Indices
@@ -31,15 +31,15 @@ class Group(NamedTuple):
     position: Array
     velocity: Array
     first_pull: Array
+    # By level, and then by member.
     pull: Array
     trial_position: Array
     trial_velocity: Array
-    new_position: Array
-    new_velocity: Array
 
 
 def new_group(room: int) -> Group:
-    return Group(np.zeros(room, dtype=np.int64), *np.zeros((len(Group._fields) - 1, room, 3)))
+    by_level = np.zeros((3, len(_LEVELS) * room, 3))
+    return Group(np.zeros(room, dtype=np.int64), *np.zeros((3, room, 3)), *by_level)
 
 
 @jit
@@ -83,7 +83,7 @@ def _look_ahead(
     step, first, second = np.inf, NOBODY, NOBODY
     for n in range(size):
         i, r = group.members[n], norm(row_of(group.position, n))
-        step = min(step, _ORBIT_STEP * sqrt(r**3 / (G * bodies.frame.star_mass)))
+        step = min(step, _ORBIT_STEP * sqrt(r * r * r / (G * bodies.frame.star_mass)))
         velocity, touch = row_of(group.velocity, n), bodies.frame.star_radius + bodies.radius[i]
         if (
             collisions
@@ -117,55 +117,53 @@ def _look_ahead(
 
 @jit
 def _substep(group: Group, size: int, bodies: Bodies, G: float, step: float) -> None:
+    """The levels take their steps in turn, so that the processor can work on several at once."""
     position, velocity, pull = group.trial_position, group.trial_velocity, group.pull
-    _accelerate(group.members, size, group.position, bodies, G, group.first_pull)
-    for n in range(size):
-        set_row(group.new_position, n, row_of(group.position, n))
-        set_row(group.new_velocity, n, row_of(group.velocity, n))
+    _accelerate(group.members, size, group.position, bodies, G, group.first_pull, 0)
     for level in range(len(_LEVELS)):
         h = step / _LEVELS[level]
         for n in range(size):
-            set_row(position, n, row_of(group.position, n))
-            set_row(
-                velocity, n, plus(row_of(group.velocity, n), h / 2, row_of(group.first_pull, n))
-            )
-        for left in range(_LEVELS[level], 0, -1):
-            for n in range(size):
-                set_row(position, n, plus(row_of(position, n), h, row_of(velocity, n)))
-            _accelerate(group.members, size, position, bodies, G, pull)
-            for n in range(size):
-                set_row(
-                    velocity,
-                    n,
-                    plus(row_of(velocity, n), h if left > 1 else h / 2, row_of(pull, n)),
-                )
-        for n in range(size):
-            for axis in range(3):
-                group.new_position[n, axis] += _WEIGHTS[level] * (
-                    position[n, axis] - group.position[n, axis]
-                )
-                group.new_velocity[n, axis] += _WEIGHTS[level] * (
-                    velocity[n, axis] - group.velocity[n, axis]
-                )
+            kicked = plus(row_of(group.velocity, n), h / 2, row_of(group.first_pull, n))
+            set_row(velocity, level * size + n, kicked)
+            set_row(position, level * size + n, plus(row_of(group.position, n), h, kicked))
+    for turn in range(len(_LEVELS)):
+        for level in range(turn, len(_LEVELS)):
+            h, first, last = step / _LEVELS[level], level * size, level == turn
+            _accelerate(group.members, size, position, bodies, G, pull, first)
+            for k in range(first, first + size):
+                kicked = plus(row_of(velocity, k), h / 2 if last else h, row_of(pull, k))
+                set_row(velocity, k, kicked)
+                set_row(position, k, plus(row_of(position, k), 0.0 if last else h, kicked))
     for n in range(size):
-        set_row(group.position, n, row_of(group.new_position, n))
-        set_row(group.velocity, n, row_of(group.new_velocity, n))
+        _extrapolate(group.position, position, n, size)
+        _extrapolate(group.velocity, velocity, n, size)
+
+
+@jit
+def _extrapolate(rows: Array, by_level: Array, n: int, size: int) -> None:
+    start = total = row_of(rows, n)
+    for level in range(len(_LEVELS)):
+        total = plus(total, _WEIGHTS[level], plus(row_of(by_level, level * size + n), -1.0, start))
+    set_row(rows, n, total)
 
 
 @jit
 def _accelerate(
-    members: Indices, size: int, position: Array, bodies: Bodies, G: float, pull: Array
+    members: Indices, size: int, position: Array, bodies: Bodies, G: float, pull: Array, first: int
 ) -> None:
+    """The members' rows start at ``first``."""
     for n in range(size):
-        here = row_of(position, n)
-        set_row(pull, n, scaled(-G * bodies.frame.star_mass / norm(here) ** 3, here))
-        i = members[n]
+        here, i = row_of(position, first + n), members[n]
+        own = scaled(-G * bodies.frame.star_mass, pull_across(here, 0.0))
         for other in range(n):
-            j = members[other]
-            separation = plus(row_of(position, other), -1.0, here)
+            j, k = members[other], first + other
+            separation = plus(row_of(position, k), -1.0, here)
             distance, reach = norm(separation), max(bodies.reach[i], bodies.reach[j])
             felt = (bodies.mass[i] or bodies.mass[j]) and (bodies.pulls[i] or bodies.pulls[j])
             if distance < reach and felt:
-                force = G * (1 - far_share(distance / reach)) / distance**3
-                set_row(pull, n, plus(row_of(pull, n), force * bodies.mass[j], separation))
-                set_row(pull, other, plus(row_of(pull, other), -force * bodies.mass[i], separation))
+                force = (
+                    G / (distance * distance * distance) * (1 - far_share(distance * (1 / reach)))
+                )
+                own = plus(own, force * bodies.mass[j], separation)
+                set_row(pull, k, plus(row_of(pull, k), -force * bodies.mass[i], separation))
+        set_row(pull, first + n, own)

@@ -38,7 +38,7 @@ def far_field(
 ) -> float:
     """Fill the points' accelerations, and return their unit."""
     count, points = bodies.frame.count, direct.points
-    unit = _scale_down(count, bodies, points)
+    unit = _scale_down(bodies.frame.lanes, bodies, points)
     if not neighbours.unit_mass:
         sum_directly(direct, active, count)
         for i in range(active, count):

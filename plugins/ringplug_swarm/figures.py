@@ -1,5 +1,6 @@
 """The figures of Beaugé et al., in au and years."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
 _RESONANCES = {"3/4": 4 / 3, "2/3": 3 / 2, "3/5": 5 / 3, "1/2": 2, "2/5": 5 / 2, "1/3": 3}
 _PLACES = {name: JUPITER_A * ratio ** (2 / 3) for name, ratio in _RESONANCES.items()}
+A_STEP = 0.5  # au, as in the paper's histograms
 _A_SHOWN = (5.5, 19.75)  # au
 _SNAPSHOTS = (0.001, 0.01, 0.075, 0.25, 0.55, 1)  # as shares of the run
 _GUIDE: dict[str, Any] = {"color": "grey", "linestyle": "--", "linewidth": 0.7}
@@ -58,9 +60,14 @@ def trapping_figure(data: "xarray.Dataset", title: str) -> "Figure":
     return figure
 
 
-def histograms_figure(data: "xarray.Dataset", unit_mass: float, a_step: float) -> "Figure":
-    """Figs. 2 and 3, from the records of `SwarmCensus` and the log of collisions."""
-    indices = np.unique(np.ceil(np.multiply(_SNAPSHOTS, data.sizes["time"] - 1)).astype(int))
+def histograms_figure(
+    data: "xarray.Dataset",
+    unit_mass: float,
+    a_step: float = A_STEP,
+    shares: Sequence[float] = _SNAPSHOTS,
+) -> "Figure":
+    """Figs. 2 and 3 at shares of the run, from `SwarmCensus` and the log of collisions."""
+    indices = np.unique(np.ceil(np.multiply(shares, data.sizes["time"] - 1) - 1e-6).astype(int))
     figure, axes = ringplug.new_figure(
         "The swarm at chosen times", len(indices), 3, panel=(3.6, 1.5), sharex="col"
     )

@@ -53,7 +53,9 @@ def new_groups(room: int, team: Team) -> Groups:
 def find_groups(bodies: Bodies, start: State, dt: float, collisions: bool, groups: Groups) -> bool:
     """``bodies.state`` is where Kepler's motion alone has taken them from ``start``."""
     count, end = bodies.frame.count, bodies.state
-    _set_ranges(count, dt, start, end, bodies.reach, groups.low, groups.high, groups.travel)
+    _set_ranges(
+        bodies.frame.lanes, dt, start, end, bodies.reach, groups.low, groups.high, groups.travel
+    )
     _sort(count, groups)
     lows, xs, ys, travels = (
         groups.by_order[0],

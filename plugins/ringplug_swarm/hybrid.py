@@ -86,6 +86,7 @@ class Hybrid(ringplug.Integrator, ringplug.CollisionSearch):
         )
         bodies = new_bodies(room, self.hill_radii)
         drifter = new_drifter(room, self.collisions, context.team)
+        may_halt = self.collisions and not context.find(ringplug.CollisionRule)
         return Call(
             hybrid_step,
             bodies,
@@ -93,7 +94,8 @@ class Hybrid(ringplug.Integrator, ringplug.CollisionSearch):
             new_direct_sum(room, context.team),
             neighbours,
             context.field("hill_distance"),
-            self.collisions and not context.find(ringplug.CollisionRule),
+            may_halt,
+            np.zeros(room * may_halt, context.particles.dtype).view(np.recarray),
         )
 
     def search(self, context: Context) -> None:
@@ -110,12 +112,13 @@ def hybrid_step(
     neighbours: Neighbourhood,
     hill_distance: Array,
     may_halt: bool,
+    saved: Particles,
 ) -> None:
     if len(particles) + _ROOM_FOR_FRAGMENTS > len(bodies.mass):
         raise ringplug.Rebuild
     halt, end, span = drifter.halt, sim.t + sim.dt, sim.dt
     halt.possible, halt.wanted, halt.start, fell_short = may_halt, False, sim.t, False
-    saved = particles[: len(particles) if may_halt else 0].copy()
+    _copy(particles, saved[: len(particles) if may_halt else 0])
     for _ in range(_MAX_CUTS):
         halt.time = np.nan
         load(particles, sim, bodies, hill_distance)
@@ -129,13 +132,19 @@ def hybrid_step(
         if not halt.wanted or abs(halt.time - sim.t) <= 1e-9 * abs(sim.dt):
             return
         if np.isnan(halt.time) and not fell_short:  # a shorter step has a slightly different path
-            saved, halt.start, span, fell_short = particles.copy(), sim.t, end - sim.t, True
+            halt.start, span, fell_short = sim.t, end - sim.t, True
+            _copy(particles, saved[: len(particles)])
             continue
-        for i in range(len(saved)):
-            particles[i] = saved[i]
+        _copy(saved, particles)
         sim.t, span, fell_short = halt.start, halt.time - halt.start, False
         if np.isnan(span):  # on which they only just miss
             return
+
+
+@jit
+def _copy(source: Particles, to: Particles) -> None:
+    for i in range(len(to)):
+        to[i] = source[i]
 
 
 @jit
@@ -143,7 +152,7 @@ def _jump(bodies: Bodies, dt: float) -> None:
     """The star's own motion about the barycentre."""
     state = bodies.state
     shift(
-        bodies.frame.count,
+        bodies.frame.lanes,
         state.x,
         state.y,
         state.z,
@@ -160,10 +169,11 @@ def _kick(
     ringplug.apply_forces(sim)
     active = ringplug.active_count(sim)
     star = particles[0]
-    net = scaled(star.m / frame.mass, (star.ax, star.ay, star.az))
+    net = scaled(star.m, (star.ax, star.ay, star.az))
     for k in range(frame.count):
         p = particles[k + 1]
-        net = plus(net, bodies.mass[k] / frame.mass, (p.ax, p.ay, p.az))
+        net = plus(net, bodies.mass[k], (p.ax, p.ay, p.az))
+    net = scaled(1 / frame.mass, net)
     frame.vx, frame.vy, frame.vz = plus(velocity_of(frame), dt, net)
     unit = far_field(bodies, active - 1, sim.G, direct, neighbours) if frame.count else 0.0
     points = direct.points

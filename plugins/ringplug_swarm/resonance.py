@@ -1,6 +1,6 @@
 """Exterior mean-motion resonances, from the records of `OrbitalElements`."""
 
-from math import gcd
+from math import gcd, sqrt
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
@@ -59,6 +59,16 @@ def find_resonance(data: "xarray.Dataset", body: int, planet: int = 1) -> Captur
                         -turns, q, "corotation" if planets and eccentric else "libration"
                     )
     return None
+
+
+def trapped_eccentricity(period_ratio: float, alpha: float = 0.995) -> float:
+    """Of a body that librates with a period of so many of a circular planet's, to order e².
+
+    The planet gives energy and angular momentum in the ratio of its mean motion, so drag must take
+    them in that ratio. ``alpha`` is the gas's speed over the Keplerian one.
+    """
+    damping = 5 * alpha / 16 + period_ratio * (1 / 2 + 3 * alpha / 16)
+    return sqrt((period_ratio - 1) * (1 - alpha) / damping)
 
 
 def _librates(angle: Any) -> bool:

@@ -14,7 +14,7 @@ from ringplug_orbits import OrbitalElements
 from ringplug_swarm.census import RemoveDistant
 from ringplug_swarm.figures import trapping_figure
 from ringplug_swarm.hybrid import Hybrid
-from ringplug_swarm.resonance import find_resonance
+from ringplug_swarm.resonance import find_resonance, trapped_eccentricity
 from ringplug_swarm.solar_system import (
     GAS_CONSTANT,
     JUPITER,
@@ -32,15 +32,13 @@ if TYPE_CHECKING:
 _DT = 0.2  # years
 _RECORDS = 2000
 _MAX_YEARS = 1e8
-_INITIAL_E = 0.01
-# Table 2: a / a_J and e of a libration.
-_TABLE_2 = "Table 2, to low order: 2/3 and 1/2"
+_USUAL = (3 / 2, 2)  # periods, over Jupiter's
 
 
 class Trapping(ringplug.Scenario):
     """Test bodies that gas drag brings into Jupiter's exterior resonances.
 
-    They start at e = 0.01, at random longitudes. The summary has, for each body, the means of
+    They start at random longitudes. The summary has, for each body, the means of
     a / a_Jupiter and e over the last fifth of the run, the resonance that holds it, if any, and
     whether that is a libration or a corotation. A body that is lost has none of these.
     """
@@ -67,6 +65,7 @@ class Trapping(ringplug.Scenario):
     )
     seed: int = parameter(0, help="of the longitudes", ge=0)
     engine: Engine = parameter("fast", help="REBOUND's TRACE, or the plugin Hybrid")
+    e: float = parameter(0.01, help="initial eccentricity", ge=0, le=0.5)
 
     @pydantic.model_validator(mode="after")
     def _feasible(self) -> Self:
@@ -79,7 +78,7 @@ class Trapping(ringplug.Scenario):
     def build(self) -> Model:
         sim = sun_and_jupiter(self.jupiter_e, _DT)
         for longitude in np.random.default_rng(self.seed).uniform(0, 2 * np.pi, self.bodies):
-            sim.add(primary=sim.particles[0], a=self.a, e=_INITIAL_E, l=longitude)
+            sim.add(primary=sim.particles[0], a=self.a, e=self.e, l=longitude)
         sim.N_active, sim.rand_seed = 2, self.seed % 2**32
         sim.move_to_com()
         drag = StokesDrag(coefficient=self._coefficient(), alpha=self.alpha, exempt=(JUPITER,))
@@ -106,9 +105,10 @@ class Trapping(ringplug.Scenario):
         }
 
     def expected(self) -> dict[str, Expected]:
+        source = "librations in 2/3 and 1/2, to the low order of Table 2"
         return {
-            "a_ratio": Expected("1.310, 1.587", _TABLE_2),
-            "e": Expected("0.043, 0.054", _TABLE_2),
+            "a_ratio": Expected([each ** (2 / 3) for each in _USUAL], source),
+            "e": Expected([trapped_eccentricity(each, self.alpha) for each in _USUAL], source),
         }
 
     def draw(self, model: Model, data: "xarray.Dataset") -> dict[str, "Figure"]:

@@ -70,3 +70,15 @@ def test_the_strength_is_given_in_one_way(given):
 def test_an_exempt_particle_must_exist():
     with pytest.raises(ringplug.SetupError, match="no particle 5"):
         ringplug.attach(two_bodies(), StokesDrag(1e-3, exempt=(5,)))
+
+
+@pytest.mark.parametrize("exponent", [2 / 3, 1, 2])
+def test_the_drag_on_a_grown_body_falls_as_its_mass_to_the_given_power(exponent):
+    masses, sim = np.array([1, 0.125, 8, 1000]), rebound.Simulation()
+    sim.add(m=1)
+    for _ in masses:
+        sim.add(a=1, e=0.1)
+    model = ringplug.attach(sim, StokesDrag(radius=2.0, gas_constant=1.0, mass_exponent=exponent))
+    model.fields["drag_radius"][1:] *= np.cbrt(masses)
+    drag = accelerations(model)[1:, 1]
+    np.testing.assert_allclose(drag / drag[0], [1, 4, 8.0**-exponent, 1000.0**-exponent])

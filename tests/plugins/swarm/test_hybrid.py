@@ -12,7 +12,7 @@ from ringplug.kernels.parallel import team_of
 from ringplug.plugins import Hybrid, Merge
 from ringplug_gravity import new_direct_sum
 from ringplug_orbits import kepler_drift, new_drift, new_state
-from ringplug_swarm.bodies import new_bodies
+from ringplug_swarm.bodies import new_bodies, pad
 from ringplug_swarm.far_field import far_field, new_neighbourhood
 from ringplug_swarm.groups import find_groups, new_groups
 from tests.plugins.drag.test_stokes import assert_shrinks_at_twice_the_papers_rate
@@ -31,6 +31,7 @@ def scattered(seed, count):
     bodies.mass[:count] = 1e-7 * 10 ** random.uniform(-1, 1.3, count)
     bodies.reach[:count] = random.uniform(0.01, 0.1, count)
     bodies.frame.count, bodies.frame.star_mass = count, 1.0
+    pad(bodies)
     return bodies, position.T
 
 
@@ -90,11 +91,11 @@ def test_it_follows_ias15_through_an_encounter_to_second_order():
     exact.integrate(8)
     assert exact.particles[2].a != pytest.approx(1.06, abs=0.01)
     errors = []
-    for dt in (0.04, 0.02, 0.01):
+    for dt in (0.08, 0.04, 0.02):  # below which single precision shows
         sim = encounter(dt)
         ringplug.attach(sim, Hybrid()).run(8)
         errors.append(np.abs(state(sim) - state(exact)).max())
-    assert errors[-1] < 1e-4
+    assert errors[-1] < 1e-6
     assert np.log2(errors[0] / errors[2]) / 2 == pytest.approx(2, abs=0.3)
 
 

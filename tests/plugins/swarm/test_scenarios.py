@@ -5,9 +5,9 @@ import pytest
 import xarray
 
 import ringplug
-from ringplug.plugins import RemoveDistant
+from ringplug.plugins import Hybrid, OrbitalElements, RemoveDistant, StokesDrag
 from ringplug.scenarios import CoreFormation, Trapping
-from ringplug_swarm import Capture, find_resonance
+from ringplug_swarm import Capture, find_resonance, trapped_eccentricity
 from tests.support import command, two_bodies
 
 
@@ -58,10 +58,31 @@ def test_the_swarm_accounts_for_its_mass(options):
     before = sun.m + jupiter.m
     summary = scenario.summarize(model, model.run(4000, record=()))
     swallowed = (sum(each.m for each in model.sim.particles[:2]) - before) / unit
-    assert sum(summary["outcomes"].values()) >= 2
-    assert swallowed > 2 - 1e-6
+    assert sum(summary["outcomes"].values()) >= 1
+    assert swallowed > 1 - 1e-6
+    assert summary["mass_fallen"] >= 1
     assert summary["mass_ejected"] >= 1
-    assert summary["mass_lost"] == pytest.approx(swallowed + summary["mass_ejected"], abs=1e-6)
+    removed = summary["mass_ejected"] + summary["mass_fallen"]
+    assert summary["mass_lost"] == pytest.approx(swallowed + removed, abs=1e-6)
+
+
+def test_every_body_is_listed_in_every_record():
+    data = CoreFormation(n=30, years=2000).build().run(2000, 500, record=())
+    by_time = data.member_mass.groupby(data.member_time)
+    np.testing.assert_array_equal(by_time.count(), data.bodies)
+    np.testing.assert_allclose(by_time.sum(), data.swarm_mass)
+    np.testing.assert_allclose(data.member_e.groupby(data.member_time).mean(), data.mean_e)
+
+
+def test_a_trapped_body_has_the_eccentricity_of_the_closed_form_if_the_planet_is_light():
+    sim = two_bodies("none", 0.25, m=3e-5, e=0)
+    sim.add(a=1.3115, e=0.04, f=2)
+    sim.N_active = 2
+    drag = StokesDrag(5e-5, alpha=0.995, exempt=(1,))
+    data = ringplug.attach(sim, Hybrid(), drag, OrbitalElements()).run(1.5e5, 500, record=())
+    late = data.isel(time=slice(200, None))
+    assert find_resonance(late, 2) == Capture(-3, 1, "libration")
+    assert float(late.e[:, 2].mean()) == pytest.approx(trapped_eccentricity(1.5), rel=0.01)
 
 
 def test_a_resumed_swarm_ends_as_an_unbroken_one(tmp_path):
@@ -86,6 +107,14 @@ def test_what_leaves_is_counted():
     sim = two_bodies(m=1e-3, a=-1, e=2)
     data = ringplug.attach(sim, RemoveDistant(8.0)).run(10, 5)
     assert (sim.N, list(data.mass_ejected)) == (1, [0, 0, 1e-3])
+
+
+def test_so_is_what_comes_too_near():
+    sim = two_bodies(m=1e-3, e=0.9, f=3)
+    data = ringplug.attach(sim, RemoveDistant(8.0, nearest=0.5)).run(10, 10)
+    assert (sim.N, list(data.mass_fallen), list(data.mass_ejected)) == (1, [0, 1e-3], [0, 0])
+    with pytest.raises(ringplug.SetupError, match="nearest must be less"):
+        ringplug.attach(two_bodies(), RemoveDistant(1.0, nearest=2.0))
 
 
 @pytest.mark.parametrize(
