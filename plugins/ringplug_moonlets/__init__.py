@@ -9,6 +9,7 @@ from ringplug_moonlets.gravity import CellGravity
 from ringplug_moonlets.impacts import Impacts
 from ringplug_moonlets.moonlet import Moonlet
 from ringplug_moonlets.open_cell import OpenCell
+from ringplug_moonlets.stirring import Viscosity, three_body_viscosity
 from ringplug_moonlets.three_body import Rates, three_body_rates
 
 __all__ = [
@@ -19,10 +20,12 @@ __all__ = [
     "MoonletFrame",
     "OpenCell",
     "Rates",
+    "Viscosity",
     "add_open_cell",
     "members_of",
     "theory",
     "three_body_rates",
+    "three_body_viscosity",
 ]
 
 

@@ -16,6 +16,7 @@ from ringplug_moonlets.ring import Ring, radius_at
 from ringplug_sheet import CellSearch
 
 MAX_PARTICLES = 500_000
+HILL_RATIOS = (0.5, 5)
 _ASPECT = 2  # of the cell's length to its width
 _GRAVITY_PER_ORBIT = 250  # how often the fast engine finds the ring's own gravity
 # Steps in an orbit, over the root of the moonlet's surface gravity in particle radii. The overlap
@@ -28,7 +29,7 @@ class Setting(ringplug.Declared):
     """What `add_open_cell` and the scenario share."""
 
     hill_ratio: float = parameter(
-        1.5, help="the moonlet's Hill radius over its radius", ge=0.5, le=5
+        1.5, help="the moonlet's Hill radius over its radius", ge=HILL_RATIOS[0], le=HILL_RATIOS[1]
     )
     size_ratio: float = parameter(
         0.05, help="radius of a particle, or the largest, over the moonlet's", ge=1e-3, le=0.5
@@ -56,6 +57,7 @@ class Setting(ringplug.Declared):
 
     @pydantic.model_validator(mode="after")
     def _feasible(self) -> Self:
+        self._settle()
         count = self.cell(1.0).ring().number_density * _ASPECT * (self.width * self.hill_ratio) ** 2
         if count > MAX_PARTICLES:
             raise ValueError(
@@ -105,6 +107,9 @@ class Setting(ringplug.Declared):
         stride = math.ceil(self.steps() / _GRAVITY_PER_ORBIT)
         return [*plugins, cell, CellSearch(self.seed), CellGravity(stride, _OPENING_ANGLE2)]
 
+    def _settle(self) -> None:
+        """Where a subclass sets parameters from its others."""
+
     def _usual_steps(self) -> int:
         gravity = 3 * self.hill_ratio**3 / (self.size_ratio / self.size_range)
         return max(int(round(_STEPS_PER_ROOT_GRAVITY * math.sqrt(gravity), -2)), 1000)
@@ -114,7 +119,8 @@ def add_open_cell(sim: rebound.Simulation, **setting: Any) -> list[ringplug.Plug
     """Fill an empty simulation with a moonlet and its ring, and return the plugins for them.
 
     Units are the moonlet's radius and Ω. The parameters are those of `ringplug show moonlet`, but
-    for eps_n and orbits, and the engine is "rebound" by default. Attach a collision rule too.
+    for eps_n, orbits and the place at Saturn, and the engine is "rebound" by default. Attach
+    a collision rule too.
     """
     return Setting(**setting).fill(sim)
 

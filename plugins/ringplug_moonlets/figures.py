@@ -32,11 +32,16 @@ def mass_figure(
 def aggregate_figure(model: Model, reach: float, title: str) -> "Figure":
     """``reach`` is in the moonlet's radius too."""
     figure, panels = ringplug.new_figure(title, 1, 3, panel=(4, 4.1))
-    shown = np.r_[0, members_of(model)]
+    shown, particles = np.r_[0, members_of(model)], model.context(Aggregate).particles
     for axes, view in zip(panels, ("xyz", "xzy", "yzx"), strict=True):
         _draw_spheres(axes, model, shown, view)
-        axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
+        x, y = (_middle(particles[name][shown]) / particles.r[0] for name in view[:2])
+        axes.set(xlim=(x - reach, x + reach), ylim=(y - reach, y + reach))
     return figure
+
+
+def _middle(values: Any) -> float:
+    return float(values.min() + values.max()) / 2
 
 
 def propeller_figure(model: Model, title: str) -> "Figure":

@@ -8,8 +8,8 @@ import ringplug
 from ringplug import TIME, Call, Context, Measurement, Particles, Sim, jit, parameter
 from ringplug.vectors import dot, plus, position_of, scaled, velocity_of
 from ringplug_collisions import YASUI_2014
+from ringplug_moonlets.encounters import CAPTURED, HIT, MISSED, energy
 from ringplug_moonlets.frame import require_moonlet
-from ringplug_moonlets.three_body import CAPTURED, HIT, MISSED, energy
 
 _COUNTS = np.dtype(
     [(name, "f8") for name in ("impacts", "captures")]

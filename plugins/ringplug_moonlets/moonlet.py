@@ -9,9 +9,10 @@ import ringplug
 from ringplug import Engine, Expected, Model, parameter
 from ringplug_collisions import YASUI_2014, HardSpheres
 from ringplug_moonlets.aggregate import Aggregate
-from ringplug_moonlets.builder import Setting
+from ringplug_moonlets.builder import HILL_RATIOS, Setting
 from ringplug_moonlets.figures import aggregate_figure, mass_figure, propeller_figure
 from ringplug_moonlets.impacts import Impacts
+from ringplug_sheet import AtSaturn
 
 if TYPE_CHECKING:
     import xarray
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 _LATE = 0.6  # of the run, after which means are taken
 _RECORDS = 400
 # Fig. 3.5, by hill_ratio, size_ratio and density_ratio.
-_PUBLISHED = {(1.5, 0.05, 1.0): "1.3 to 1.4", (1.69, 0.13, 0.44): "1.5 to 1.6"}
+_PUBLISHED = {(1.5, 0.05, 1.0): [1.3, 1.4], (1.69, 0.13, 0.44): [1.5, 1.6]}
 
 
 class Moonlet(ringplug.Scenario, Setting):
@@ -29,7 +30,9 @@ class Moonlet(ringplug.Scenario, Setting):
     The defaults are the solid line of Fig. 3.5. The dashed one is hill_ratio=1.69 size_ratio=0.13
     density_ratio=0.44 thickness=0.2. The summary holds means over the last two fifths of the run:
     mass_ratio with its rms fluctuation, the highest latitude reached in degrees, and the overlap
-    in the aggregate in particle radii. The drift is in the moonlet's radii.
+    in the aggregate in particle radii. The drift and the aggregate's semi-axes (radial, along
+    the orbit and vertical) are in the moonlet's radii. With a distance, it also has the hill_ratio,
+    and the period, mass, axes and drift in the units that end their names.
     """
 
     command = "moonlet"
@@ -39,6 +42,15 @@ class Moonlet(ringplug.Scenario, Setting):
     engine: Engine = parameter("fast", help="REBOUND's trees, or cells and a vectorised tree")
     eps_n: float = parameter(0.5, help="normal restitution", ge=0, le=1)
     orbits: float = parameter(100.0, help="length of the run", gt=0, le=1e5)
+    distance: float | None = AtSaturn.parameter(
+        "km", "from Saturn's centre, in km, in place of hill_ratio"
+    )
+    density: float | None = AtSaturn.parameter(
+        "g/cm3", "of the moonlet at that distance, in g/cm³; by default 0.9"
+    )
+    radius: float | None = AtSaturn.parameter(
+        "m", "of the moonlet at that distance, in m; by default 20"
+    )
 
     def build(self) -> Model:
         sim = rebound.Simulation()
@@ -51,22 +63,33 @@ class Moonlet(ringplug.Scenario, Setting):
 
     def summarize(self, model: Model, data: "xarray.Dataset") -> dict[str, Any]:
         late = data.sel(time=slice(_LATE * model.sim.t, None))
-        return {
+        summary: dict[str, Any] = {
             "mass_ratio": float(late.mass_ratio.mean()),
             "mass_ratio_fluctuation": float(late.mass_ratio.std()),
             "aggregate_particles": float(late.aggregate_particles.mean()),
             "max_latitude": float(late.max_latitude.mean()),
             "mean_overlap": float(late.aggregate_overlap.mean()),
             "drift": float(data.moonlet_drift[-1]),
+            "axes": late.aggregate_axes.mean("time").values.tolist(),
         }
+        if place := self._place():
+            metres = place.radius / 100
+            summary |= {
+                "hill_ratio": place.hill_ratio,
+                "period_hours": 2 * math.pi / place.omega / 3600,
+                "mass_kg": summary["mass_ratio"] * place.mass / 1000,
+                "axes_m": [each * metres for each in summary["axes"]],
+                "drift_m": summary["drift"] * metres,
+            }
+        return summary
 
     def expected(self) -> dict[str, Expected]:
         published = _PUBLISHED.get((self.hill_ratio, self.size_ratio, self.density_ratio))
-        return {"mass_ratio": Expected(published, "Fig. 3.5")} if published else {}
+        return {"mass_ratio": Expected(published, "the range in Fig. 3.5")} if published else {}
 
     def draw(self, model: Model, data: "xarray.Dataset") -> dict[str, "Figure"]:
         title = (
-            f"$R_H/R_m$ = {self.hill_ratio:g}, $R_p/R_m$ = {self.size_ratio:g}, "
+            f"$R_H/R_m$ = {self.hill_ratio:.3g}, $R_p/R_m$ = {self.size_ratio:g}, "
             f"$ρ_p/ρ_m$ = {self.density_ratio:g}, τ = {self.tau:g}"
         )
         reach = 1.1 * float(data.aggregate_axes[-1].max()) + 0.2
@@ -75,3 +98,15 @@ class Moonlet(ringplug.Scenario, Setting):
             "aggregate": aggregate_figure(model, reach, title),
             "propeller": propeller_figure(model, title),
         }
+
+    def _place(self) -> AtSaturn | None:
+        return AtSaturn.given_in(self, 20.0)
+
+    def _settle(self) -> None:
+        if place := self._place():
+            place.decide(self, hill_ratio=place.hill_ratio)
+        if not HILL_RATIOS[0] <= self.hill_ratio <= HILL_RATIOS[1]:
+            raise ValueError(
+                f"hill_ratio would be {self.hill_ratio:.3g} there, and must be from "
+                f"{HILL_RATIOS[0]} to {HILL_RATIOS[1]}."
+            )

@@ -6,10 +6,12 @@ from ringplug_neighbours import CellSearch
 from ringplug_sheet import theory
 from ringplug_sheet.averages import Average, time_average
 from ringplug_sheet.builder import add_physical_sheet, add_sheet
+from ringplug_sheet.saturn import AtSaturn
 from ringplug_sheet.sheet import Sheet
 from ringplug_sheet.statistics import SheetStatistics
 
 __all__ = [
+    "AtSaturn",
     "Average",
     "CellSearch",
     "Sheet",

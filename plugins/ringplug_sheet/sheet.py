@@ -13,6 +13,7 @@ from ringplug_sheet import theory
 from ringplug_sheet.averages import time_average
 from ringplug_sheet.builder import MAX_PARTICLES, WAVELENGTHS, add_sheet
 from ringplug_sheet.figures import particles_figure, settling_figure
+from ringplug_sheet.saturn import AtSaturn
 from ringplug_sheet.statistics import SheetStatistics
 
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 _ORBIT = 2 * math.pi
 _FEWEST_PARTICLES = 1000
 _MAX_STEPS = 1e9
+_MAX_R_H = 3
 _RECORDS = 100
 _VISCOSITIES = ("viscosity", "viscosity_local", "viscosity_nonlocal", "viscosity_gravity")
 _OTHER_MEANS = ("c_x", "c_y", "c_z", "spin_z", "spin_energy_ratio", "toomre_q", "tau_physical")
@@ -32,7 +34,8 @@ class Sheet(ringplug.Scenario):
 
     Units are the particles' radius R and the orbital frequency Ω. The summary holds means over
     the orbits after settling, the viscosities with their standard errors. Without gravity it
-    has no toomre_q or pitch_angle (in degrees).
+    has no toomre_q or pitch_angle (in degrees). With a distance, it also has r_h, and the
+    period, surface density, viscosities and dispersions in the units that end their names.
     """
 
     command = "sheet"
@@ -40,7 +43,9 @@ class Sheet(ringplug.Scenario):
     references = (YASUI_2014,)
 
     tau: float = parameter(0.5, help="optical depth", ge=1e-5, le=100)
-    r_h: float = parameter(0.0, help="mutual Hill radius over 2R; 0 for no gravity", ge=0, le=3)
+    r_h: float = parameter(
+        0.0, help="mutual Hill radius over 2R; 0 for no gravity", ge=0, le=_MAX_R_H
+    )
     n: int | None = parameter(
         None,
         help="particles; by default enough for 4 critical wavelengths, and 1000 or more",
@@ -66,9 +71,22 @@ class Sheet(ringplug.Scenario):
         dimension=LENGTH / TIME,
         unit="cm/s",
     )
+    distance: float | None = AtSaturn.parameter(
+        "km", "from Saturn's centre, in km, in place of r_h and unit_speed"
+    )
+    density: float | None = AtSaturn.parameter(
+        "g/cm3", "of a particle at that distance, in g/cm³; by default 0.9"
+    )
+    radius: float | None = AtSaturn.parameter(
+        "m", "of a particle at that distance, in m; by default 1"
+    )
 
     @pydantic.model_validator(mode="after")
     def _feasible(self) -> Self:
+        if place := self._place():
+            place.decide(self, r_h=place.r_h, unit_speed=place.radius * place.omega)
+        if self.r_h > _MAX_R_H:
+            raise ValueError(f"r_h would be {self.r_h:.3g} there, and the limit is {_MAX_R_H}.")
         if sum(self._orbits()) * self.steps_per_orbit > _MAX_STEPS:
             raise ValueError(f"the run is over the limit of {_MAX_STEPS:.0e} steps.")
         if self._particles() > MAX_PARTICLES:
@@ -123,7 +141,8 @@ class Sheet(ringplug.Scenario):
         summary["mean_overlap"] = float(
             (overlaps[1] - overlaps[0]) / max(impacts[1] - impacts[0], 1)
         )
-        return summary
+        place = self._place()
+        return summary | (self._in_cgs(summary, place) if place else {})
 
     def expected(self) -> dict[str, Expected]:
         source = "Eq. 2.13, a fit for eps_n=bridges eps_t=0.5"
@@ -135,6 +154,20 @@ class Sheet(ringplug.Scenario):
         return {
             "particles": particles_figure(model.sim, title),
             "settling": settling_figure(data, settled, title, model.sim),
+        }
+
+    def _place(self) -> AtSaturn | None:
+        return AtSaturn.given_in(self, 1.0)
+
+    def _in_cgs(self, summary: dict[str, Any], place: AtSaturn) -> dict[str, float]:
+        speed = self.unit_speed
+        viscosities = [name for name in summary if name.startswith("viscosity")]
+        return {
+            "r_h": place.r_h,
+            "period_hours": _ORBIT / place.omega / 3600,
+            "surface_density_g_cm2": self.tau * place.mass / (math.pi * place.radius**2),
+            **{f"{name}_cm2_s": summary[name] * speed * place.radius for name in viscosities},
+            **{f"c_{axis}_cm_s": summary[f"c_{axis}"] * speed for axis in "xyz"},
         }
 
     def _particles(self) -> int:

@@ -43,7 +43,7 @@ def dilute_dispersion(r_h: float) -> float:
 
 
 def dilute_viscosity(tau: float, r_h: float) -> float:
-    """ν_low = α c² τ (Eqs. 2.6 and 2.8, where the 15 is this c², 13.2, rounded up)."""
+    """ν_low = α c² τ (Eqs. 2.6 and 2.8, which prints 15 where this c² is 13.2)."""
     return DILUTE_COEFFICIENT * dilute_dispersion(r_h) ** 2 * tau
 
 

@@ -8,6 +8,8 @@ from ringplug_streamlines.epicyclic import Epicyclic
 from ringplug_streamlines.figures import survey_figure
 from ringplug_streamlines.fluxes import StreamlineFluxes
 from ringplug_streamlines.gravity import StreamlineGravity
+from ringplug_streamlines.libration import Libration
+from ringplug_streamlines.references import HAHN_2025
 from ringplug_streamlines.ringlet import Ringlet
 from ringplug_streamlines.shapes import StreamlineShapes
 from ringplug_streamlines.spacing import EvenTracers
@@ -16,9 +18,11 @@ from ringplug_streamlines.streamlines import Streamlines
 from ringplug_streamlines.stress import StreamlinePressure, StreamlineViscosity
 
 __all__ = [
+    "HAHN_2025",
     "DynamicalTimes",
     "Epicyclic",
     "EvenTracers",
+    "Libration",
     "Ringlet",
     "StreamlineElements",
     "StreamlineFluxes",
@@ -51,4 +55,4 @@ def ringplug_plugins() -> list[type[ringplug.Plugin]]:
 
 @ringplug.hookimpl
 def ringplug_scenarios() -> list[type[ringplug.Scenario]]:
-    return [Ringlet]
+    return [Ringlet, Libration]

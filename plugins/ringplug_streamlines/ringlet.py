@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     import xarray
     from matplotlib.figure import Figure
 
-_PLANET_RADIUS = 0.5
+PLANET_RADIUS = 0.5
 _RECORDS = 500
 _MAX_STEPS = 1e10
 # A ringlet counts as confined if q is near the threshold and it has all but stopped spreading.
@@ -103,7 +103,7 @@ class Ringlet(ringplug.Scenario):
         sim = rebound.Simulation()
         sim.add(m=1.0)
         sim.dt = self.dt
-        planet = Oblateness(j2=self.j2, radius=_PLANET_RADIUS)
+        planet = Oblateness(j2=self.j2, radius=PLANET_RADIUS)
         offsets = np.linspace(0, self.width, self.streamlines)
         epicyclic = self.integrator == "epicyclic"
         ring = add_streamlines(

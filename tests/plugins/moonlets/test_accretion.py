@@ -5,13 +5,15 @@ from scipy.optimize import brentq
 import ringplug
 from ringplug.plugins import Aggregate
 from ringplug.scenarios import Moonlet
-from ringplug_moonlets import members_of, theory, three_body_rates
-from tests.plugins.moonlets.support import assert_rates_are_those_of_three_bodies, cell
+from ringplug_moonlets import members_of, theory, three_body_rates, three_body_viscosity
+from ringplug_papers.yasui_2014.accretion import bare_moonlet
+from tests.plugins.moonlets.support import cell
 
 
 def test_rates_in_a_thin_ring_are_those_of_three_bodies():
-    rates = assert_rates_are_those_of_three_bodies(0.7, 0.1, 0.006, 60, 5000, steps=500)
-    assert rates.capture > 0
+    found = bare_moonlet(0.7, 0.1, 0.006, 60, 5000, steps=500)
+    assert max(abs(found["collision_sigmas"]), abs(found["capture_sigmas"])) <= 3
+    assert found["capture"] > 0
     assert three_body_rates(1, 0.2, 0.1, orbits=2000).capture == 0
 
 
@@ -76,3 +78,24 @@ def test_the_closed_forms_agree_with_the_potential_and_with_each_other():
     mantle = 0.28 * (theory.HILL_VOLUME * size**3 / (4 * np.pi / 3) - 1)
     assert mass == pytest.approx(1 + mantle / 0.9)
     assert mass == pytest.approx(1.5, abs=0.05)  # Fig. 3.8
+
+
+def test_three_bodies_give_the_dispersions_and_viscosity_of_a_dilute_sheet():
+    """The values are those of stock REBOUND, for τ = 0.01."""
+    found = three_body_viscosity(0.82, orbits=20_000)
+    assert abs(found.coefficient - 4.3) < 2.5 * found.error < 1
+    assert (found.c_x, found.c_z) == pytest.approx((3.39, 1.99), rel=0.1)
+    with pytest.raises(ringplug.ParameterError, match="r_h"):
+        three_body_viscosity(1.2)
+
+
+def test_a_moonlet_at_saturn_is_the_one_of_its_hill_ratio_in_physical_units():
+    small = {"size_ratio": 0.3, "width": 10, "orbits": 0.1}
+    placed = Moonlet(distance="1.3e8 m", density=0.9, radius=12.5, **small).run().summary
+    assert placed["hill_ratio"] == pytest.approx(1.69, abs=0.005)  # as the thesis has it
+    scaled = Moonlet(placed["hill_ratio"], **small).run().summary
+    assert placed["axes"] == scaled["axes"] >= [1, 1, 1]
+    assert placed["axes_m"] == pytest.approx(12.5 * np.array(scaled["axes"]))
+    assert placed["mass_kg"] == pytest.approx(scaled["mass_ratio"] * 7.363e6, rel=1e-3)
+    with pytest.raises(ringplug.ParameterError, match="hill_ratio would be 13"):
+        Moonlet(distance=1e6)

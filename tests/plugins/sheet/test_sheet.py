@@ -10,7 +10,9 @@ from hypothesis import strategies as st
 
 import ringplug
 from ringplug.bridge.layout import particle_view
+from ringplug.declare.parameters import as_data
 from ringplug.scenarios import Sheet
+from ringplug.sweeps.jobs import job_of
 from ringplug_neighbours import Geometry
 from ringplug_sheet import add_physical_sheet, add_sheet, theory, time_average
 from ringplug_sheet.structure import physical_optical_depth, pitch_angle
@@ -132,3 +134,36 @@ def test_what_cannot_be_run_is_named(parameters, message):
 def test_a_sheet_needs_an_empty_simulation():
     with pytest.raises(ringplug.SetupError, match="needs an empty simulation"):
         add_sheet(sheet(0.1, 0, 50)[0], 0.1, 0, 50)
+
+
+def test_a_sheet_at_saturn_is_the_one_of_its_hill_ratio_in_physical_units():
+    small = {"tau": 0.1, "n": 100, "settle": 0, "orbits": 0.5, "eps_n": "bridges", "engine": "fast"}
+    placed = Sheet(distance=100_000, density="900 kg/m3", radius=2, **small).run().summary
+    assert placed["r_h"] == pytest.approx(0.82, abs=0.002)  # Eq. 2.5
+    omega = np.sqrt(37_931_206 / 1e15)
+    assert placed["period_hours"] == pytest.approx(2 * np.pi / omega / 3600, rel=1e-4)
+    assert placed["surface_density_g_cm2"] == pytest.approx(4 / 3 * 0.9 * 200 * 0.1)
+    scaled = Sheet(r_h=placed["r_h"], unit_speed=200 * omega, **small).run().summary
+    assert placed["viscosity_cm2_s"] == pytest.approx(scaled["viscosity"] * 4e4 * omega, rel=0.01)
+    assert placed["c_z_cm_s"] == pytest.approx(scaled["c_z"] * 200 * omega, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        ({"distance": 1e5, "r_h": 0}, "distance makes r_h 0.821"),
+        ({"distance": 1e5, "unit_speed": 1}, "distance makes unit_speed"),
+        ({"density": 0.5}, "density needs distance"),
+        ({"distance": 1e6}, "r_h would be 8.2"),
+        ({"distance": 1000}, "distance"),
+    ],
+)
+def test_a_place_that_does_not_fit_is_refused(given, cause):
+    with pytest.raises(ringplug.ParameterError, match=cause):
+        Sheet(**given)
+
+
+def test_a_sheet_at_saturn_is_stored_and_swept_as_any_other():
+    sheet = Sheet(distance=1e5)
+    assert Sheet(**as_data(sheet)) == sheet
+    assert job_of(sheet).complete({"distance": 1.2e5})["r_h"] == pytest.approx(1.2 * sheet.r_h)

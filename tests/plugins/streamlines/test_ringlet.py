@@ -4,13 +4,13 @@ import rebound
 
 import ringplug
 from ringplug.plugins import Oblateness
-from ringplug.scenarios import Ringlet
+from ringplug.scenarios import Libration, Ringlet
 from ringplug_streamlines import add_streamlines
-from tests.papers.hahn_2025 import NOMINAL, assert_follows_the_authors_program
+from tests.papers.hahn_2025 import assert_follows_the_authors_program
 
 
 def test_the_nominal_ringlet_starts_as_in_the_authors_program():
-    assert_follows_the_authors_program(Ringlet(duration=84_000).run().data, list(NOMINAL)[:3])
+    assert_follows_the_authors_program(Ringlet(duration=84_000).run().data, [1, 5, 10])
 
 
 def test_a_light_ringlet_crosses_when_differential_precession_says():
@@ -49,3 +49,14 @@ def test_an_exact_streamline_is_one_true_orbit():
     r = np.hypot(data.x, data.y).sel(particle=range(1, 9))
     np.testing.assert_allclose(r.min("time"), 0.9, atol=1e-6)
     np.testing.assert_allclose(r.max("time"), 1.1, atol=1e-6)
+
+
+def test_an_inviscid_ringlet_librates_as_borderies_et_al_found():
+    outcome = Libration(mass=2e-9, particles=31, periods=2).run()
+    summary = outcome.summary
+    assert summary["e_prime"] == pytest.approx(summary["e_prime_theory"], rel=0.01)
+    assert summary["period"] == pytest.approx(summary["period_theory"], rel=0.01)
+    assert np.ptp(outcome.data.e_prime.values) == pytest.approx(0.02, rel=0.05)
+    assert Libration(particles=31, periods=0.1).run().summary["period"] is None
+    with pytest.raises(ringplug.ParameterError, match="Raise mass"):
+        Libration(mass=1e-12)

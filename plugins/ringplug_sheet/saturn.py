@@ -1,0 +1,64 @@
+"""A place in Saturn's rings, as Yasui (2014) gives each case, and what its units are in cgs."""
+
+from math import isclose, pi, sqrt
+from typing import Any, NamedTuple
+
+from ringplug import LENGTH, MASS, parameter
+from ringplug_sheet import theory
+
+_G, _MASS = 6.6743e-8, 5.6832e29  # in cgs
+_WATER_ICE = 0.9  # g/cm³
+_DECLARED: dict[str, dict[str, Any]] = {
+    "km": {"ge": 60_330, "le": 1e7, "dimension": LENGTH},
+    "g/cm3": {"ge": 1e-3, "le": 25, "dimension": MASS / LENGTH**3},
+    "m": {"ge": 1e-6, "le": 1e6, "dimension": LENGTH},
+}
+
+
+class AtSaturn(NamedTuple):
+    """A body on a circular orbit about Saturn, in cgs."""
+
+    distance: float
+    density: float
+    radius: float
+
+    @staticmethod
+    def parameter(unit: str, help: str) -> Any:
+        """A scenario's optional distance in km, density in g/cm3, or radius in m."""
+        return parameter(None, help=help, unit=unit, **_DECLARED[unit])
+
+    @classmethod
+    def given_in(cls, scenario: Any, usual_radius: float) -> "AtSaturn | None":
+        """From those three parameters, if it has a distance."""
+        distance, density, radius = scenario.distance, scenario.density, scenario.radius
+        if distance is None:
+            if density or radius:
+                raise ValueError(f"{'density' if density else 'radius'} needs distance too.")
+            return None
+        return cls(1e5 * distance, density or _WATER_ICE, 100 * (radius or usual_radius))
+
+    @staticmethod
+    def decide(scenario: Any, **values: float) -> None:
+        """In its validator: set the parameters that follow from the place."""
+        for name, value in values.items():
+            if name in scenario.model_fields_set and not isclose(getattr(scenario, name), value):
+                raise ValueError(f"distance makes {name} {value:.3g}. Give only one of the two.")
+            object.__setattr__(scenario, name, value)
+
+    @property
+    def omega(self) -> float:
+        return sqrt(_G * _MASS / self.distance**3)
+
+    @property
+    def mass(self) -> float:
+        return 4 / 3 * pi * self.density * self.radius**3
+
+    @property
+    def hill_ratio(self) -> float:
+        """Its Hill radius over its radius."""
+        return float(self.distance / self.radius * (self.mass / (3 * _MASS)) ** (1 / 3))
+
+    @property
+    def r_h(self) -> float:
+        """The mutual Hill radius of two such bodies, over the sum of their radii."""
+        return float(theory.hill_ratio(self.density, self.distance, _MASS))
