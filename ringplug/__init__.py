@@ -26,6 +26,7 @@ from ringplug.bridge.kernel_api import (
 )
 from ringplug.bridge.layout import Contact, Particles, Sim
 from ringplug.catalogue.hooks import hookimpl
+from ringplug.catalogue.papers import Cases, Claim, Exhibit, Paper
 from ringplug.declare.errors import (
     ParameterError,
     Rebuild,
@@ -65,6 +66,8 @@ from ringplug.model.roles import (
     Plugin,
     Preparation,
 )
+from ringplug.reproduction.cases import Case
+from ringplug.reproduction.reproduce import reproduce
 from ringplug.runs.storage.archive import open_archive
 from ringplug.sweeps.sweep import sweep
 
@@ -80,6 +83,9 @@ __all__ = [
     "Array",
     "Body",
     "Call",
+    "Case",
+    "Cases",
+    "Claim",
     "CollisionRule",
     "CollisionSearch",
     "Contact",
@@ -88,6 +94,7 @@ __all__ = [
     "Diagnostic",
     "Dimension",
     "Engine",
+    "Exhibit",
     "Expected",
     "Field",
     "Force",
@@ -97,6 +104,7 @@ __all__ = [
     "Monitor",
     "Operator",
     "Outcome",
+    "Paper",
     "ParameterError",
     "Particles",
     "Plan",
@@ -141,6 +149,7 @@ __all__ = [
     "reboundx_parameters",
     "remove_particle",
     "remove_particles",
+    "reproduce",
     "resolve_contact",
     "resolve_contacts",
     "restitution_of",

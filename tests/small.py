@@ -11,6 +11,7 @@ SMALL = {
     "daphnis": {"cell": 4, "length": 400, "width": 100, "orbits": 0.5},
     "density-wave": {"streamlines": 60, "crossings": 0.002},
     "huygens-gap": {"n": 100, "years": 0.002},
+    "libration": {"periods": 0.001, "particles": 31},
     "moonlet": {"size_ratio": 0.3, "width": 10, "orbits": 0.02},
     "propeller": {"resolution": 2, "orbits": 2},
     "resonances": {"years": 0.001, "n": 100},

@@ -1,4 +1,4 @@
-"""The hooks by which a package offers its plugins and scenarios.
+"""The hooks by which a package offers its plugins, scenarios and papers.
 
 Name a module in the entry-point group ``ringplug``, and mark its functions with `hookimpl`.
 The hooks only list what there is: nothing acts until it is attached.
@@ -9,6 +9,7 @@ from typing import ClassVar
 
 import pluggy
 
+from ringplug.catalogue.papers import Paper
 from ringplug.declare.parameters import Declared
 from ringplug.model.roles import Plugin
 
@@ -36,3 +37,8 @@ def ringplug_plugins() -> Iterable[type[Plugin]]:  # type: ignore[empty-body]
 @hookspec
 def ringplug_scenarios() -> Iterable[type[Command]]:  # type: ignore[empty-body]
     """Return scenario classes. Each is for ``ringplug run`` and ``ringplug.scenarios``."""
+
+
+@hookspec
+def ringplug_papers() -> Iterable[Paper]:  # type: ignore[empty-body]
+    """Return papers, for ``ringplug reproduce``. This is called only when one is looked for."""

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from ringplug.catalogue.registry import installed
-from ringplug.cli import catalogue, runs, scaffold, sweeps, warming
+from ringplug.cli import catalogue, papers, runs, scaffold, sweeps, warming
 from ringplug.declare.errors import RingplugError
 
 BAD_INPUT = 2
@@ -59,20 +59,35 @@ def _parser() -> argparse.ArgumentParser:
         "settings", nargs="*", metavar="key=a,b,c", help="or key=log:FIRST:LAST:COUNT, or lin:..."
     )
     sweep.add_argument("--table", type=Path, metavar="FILE", help="CSV, with a case in each row")
-    place = sweep.add_mutually_exclusive_group()
-    place.add_argument("--workers", type=int, metavar="N", help="default: one for each processor")
-    place.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster")
     sweep.add_argument(
         "--output", type=Path, metavar="DIR", required=True, help="new, or of this sweep so far"
     )
     sweep.add_argument(
         "--keep-runs", action="store_true", help="store each case as a run, with checkpoints"
     )
+    reproduce = command("reproduce", papers.reproduce, "draw a paper's figures and tables again")
+    reproduce.add_argument("paper", nargs="?", help="leave it out to list the papers")
+    reproduce.add_argument(
+        "figures", nargs="*", metavar="FIGURE", help="such as 15, 2.7 or table-1; default: all"
+    )
+    reproduce.add_argument("--quick", action="store_true", help="a small version, in minutes")
+    reproduce.add_argument(
+        "--list", action="store_true", dest="only_list", help="list the figures, and run nothing"
+    )
+    reproduce.add_argument(
+        "--output", type=Path, metavar="DIR", help="new, or of this paper (default: under runs/)"
+    )
+    for each in (sweep, reproduce):
+        place = each.add_mutually_exclusive_group()
+        place.add_argument(
+            "--workers", type=int, metavar="N", help="default: one for each processor"
+        )
+        place.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster")
     for each in (run, resume):
         each.add_argument(
             "--threads", type=int, metavar="N", help="default: one for each core; no result changes"
         )
-    for each in (run, resume, sweep):
+    for each in (run, resume, sweep, reproduce):
         each.add_argument("--json", action="store_true", help="print the summary as JSON")
 
     warm = command("warm", warming.warm, "compile kernels into the cache ahead of time")
@@ -88,8 +103,9 @@ def _arguments(argv: Sequence[str] | None) -> dict[str, Any]:
     parser = _parser()
     known, rest = parser.parse_known_args(argv)
     # argparse would not take settings that come after an option.
-    if hasattr(known, "settings") and not any(each.startswith("-") for each in rest):
-        known.settings += rest
+    words = getattr(known, "settings", getattr(known, "figures", None))
+    if words is not None and not any(each.startswith("-") for each in rest):
+        words += rest
     elif rest:
         parser.error(f"unknown argument {rest[0]}")
     return vars(known)
@@ -109,6 +125,7 @@ def _start_lightly(scenario: str | None) -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    status = 0
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: _tell("warning", message)
         try:
@@ -117,7 +134,7 @@ def main(argv: Sequence[str] | None = None) -> int:
                 _start_lightly(
                     arguments.get("scenario") if arguments["action"] is runs.run else None
                 )
-            arguments.pop("action")(**arguments)
+            status = arguments.pop("action")(**arguments) or 0
             sys.stdout.flush()
         except RingplugError as error:
             _tell("error", error)
@@ -131,4 +148,4 @@ def main(argv: Sequence[str] | None = None) -> int:
                 raise  # only what stopped a run carries a note, and anything else is our bug
             _tell("error", f"{notes[-1].removesuffix('.')}: {error}")
             return RUN_FAILED
-    return 0
+    return status

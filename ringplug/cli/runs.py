@@ -86,7 +86,7 @@ def _report(
     json: bool,
 ) -> None:
     if json:
-        print(json_format.dumps(_without_nan(summary)))
+        print(json_format.dumps(without_nan(summary)))
         return
     print_table(
         ("", "this run", "expected", "from"),
@@ -108,10 +108,10 @@ def _text(value: Any) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def _without_nan(value: Any) -> Any:
+def without_nan(value: Any) -> Any:
     """JSON has no NaN."""
     if isinstance(value, dict):
-        return {key: _without_nan(each) for key, each in value.items()}
+        return {key: without_nan(each) for key, each in value.items()}
     if isinstance(value, list):
-        return [_without_nan(each) for each in value]
+        return [without_nan(each) for each in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -3,6 +3,8 @@
 import json as json_format
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -31,18 +33,8 @@ def sweep(
 ) -> None:
     grid = {name: _values(name, text) for name, text in split_settings(settings).items()}
     where = {"output": output, "workers": workers, "scheduler": scheduler}
-    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    try:
+    with interruptible(f"{output / CSV} has what is done so far."):
         results = run_sweep(scenario, grid, table=table, keep_runs=keep_runs, **where)  # type: ignore[arg-type]
-    except (KeyboardInterrupt, SystemExit):
-        print(
-            f"ringplug: interrupted. {output / CSV} has what is done so far. Run the same "
-            "command to do the rest.",
-            file=sys.stderr,
-        )
-        raise
-    finally:
-        signal.signal(signal.SIGTERM, before)
     cases, done = results.sizes["case"], int((results.status == "done").sum())
     counts = {"cases": cases, "done": done, "failed": cases - done, "ran": results.attrs["ran"]}
     if json:
@@ -51,6 +43,19 @@ def sweep(
     else:
         print("Done: {done} of {cases}. Failed: {failed}. Run this time: {ran}.".format(**counts))
         print(f"Results: {output / CSV}")
+
+
+@contextmanager
+def interruptible(where: str) -> Iterator[None]:
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    except (KeyboardInterrupt, SystemExit):
+        advice = "Run the same command to do the rest."
+        print(f"ringplug: interrupted. {where} {advice}", file=sys.stderr)
+        raise
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def _values(name: str, text: str) -> list[Any]:

@@ -73,15 +73,20 @@ class Scenario(Command):
         threads: int | None = None,
     ) -> "Outcome":
         """Run the experiment. With ``output`` it can be resumed, and its figures are saved."""
-        with threads_by_default(threads):
-            model = _returned(self.build(), self, "build", Model)
-        model.metadata[_METADATA_KEY] = {
-            "name": self.label(),
-            "parameters": as_data(self),
-        }
-        plan = _returned(self.plan(), self, "plan", Plan)
-        data = model.run(plan.until, plan.every, output, record=plan.record, progress=progress)
-        return conclude(self, model, data, output)
+        return conclude(self, *carry_out(self, output, progress, threads), output)
+
+
+def carry_out(
+    scenario: Scenario,
+    output: str | os.PathLike[str] | None,
+    progress: bool,
+    threads: int | None = None,
+) -> tuple[Model, "xarray.Dataset"]:
+    with threads_by_default(threads):
+        model = _returned(scenario.build(), scenario, "build", Model)
+    model.metadata[_METADATA_KEY] = {"name": scenario.label(), "parameters": as_data(scenario)}
+    plan = _returned(scenario.plan(), scenario, "plan", Plan)
+    return model, model.run(plan.until, plan.every, output, record=plan.record, progress=progress)
 
 
 @dataclass(frozen=True)

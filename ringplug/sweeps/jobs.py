@@ -17,7 +17,7 @@ from ringplug.catalogue.registry import installed
 from ringplug.declare.errors import ParameterError, suggestion
 from ringplug.declare.parameters import as_data, choices_of, dimension_of, unit_of, without_unit
 from ringplug.declare.units import NUMBER, is_quantity
-from ringplug.experiments.scenario import Scenario, conclude, scenario_named
+from ringplug.experiments.scenario import Scenario, carry_out, conclude, scenario_named
 from ringplug.handle import resume
 from ringplug.model.roles import Plugin
 from ringplug.runs.storage.checkpoint import CHECKPOINT
@@ -39,7 +39,7 @@ class Job:
     edition: str = ""
     #: A scenario's declarations, which have the dimensions.
     declared: Mapping[str, FieldInfo] = field(default_factory=dict)
-    #: As ``run``, with the sweep's folder first, in which it stores the case. Scenarios have it.
+    #: A scenario's ``run`` that first takes the folder to store the case in, and whether to draw.
     run_and_keep: Callable[..., Any] | None = None
 
     def check_name(self, name: str) -> None:
@@ -80,7 +80,7 @@ def job_of(given: Any) -> Job:
     if isinstance(given, str):
         given = scenario_named(given)
     if isinstance(given, Scenario):
-        return _scenario_job(type(given), dict(given))
+        return _scenario_job(type(given), {k: v for k, v in given if k in given.model_fields_set})
     if isinstance(given, type) and issubclass(given, Scenario):
         return _scenario_job(given, {})
     if not callable(given):
@@ -130,18 +130,19 @@ def _summary(kind: type[Scenario], /, **case: Any) -> dict[str, Any]:
     return kind(**case).run(progress=False).summary
 
 
-def _kept_summary(kind: type[Scenario], sweep: Path, /, **case: Any) -> dict[str, Any]:
+def _kept_summary(kind: type[Scenario], sweep: Path, draws: bool, /, **case: Any) -> dict[str, Any]:
     scenario = kind(**case)
     name = f"{RUNS}/{key_of(as_data(scenario, defaults=False))}"
     if (sweep / name / CHECKPOINT).exists():
-        model = resume(sweep / name, *_own_plugins(scenario))
-        outcome = conclude(scenario, model, model.run(progress=False), sweep / name)
+        model = resume(sweep / name, *own_plugins(scenario))
+        data = model.run(progress=False)
     else:
-        outcome = scenario.run(sweep / name, progress=False)
+        model, data = carry_out(scenario, sweep / name, progress=False)
+    outcome = conclude(scenario, model, data, sweep / name if draws else None)
     return outcome.summary | {"run_folder": name}
 
 
-def _own_plugins(scenario: Scenario) -> list[Plugin]:
+def own_plugins(scenario: Scenario) -> list[Plugin]:
     """Those that a checkpoint cannot name, as they come from the user's script or hold code."""
     known = {each.kind for each in installed().plugins.values()}
     return [

@@ -6,6 +6,7 @@ import time
 import warnings
 from collections.abc import Mapping
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,6 +20,7 @@ from ringplug.sweeps import ledger, pools
 from ringplug.sweeps.cases import Case, cases_of
 from ringplug.sweeps.jobs import Job, job_of
 from ringplug.sweeps.results import columns_of, dataset_of, write_results
+from ringplug.sweeps.worker import Answer
 
 if TYPE_CHECKING:
     import xarray
@@ -52,10 +54,22 @@ def sweep(
     """
     if not isinstance(grid, Mapping | None):
         raise ParameterError("grid must be a dict of values. For a list of cases, use table=.")
-    count = _worker_count(workers, scheduler)
-    work, started = job_of(job), time.perf_counter()
-    run = _keeping(work, output) if keep_runs else work.run
-    cases, function = cases_of(work, grid or {}, table), _pickled(run, work.name)
+    count = worker_count(workers, scheduler)
+    work = job_of(job)
+    work = replace(work, run=_keeping(work, output)) if keep_runs else work
+    return run_cases(work, cases_of(work, grid or {}, table), output, count, scheduler, progress)[0]
+
+
+def run_cases(
+    work: Job,
+    cases: list[Case],
+    output: str | os.PathLike[str] | None,
+    count: int,
+    scheduler: Any,
+    progress: bool,
+) -> tuple["xarray.Dataset", dict[str, Answer]]:
+    """The table, and every answer that the folder has, by its key."""
+    started, function = time.perf_counter(), _pickled(work.run, work.name)
     with ExitStack() as stack:
         client = None if scheduler is None else pools.client_of(scheduler, stack)
         book = ledger.Ledger({})
@@ -80,8 +94,8 @@ def sweep(
             if output is not None:
                 write_results(Path(output), columns, results)
     if errors := [book.answers[key]["error"] for key in missing if "error" in book.answers[key]]:
-        warnings.warn(f"{len(errors)} of the cases failed. The first: {errors[0]}", stacklevel=2)
-    return results
+        warnings.warn(f"{len(errors)} of the cases failed. The first: {errors[0]}", stacklevel=3)
+    return results, book.answers
 
 
 def _keeping(work: Job, output: str | os.PathLike[str] | None) -> Any:
@@ -92,10 +106,10 @@ def _keeping(work: Job, output: str | os.PathLike[str] | None) -> Any:
             f"keep_runs is for scenarios, and {work.name} is a function. Make it a "
             "ringplug.Scenario, or have it call model.run(output=...) and resume itself."
         )
-    return partial(work.run_and_keep, Path(output).absolute())
+    return partial(work.run_and_keep, Path(output).absolute(), True)
 
 
-def _worker_count(workers: Any, scheduler: Any) -> int:
+def worker_count(workers: Any, scheduler: Any) -> int:
     if workers is None:
         return usable_cores()
     if scheduler is not None:
@@ -126,7 +140,7 @@ def _tell_of_earlier_cases(
         warnings.warn(
             f"{work.name} has been edited since {stale} of these cases ran, and they are not run "
             "again. If their results would change, give a new output folder.",
-            stacklevel=3,
+            stacklevel=4,
         )
 
 

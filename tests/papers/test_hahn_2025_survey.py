@@ -7,16 +7,9 @@ import pandas as pd
 import pytest
 
 import ringplug
-from ringplug.scenarios import Ringlet
-from ringplug_streamlines import survey_figure
 
 pytestmark = pytest.mark.paper
 
-GRID = {
-    "width": [2.5e-5, 5e-5, 1e-4, 2e-4],
-    "mass": np.geomspace(1e-14, 1e-9, 11),
-    "shear_viscosity": np.geomspace(1e-15, 1e-11, 13),
-}
 # These crossed in J. M. Hahn's published survey, at the time given.
 LATE_CROSSINGS = [
     {"mass": 1e-14, "width": 1e-4, "shear_viscosity": 4.641589e-14, "crossed_at": 70098.5},
@@ -26,24 +19,6 @@ LATE_CROSSINGS = [
     {"mass": 3.162278e-10, "width": 1e-4, "shear_viscosity": 1e-11, "crossed_at": 52054.5},
 ]
 SHOWN = ["mass", "shear_viscosity", "outcome", "time", "width_ratio", "e_prime", "q"]
-
-
-@pytest.mark.filterwarnings("ignore:1 of the cases failed")  # a tracer may be thrown out first
-def test_figure_15(figures):
-    capped = Ringlet(duration=500_000, dynamical_times=10, even_tracers=True)  # 1,000,000 steps
-    results = ringplug.sweep(capped, GRID, output=figures / "ringlet-grid")
-    survey_figure(results).savefig(figures / "ringlet-survey.png")
-    table = results.to_dataframe()
-    print("\n", table.outcome.value_counts(), f"\n{table.seconds.sum() / 60:.0f} minutes of steps")
-    # More confine than the authors' 252, as many of their late crossings were numerical.
-    counts = {"self-confining": 334, "crossed": 126, "spreading": 112}
-    assert table.outcome.value_counts().to_dict() == pytest.approx(counts, abs=10)
-    # The authors' confined ringlets have q from 0.867 to 0.880, about the threshold of √3/2.
-    confined = table[table.outcome == "self-confining"]
-    assert [confined.q.min(), confined.q.max()] == pytest.approx([0.867, 0.880], abs=0.005)
-    # Of their 78 early crossings, a quarter only just cross, and do so later here.
-    early = (table.outcome == "crossed") & (table.steps < 20_000)
-    assert early.sum() == pytest.approx(0.75 * 78, abs=5)
 
 
 @pytest.mark.filterwarnings("ignore:.*carried through")
@@ -77,15 +52,3 @@ def test_ringlets_that_crossed_late_for_the_authors_confine(figures):
     usual, finer, _ = results.q.values.reshape(-1, 3).T
     assert (results.outcome[results.integrator == "epicyclic"] == "self-confining").all()
     np.testing.assert_allclose(finer, usual, atol=0.01)
-
-
-def test_our_own_late_crossings_move_with_the_numerics(figures):
-    """One ringlet that has contracted, and one that librates widely."""
-    cases = [(1e-14, 1e-4, 4.641589e-14), (3.162278e-11, 2e-4, 1e-15)]
-    variants = [(241, 0.5, "epicyclic"), (481, 0.25, "epicyclic"), (241, 0.5, "whfast")]
-    names = "mass", "width", "shear_viscosity", "particles", "dt", "integrator"
-    table = [dict(zip(names, case + each, strict=True)) for case in cases for each in variants]
-    results = ringplug.sweep(Ringlet(duration=2.5e5), table=table, output=figures / "ringlet-ours")
-    print("\n", results.to_dataframe()[["particles", "integrator", *SHOWN]].to_string())
-    times = results.time.values.reshape(2, 3)
-    assert (times.max(axis=1) > 1.2 * times.min(axis=1)).all()

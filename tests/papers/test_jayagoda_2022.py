@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ringplug.scenarios import CoOrbitals, DensityWave, HuygensGap, Resonances
+from ringplug.scenarios import DensityWave, HuygensGap
 
 pytestmark = pytest.mark.paper
 
@@ -14,21 +14,9 @@ def summary_of(scenario, figures, name):
     return outcome.summary
 
 
-def test_the_map_of_resonances(figures):
-    assert summary_of(Resonances(), figures, "map")["strongest"] == "Mimas 2:1"
-
-
-@pytest.mark.parametrize(
-    ("oblate", "moon_e", "radius"), [(False, 0, 116_882), (True, 0.0193, 117_554)]
-)
-def test_the_huygens_gap(oblate, moon_e, radius, figures):
-    summary = summary_of(HuygensGap(oblate=oblate, moon_e=moon_e), figures, f"gap-{radius}")
-    assert summary["gap_radius"] == pytest.approx(radius, abs=40)
-
-
-def test_the_co_orbitals(figures):
-    summary = summary_of(CoOrbitals(oblate=False), figures, "co-orbitals")
-    assert [summary["swap_years"], summary["closest_km"]] == pytest.approx([3.79, 12_530], rel=0.02)
+def test_oblateness_moves_the_huygens_gap_to_the_resonance_of_theory(figures):
+    summary = summary_of(HuygensGap(moon_e=0.0193), figures, "gap")
+    assert summary["gap_radius"] == pytest.approx(117_554, abs=10)
 
 
 def test_a_linear_wave(figures):

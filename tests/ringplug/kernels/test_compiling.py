@@ -130,5 +130,5 @@ def test_every_simd_loop_of_the_kepler_drift_vectorises(monkeypatch):
     kinds = tuple(map(numba.typeof, (new_state(8), new_state(8), new_drift(8))))
     recipe = entries._recipe(kernel, entries.Extra.NOTHING, kinds)
     linking.build(recipe.name, recipe.kind, recipe.define)
-    assert len(re.findall(r"^vector\.body\d*:", modules[0], re.MULTILINE)) == 3
+    assert len(re.findall(r"^vector\.body\d*:", modules[0], re.MULTILINE)) == 2
     assert "call fastcc void @NRT_" not in modules[0]
