@@ -1,13 +1,22 @@
-"""Bouncing collisions."""
+"""Spheres that bounce: hard ones in an instant, and soft ones over many steps."""
 
 import ringplug
 from ringplug_collisions.hard_spheres import HardSpheres
-from ringplug_collisions.impact import MOMENT_OF_INERTIA
 from ringplug_collisions.references import YASUI_2014
+from ringplug_collisions.soft.plugin import SoftSpheres
+from ringplug_collisions.soft.stiffness import soft_spheres_for
+from ringplug_collisions.spheres import MOMENT_OF_INERTIA, Spheres
 
-__all__ = ["MOMENT_OF_INERTIA", "YASUI_2014", "HardSpheres"]
+__all__ = [
+    "MOMENT_OF_INERTIA",
+    "YASUI_2014",
+    "HardSpheres",
+    "SoftSpheres",
+    "Spheres",
+    "soft_spheres_for",
+]
 
 
 @ringplug.hookimpl
 def ringplug_plugins() -> list[type[ringplug.Plugin]]:
-    return [HardSpheres]
+    return [HardSpheres, SoftSpheres]

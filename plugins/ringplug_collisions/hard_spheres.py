@@ -1,7 +1,6 @@
 """The collision rule for ring particles."""
 
 from collections.abc import Callable
-from math import cos, sin
 from typing import Any, Literal
 
 import numpy as np
@@ -12,7 +11,6 @@ from ringplug import (
     LENGTH,
     MASS,
     TIME,
-    Array,
     Call,
     Context,
     Measurement,
@@ -21,15 +19,22 @@ from ringplug import (
     parameter,
 )
 from ringplug_collisions.impact import TOTALS, Surface, bounce
+from ringplug_collisions.lifting import new_lifts
 from ringplug_collisions.references import BRIDGES_1984, YASUI_2014
+from ringplug_collisions.spheres import (
+    SPIN,
+    Restitution,
+    Spheres,
+    bridges_law,
+    bridges_speed_parameter,
+)
 
-_BRIDGES_COEFFICIENT, _BRIDGES_EXPONENT = 0.32, -0.234
 # The totals at the start of a spell of steps, and how many spells in a row have been too deep.
 _SPELL = np.dtype([(name, "f8") for name in ("steps", "impacts", "lifted", "overlap", "deep")])
 _SPELL_STEPS, _SPELL_LIFTS = 25, 300
 
 
-class HardSpheres(ringplug.CollisionRule, ringplug.Operator, ringplug.Monitor, ringplug.Diagnostic):
+class HardSpheres(Spheres, ringplug.CollisionRule, ringplug.Monitor):
     """Inelastic spheres with surface friction and spin (Eqs. 2.2 and A1 to A4).
 
         u′_n = −ε_n u_n,  u′_t = ε_t u_t,  for the relative velocity u of the points that touch
@@ -40,10 +45,11 @@ class HardSpheres(ringplug.CollisionRule, ringplug.Operator, ringplug.Monitor, r
 
     Spheres at rest on each other would sink together, a little with every step. So if one of two
     has just collided, overlap beyond what the last step's approach explains, and beyond the
-    tolerated overlap, is taken out by moving them apart. If that excess is over three times the
-    tolerated overlap, they also rebound with all their energy, as a contact that bears weight
-    loses none. Both keep their centre of mass, momentum and angular momentum, and add no kinetic
-    energy. A lone impact is never altered.
+    tolerated overlap, is taken out by moving them apart. That is paid for with the energy that
+    impacts have lost in the same step, and keeps the centre of mass, momentum and angular
+    momentum. If the excess is over three times the tolerated overlap, ε_n is 1. A lone impact is
+    never altered. ``lifted`` is the share of such lasting contacts; if it is large, use
+    SoftSpheres.
 
     As under REBOUND's "hardsphere", sim.coefficient_of_restitution is ε_n if eps_n is left out,
     and an impact changes the normal velocity by at least the overlap times
@@ -54,12 +60,7 @@ class HardSpheres(ringplug.CollisionRule, ringplug.Operator, ringplug.Monitor, r
         0.5, help="normal restitution: from 0 to 1, 'bridges', or a function of speed"
     )
     eps_t: float = parameter(1.0, help="tangential restitution; 1 is smooth", ge=-1, le=1)
-    bridges_speed: float | None = parameter(
-        None,
-        help="the 1 cm/s of Bridges' law, if sim.units is not set",
-        dimension=LENGTH / TIME,
-        gt=0,
-    )
+    bridges_speed: float | None = bridges_speed_parameter()
     tolerated_overlap: float = parameter(
         0.01, help="of resting spheres, in radii of the smaller; 2 or more allows any", ge=0
     )
@@ -78,13 +79,7 @@ class HardSpheres(ringplug.CollisionRule, ringplug.Operator, ringplug.Monitor, r
 
     def declare_fields(self) -> list[ringplug.Field]:
         return [
-            ringplug.Field(
-                "spin",
-                components=3,
-                combine="mean",
-                dimension=TIME**-1,
-                help="inertial angular velocity",
-            ),
+            SPIN,
             ringplug.Field(
                 "last_impact", default=-np.inf, dimension=TIME, help="time of the last impact"
             ),
@@ -103,13 +98,9 @@ class HardSpheres(ringplug.CollisionRule, ringplug.Operator, ringplug.Monitor, r
         function = self.eps_n if callable(self.eps_n) else None
         fields = context.field("spin"), context.field("last_impact")
         rotating = context.integrator == "sei"
-        call = Call(
-            bounce, self._surface(context), function, rotating, *fields, self.totals(context)
-        )
+        sums = new_lifts(), self.totals(context)
+        call = Call(bounce, self._surface(context), function, rotating, *fields, *sums)
         return call if function is None or Call(function).compiled else call.interpreted()
-
-    def operate(self, context: Context) -> Call | None:
-        return Call(turn_spins, context.field("spin")) if context.integrator == "sei" else None
 
     def monitor(self, context: Context) -> Call:
         search = context.find(ringplug.CollisionSearch)
@@ -129,11 +120,12 @@ class HardSpheres(ringplug.CollisionRule, ringplug.Operator, ringplug.Monitor, r
         return {
             "impacts": Measurement(int(totals.impacts), "impacts so far"),
             "mean_overlap": Measurement(
-                totals.overlap / impacts, "mean overlap at impact so far, in radii of the smaller"
+                totals.overlap / impacts,
+                "mean overlap at impact so far, before any lift, in radii of the smaller",
             ),
             "lifted": Measurement(
                 totals.lifted / impacts,
-                "share of impacts so far in which the spheres were moved apart",
+                "share of impacts so far that were lasting contacts; see SoftSpheres",
             ),
             "dissipated": Measurement(
                 totals.dissipated, "energy of translation lost so far", MASS * (LENGTH / TIME) ** 2
@@ -141,41 +133,16 @@ class HardSpheres(ringplug.CollisionRule, ringplug.Operator, ringplug.Monitor, r
         }
 
     def totals(self, context: Context) -> Any:
-        """A record of the sums over all impacts so far. ``context`` is this plugin's own."""
         return context.state("totals", np.zeros(1, TOTALS)).view(np.recarray)[0]
 
     def _surface(self, context: Context) -> Surface:
         if self.eps_n == "bridges":
-            law = (
-                _BRIDGES_COEFFICIENT,
-                self.bridges_speed or _one_cm_per_s(context),
-                _BRIDGES_EXPONENT,
-            )
+            law = bridges_law(context, self.bridges_speed)
         elif callable(self.eps_n) or context.is_set("coefficient_of_restitution"):
-            law = np.nan, 1.0, 0.0
+            law = Restitution(np.nan)
         else:
-            law = self.eps_n, 1.0, 0.0
-        return Surface(*law, self.eps_t, self.tolerated_overlap)
-
-
-def _one_cm_per_s(context: Context) -> float:
-    import astropy.units as u
-
-    if context.sim.units["length"] is None:
-        raise ringplug.SetupError(
-            "HardSpheres: Bridges' law is in cm/s. Set sim.units, or give bridges_speed, which is "
-            "1 cm/s in your units."
-        )
-    return float(context.convert("bridges_speed", 1 * u.cm / u.s, LENGTH / TIME))
-
-
-@ringplug.jit
-def turn_spins(particles: Particles, sim: Sim, spin: Array) -> None:
-    """A spin stays fixed in space while the axes turn under it."""
-    angle = sim.OMEGA * sim.dt_last_done
-    c, s = cos(angle), sin(angle)
-    for i in range(len(particles)):
-        spin[i, 0], spin[i, 1] = c * spin[i, 0] + s * spin[i, 1], c * spin[i, 1] - s * spin[i, 0]
+            law = Restitution(self.eps_n)
+        return Surface(law, self.eps_t, self.tolerated_overlap)
 
 
 @ringplug.jit
@@ -199,5 +166,6 @@ def warn_of_long_steps(
         warned[0] = True
         raise UserWarning(
             "the step is too long to bear the weight of a pile. The spheres overlap by over a "
-            "fifth of a radius on average, so clumps are too dense. Lower sim.dt."
+            "fifth of a radius on average, so clumps are too dense. Lower sim.dt, or use "
+            "SoftSpheres."
         )

@@ -21,6 +21,7 @@ from ringplug import (
 from ringplug.vectors import plus, position_of, row_of, set_row
 from ringplug_gravity.pairs import pull_across
 from ringplug_gravity.role import SelfGravity
+from ringplug_gravity.stride import held, held_fields, stride_parameter
 from ringplug_gravity.tree import set_body
 from ringplug_gravity.walk import Walker, new_walker, tree_pulls
 from ringplug_neighbours import Images, geometry_of
@@ -56,6 +57,7 @@ class TreeGravity(SelfGravity):
     opening_angle2: float = parameter(
         0.3, help="square of the opening angle; 0 sums all pairs", ge=0, le=1
     )
+    stride: int = stride_parameter()
 
     exclusive = True
     velocity_dependent = False
@@ -69,6 +71,9 @@ class TreeGravity(SelfGravity):
             "Nature 324, 446",
         ),
     )
+
+    def declare_fields(self) -> list[ringplug.Field]:
+        return held_fields(self.stride)
 
     def check(self, context: Context) -> None:
         super().check(context)
@@ -96,7 +101,7 @@ class TreeGravity(SelfGravity):
             np.zeros(_MOST_HEAVY, dtype=np.int64),
             np.zeros((room // _BLOCK + 1, _MOST_HEAVY, 3)),
         )
-        return Call(tree_gravity, work, context.absorbed("first body"))
+        return held(context, self.stride, Call(tree_gravity, work, context.absorbed("first body")))
 
 
 @jit

@@ -1,14 +1,15 @@
 """Setting a simulation up as an open cell about a moonlet, from the ratios of Table 3.1."""
 
 import math
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
 import numpy as np
 import pydantic
 import rebound
 
 import ringplug
-from ringplug import Array, Call, Engine, SetupError, parameter
+from ringplug import Array, Call, Engine, ParameterError, SetupError, parameter
+from ringplug_collisions.choice import Contacts
 from ringplug_moonlets.frame import MoonletFrame
 from ringplug_moonlets.gravity import CellGravity
 from ringplug_moonlets.open_cell import OpenCell
@@ -86,10 +87,13 @@ class Setting(ringplug.Declared):
             seed=self.seed,
         )
 
-    def fill(self, sim: rebound.Simulation) -> list[ringplug.Plugin]:
+    def fill(
+        self, sim: rebound.Simulation, contacts: Contacts = "hard", parts: int = 1
+    ) -> list[ringplug.Plugin]:
+        """Soft contacts divide each step into ``parts``."""
         if sim.N or sim.t:
             raise SetupError(f"{self.label()} needs an empty simulation at t = 0.")
-        sim.integrator, sim.OMEGA, sim.dt = "sei", 1.0, 2 * math.pi / self.steps()
+        sim.integrator, sim.OMEGA, sim.dt = "sei", 1.0, 2 * math.pi / (self.steps() * parts)
         sim.root_size, sim.N_root_y = self.width * self.hill_ratio, _ASPECT
         sim.boundary, sim.N_ghost_x, sim.rand_seed = "shear", 1, self.seed % 2**32
         plugins: list[ringplug.Plugin] = []
@@ -100,12 +104,15 @@ class Setting(ringplug.Declared):
         cell = self.cell(sim.G)
         clear = max(self.hill_ratio, 1 + self.size_ratio) if sim.N else 0
         _add_ring(sim, cell.ring(), clear, np.random.default_rng([self.seed, 1]))
-        if self.engine == "rebound":
-            sim.collision, sim.gravity, sim.opening_angle2 = "tree", "tree", _OPENING_ANGLE2
-            return [*plugins, cell]
+        hard = contacts == "hard"
         sim.collision = sim.gravity = "none"
-        stride = math.ceil(self.steps() / _GRAVITY_PER_ORBIT)
-        return [*plugins, cell, CellSearch(self.seed), CellGravity(stride, _OPENING_ANGLE2)]
+        if self.engine == "rebound":
+            sim.collision, sim.gravity = "tree" if hard else "none", "tree"
+            sim.opening_angle2 = _OPENING_ANGLE2
+            return [*plugins, cell]
+        stride = math.ceil(self.steps() * parts / _GRAVITY_PER_ORBIT)
+        search = [CellSearch(self.seed)] if hard else []
+        return [*plugins, cell, *search, CellGravity(stride, _OPENING_ANGLE2)]
 
     def _settle(self) -> None:
         """Where a subclass sets parameters from its others."""
@@ -115,14 +122,21 @@ class Setting(ringplug.Declared):
         return max(int(round(_STEPS_PER_ROOT_GRAVITY * math.sqrt(gravity), -2)), 1000)
 
 
-def add_open_cell(sim: rebound.Simulation, **setting: Any) -> list[ringplug.Plugin]:
+def add_open_cell(
+    sim: rebound.Simulation, *, contacts: Contacts = "hard", **setting: Any
+) -> list[ringplug.Plugin]:
     """Fill an empty simulation with a moonlet and its ring, and return the plugins for them.
 
     Units are the moonlet's radius and Ω. The parameters are those of `ringplug show moonlet`, but
-    for eps_n, orbits and the place at Saturn, and the engine is "rebound" by default. Attach
-    a collision rule too.
+    for eps_n, friction, stiffness, orbits and the place at Saturn, and the engine is "rebound" by
+    default. Attach a collision rule too, or with ``contacts="soft"`` `SoftSpheres`, for which you
+    give the steps_per_orbit that they need.
     """
-    return Setting(**setting).fill(sim)
+    if contacts not in get_args(Contacts):
+        raise ParameterError(
+            f"add_open_cell: contacts must be 'hard' or 'soft' (got {contacts!r})."
+        )
+    return Setting(**setting).fill(sim, contacts)
 
 
 def _add_ring(

@@ -7,7 +7,7 @@ import rebound
 
 import ringplug
 from ringplug import Engine, Expected, Model, parameter
-from ringplug_collisions import YASUI_2014, HardSpheres
+from ringplug_collisions import YASUI_2014, HardSpheres, Spheres, choice
 from ringplug_moonlets.aggregate import Aggregate
 from ringplug_moonlets.builder import HILL_RATIOS, Setting
 from ringplug_moonlets.figures import aggregate_figure, mass_figure, propeller_figure
@@ -33,6 +33,9 @@ class Moonlet(ringplug.Scenario, Setting):
     in the aggregate in particle radii. The drift and the aggregate's semi-axes (radial, along
     the orbit and vertical) are in the moonlet's radii. With a distance, it also has the hill_ratio,
     and the period, mass, axes and drift in the units that end their names.
+
+    lasting_contacts is the share of hard impacts between spheres that rest on each other. Soft
+    contacts divide each step further.
     """
 
     command = "moonlet"
@@ -51,11 +54,14 @@ class Moonlet(ringplug.Scenario, Setting):
     radius: float | None = AtSaturn.parameter(
         "m", "of the moonlet at that distance, in m; by default 20"
     )
+    contacts: choice.Contacts = choice.contacts_parameter()
+    friction: float = choice.friction_parameter()
+    stiffness: float = choice.stiffness_parameter()
 
     def build(self) -> Model:
-        sim = rebound.Simulation()
-        plugins = self.fill(sim)
-        return ringplug.attach(sim, *plugins, HardSpheres(self.eps_n), Impacts(), Aggregate())
+        (spheres, parts), sim = self._spheres(), rebound.Simulation()
+        plugins = self.fill(sim, self.contacts, parts)
+        return ringplug.attach(sim, *plugins, spheres, Impacts(), Aggregate())
 
     def plan(self) -> ringplug.Plan:
         steps, dt = math.ceil(self.orbits * self.steps()), 2 * math.pi / self.steps()
@@ -71,7 +77,7 @@ class Moonlet(ringplug.Scenario, Setting):
             "mean_overlap": float(late.aggregate_overlap.mean()),
             "drift": float(data.moonlet_drift[-1]),
             "axes": late.aggregate_axes.mean("time").values.tolist(),
-        }
+        } | choice.on_lasting_contacts(late)
         if place := self._place():
             metres = place.radius / 100
             summary |= {
@@ -99,10 +105,20 @@ class Moonlet(ringplug.Scenario, Setting):
             "propeller": propeller_figure(model, title),
         }
 
+    def _spheres(self) -> tuple[Spheres, int]:
+        """And into how many parts they divide a step."""
+        if self.contacts == "hard":
+            return HardSpheres(self.eps_n), 1
+        fastest = math.hypot(math.sqrt(6 * self.hill_ratio**3), 3 * self.thickness)
+        speed, step = fastest * self.size_range / self.size_ratio, 2 * math.pi / self.steps()
+        law = {"eps_n": self.eps_n, "friction": self.friction}
+        return choice.soft_contacts(speed, self.stiffness, step, **law)
+
     def _place(self) -> AtSaturn | None:
         return AtSaturn.given_in(self, 20.0)
 
     def _settle(self) -> None:
+        choice.check_contacts(self.contacts, self.friction, self.stiffness)
         if place := self._place():
             place.decide(self, hill_ratio=place.hill_ratio)
         if not HILL_RATIOS[0] <= self.hill_ratio <= HILL_RATIOS[1]:

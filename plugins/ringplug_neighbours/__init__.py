@@ -4,8 +4,11 @@ import ringplug
 from ringplug_neighbours.bins import Bins, Grid, new_bins, sort_sheet
 from ringplug_neighbours.contacts import CellSearch
 from ringplug_neighbours.geometry import (
+    Folding,
     Geometry,
     Images,
+    folded,
+    folding_of,
     geometry_of,
     images_at,
     sheet_geometry_of,
@@ -22,10 +25,13 @@ from ringplug_neighbours.pairs import (
 __all__ = [
     "Bins",
     "CellSearch",
+    "Folding",
     "Geometry",
     "Grid",
     "Images",
     "Neighbours",
+    "folded",
+    "folding_of",
     "geometry_of",
     "images_at",
     "new_bins",

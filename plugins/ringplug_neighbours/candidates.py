@@ -18,7 +18,7 @@ _TOO_MANY = (
     "of the radii or the reach, and that the particles are not all in one place"
 )
 _SPARE, _LEAST_ROOM = 1.5, 16  # for the pairs of a block
-_PAIR_BLOCK, _LOOK_AHEAD = 2048, 12
+_PAIR_BLOCK, _RUN, _LOOK_AHEAD = 2048, 64, 12
 
 
 class Finder(NamedTuple):
@@ -121,29 +121,49 @@ def _joined(finder: Finder, pairs: Pairs, blocks: int) -> Pairs:
 
 
 @jit
-def chosen(finder: Finder, pairs: Pairs, to: Pairs, test: Callable[..., bool], given: Any) -> Pairs:
+def chosen(
+    finder: Finder,
+    pairs: Pairs,
+    to: Pairs,
+    test: Callable[..., bool],
+    particles: Particles | None,
+    given: Any,
+) -> Pairs:
     """Those for which ``test(i, j, *given)`` holds, in their order. ``to`` may be ``pairs``.
 
-    The first of ``given`` is the particles.
+    If the test reads ``particles``, they are fetched ahead of it.
     """
     blocks = blocks_in(len(pairs), _PAIR_BLOCK)
-    in_parallel(finder.bins.team, _choose_block, blocks, finder, pairs, to, test, given)
+    in_parallel(finder.bins.team, _choose_block, blocks, finder, pairs, to, test, particles, given)
     return _joined(finder, to, blocks)
 
 
 @jit
 def _choose_block(
-    block: int, _: int, finder: Finder, pairs: Pairs, to: Pairs, test: Any, given: Any
+    block: int,
+    _: int,
+    finder: Finder,
+    pairs: Pairs,
+    to: Pairs,
+    test: Any,
+    particles: Particles | None,
+    given: Any,
 ) -> None:
     first, kept = block * _PAIR_BLOCK, 0
-    own, to = pairs[first : first + _PAIR_BLOCK], to[first:]
-    for k in range(len(own)):
-        i, j, pair = np.uint32(own[k, 0]), np.uint32(own[k, 1]), to[np.uint64(kept)]
-        soon = own[np.uint64(min(k + _LOOK_AHEAD, len(own) - 1))]
-        fetch_soon(given[0], soon[0])
-        fetch_soon(given[0], soon[1])
-        pair[0], pair[1] = i, j
-        kept += test(i, j, *given)
+    own = pairs[first : first + _PAIR_BLOCK]
+    whole, target = own.reshape(-1).view(np.int64), to.reshape(-1).view(np.int64)[first:]
+    # A run of tests first, as a store to a place that hangs on one test would stall the next.
+    for start in range(0, len(own), _RUN):
+        run, passed = own[start : start + _RUN], 0
+        for k in range(len(run)):
+            if particles is not None:
+                soon = own[np.uint64(min(start + k + _LOOK_AHEAD, len(own) - 1))]
+                fetch_soon(particles, soon[0])
+                fetch_soon(particles, soon[1])
+            passed |= np.int64(test(np.uint32(run[k, 0]), np.uint32(run[k, 1]), *given)) << k
+        for k in range(len(run)):
+            target[np.uint64(kept)] = whole[np.uint64(start + k)]
+            kept += (passed >> k) & 1
     finder.starts[block], finder.counts[block] = first, kept
 
 

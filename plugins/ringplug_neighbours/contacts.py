@@ -60,7 +60,7 @@ def search_cells(
     images = images_at(geometry, sim, sim.t)
     if sweep is None:
         pairs = candidates(finder, particles, particles.r, images)
-        pairs = chosen(finder, pairs, pairs, _is_impact, (particles, images))
+        pairs = chosen(finder, pairs, pairs, _is_impact, particles, (particles, images))
     else:
         pairs = swept_pairs(sweep, finder, particles, sim, images)
     if len(pairs) > len(found.contacts):

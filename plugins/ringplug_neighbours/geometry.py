@@ -26,6 +26,11 @@ class Images(NamedTuple):
     speed: float  # of that image, along y
 
 
+class Folding(NamedTuple):
+    images: Images
+    per_period: Vector  # 0 along an axis that has none
+
+
 def geometry_of(context: Context) -> Geometry:
     """As in REBOUND, an axis has images if the boundary wraps and ``N_ghost`` is set for it."""
     sim = context.sim
@@ -71,6 +76,22 @@ def nearest_image(images: Images, apart: Vector) -> tuple[Vector, float]:
     turns = np.rint(x / width) if abs(x) > width / 2 > 0 else 0.0
     place = x - turns * width, wrapped(y - turns * images.shift, length), wrapped(z, height)
     return place, -turns * images.speed
+
+
+@jit
+def folding_of(images: Images) -> Folding:
+    x, y, z = images.periods
+    return Folding(images, (1 / x if x else 0.0, 1 / y if y else 0.0, 1 / z if z else 0.0))
+
+
+@jit
+def folded(folding: Folding, apart: Vector) -> tuple[Vector, float]:
+    """`nearest_image` without a branch, for a loop that vectorises or often meets the boundary."""
+    (width, length, height), per_period = folding.images.periods, folding.per_period
+    turns = np.rint(apart[0] * per_period[0])
+    y, z = apart[1] - turns * folding.images.shift, apart[2]
+    y, z = y - length * np.rint(y * per_period[1]), z - height * np.rint(z * per_period[2])
+    return (apart[0] - turns * width, y, z), -turns * folding.images.speed
 
 
 @jit

@@ -5,14 +5,24 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ringplug import Array, Call, Context, ParameterError, Particles, Rebuild, Sim, jit
-from ringplug.vectors import Vector, dot, norm, plus, position_of, row_of, set_row, velocity_of
+from ringplug import Array, Call, Context, ParameterError, Particles, Rebuild, Sim, jit, simd
+from ringplug.vectors import Vector, dot, plus, position_of, row_of, set_row, velocity_of
 from ringplug_neighbours.bins import require_room, value_at
 from ringplug_neighbours.candidates import Finder, candidates, chosen, new_finder, put_in_order
-from ringplug_neighbours.geometry import Geometry, Images, geometry_of, images_at, nearest_image
+from ringplug_neighbours.geometry import (
+    Folding,
+    Geometry,
+    Images,
+    folded,
+    folding_of,
+    geometry_of,
+    images_at,
+    nearest_image,
+)
 from ringplug_neighbours.scan import Pairs
 
 _DOUBT = 1 + 1e-9  # so that the list and the last test do not round a touching pair differently
+_RADIUS = 3
 _LISTED = np.dtype(
     [("particles", "i8"), ("pairs", "i8"), ("t", "f8"), ("shift", "f8"), ("searches", "i8")]
 )
@@ -25,6 +35,7 @@ class Neighbours(NamedTuple):
     skin: float
     finder: Finder
     within: Pairs
+    spheres: Array  # x, y, z and the radius as they are now, which take up less of the cache
     # When the list was made.
     listed: Any
     places: Array
@@ -45,7 +56,14 @@ def new_neighbours(context: Context, skin: float = 0.0) -> Neighbours:
     places = np.zeros((room if skin else 0, 3))
     within = np.zeros_like(finder.pairs)
     return Neighbours(
-        geometry_of(context), float(skin), finder, within, listed, places, np.zeros(room)
+        geometry_of(context),
+        float(skin),
+        finder,
+        within,
+        np.zeros((room, 4)),
+        listed,
+        places,
+        np.zeros(room),
     )
 
 
@@ -61,15 +79,20 @@ def pairs_within(neighbours: Neighbours, particles: Particles, sim: Sim, reach: 
     """
     finder, listed = neighbours.finder, neighbours.listed
     images, radii = images_at(neighbours.geometry, sim, sim.t), _as_radii(reach, len(particles))
-    if not (neighbours.skin and _still_holds(neighbours, particles, sim, images, radii)):
+    require_room(finder.bins, len(particles), len(particles))
+    spheres = neighbours.spheres[: len(particles)]
+    for i in range(len(particles)):
+        set_row(spheres, i, position_of(particles[i]))
+        spheres[i, _RADIUS] = value_at(radii, i)
+    if not (neighbours.skin and _still_holds(neighbours, spheres, sim, images)):
         listed.particles = 0  # in case the search fails
-        _note_places(neighbours, particles, images, radii)
+        _note_places(neighbours, spheres)
         pairs = candidates(finder, particles, neighbours.radii, images)
         put_in_order(pairs, neighbours.within, finder.bins.starts, len(particles))
         listed.particles, listed.pairs = len(particles), len(pairs)
         listed.t, listed.shift, listed.searches = sim.t, images.shift, listed.searches + 1
-    given = particles, radii, images
-    return chosen(finder, finder.pairs[: listed.pairs], neighbours.within, _overlap, given)
+    given = spheres, folding_of(images)
+    return chosen(finder, finder.pairs[: listed.pairs], neighbours.within, _overlap, None, given)
 
 
 @jit
@@ -115,26 +138,23 @@ def _as_radii(reach: Any, count: int) -> Any:
 
 
 @jit
-def _overlap(i: int, j: int, particles: Particles, radii: Any, images: Images) -> bool:
-    apart = relative(images, particles[i], particles[j])[0]
-    reach = value_at(radii, i) + value_at(radii, j)
-    return (dot(apart, apart) <= reach * reach) & (reach > 0)
+def _overlap(i: int, j: int, spheres: Array, folding: Folding) -> bool:
+    apart = folded(folding, plus(row_of(spheres, j), -1.0, row_of(spheres, i)))[0]
+    reach = spheres[i, _RADIUS] + spheres[j, _RADIUS]
+    return bool((dot(apart, apart) <= reach * reach) & (reach > 0))
 
 
 @jit
-def _note_places(neighbours: Neighbours, particles: Particles, images: Images, radii: Any) -> None:
-    require_room(neighbours.finder.bins, len(particles), len(particles))
-    for i in range(len(particles)):
-        radius = value_at(radii, i)
+def _note_places(neighbours: Neighbours, spheres: Array) -> None:
+    for i in range(len(spheres)):
+        radius = spheres[i, _RADIUS]
         neighbours.radii[i] = radius if radius < 0 else radius * _DOUBT + neighbours.skin / 2
         if neighbours.skin:
-            set_row(neighbours.places, i, position_of(particles[i]))
+            set_row(neighbours.places, i, row_of(spheres, i))
 
 
 @jit
-def _still_holds(
-    neighbours: Neighbours, particles: Particles, sim: Sim, images: Images, radii: Any
-) -> bool:
+def _still_holds(neighbours: Neighbours, spheres: Array, sim: Sim, images: Images) -> bool:
     """It asks only where each index was and is, so it is right whoever has come or gone."""
     listed, geometry = neighbours.listed, neighbours.geometry
     slid = images.speed * (sim.t - listed.t)
@@ -144,13 +164,22 @@ def _still_holds(
         not geometry.periodic_y
         and abs(listed.shift + slid - images.shift) > abs(geometry.length) / 2
     )
-    if listed.particles != len(particles) or not len(particles) or jumped:
+    if listed.particles != len(spheres) or not len(spheres) or jumped:
         return False
-    for i in range(len(particles)):
-        x, y, z = row_of(neighbours.places, i)
-        moved = nearest_image(
-            images, plus(position_of(particles[i]), -1.0, (x, y + strain * x, z))
-        )[0]
-        if not norm(moved) + value_at(radii, i) < neighbours.radii[i] * (1 - abs(strain)):
-            return False
-    return True
+    places, radii = neighbours.places.reshape(-1), neighbours.radii
+    return _count_strays(spheres.reshape(-1), places, radii, strain, folding_of(images)) == 0
+
+
+@simd
+def _count_strays(
+    spheres: Array, places: Array, radii: Array, strain: float, folding: Folding
+) -> int:
+    """The rows come flat, as the loop vectorises only if their width is a constant."""
+    strays = 0
+    for i in range(len(spheres) // 4):
+        x, y, z = places[3 * i], places[3 * i + 1], places[3 * i + 2]
+        now = spheres[4 * i], spheres[4 * i + 1], spheres[4 * i + 2]
+        moved = folded(folding, plus(now, -1.0, (x, y + strain * x, z)))[0]
+        room = radii[i] * (1 - abs(strain)) - spheres[4 * i + _RADIUS]
+        strays += not ((room > 0) & (dot(moved, moved) < room * room))
+    return strays

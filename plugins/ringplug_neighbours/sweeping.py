@@ -64,7 +64,7 @@ def swept_pairs(
         flow = plus(sweep.drift, 1.0, onto(sweep.gradient, position_of(p)))
         sweep.radii[i] = stretch * (p.r + span * norm(plus(velocity_of(p), -1.0 * flows, flow)))
     pairs = candidates(finder, particles, sweep.radii, images)
-    pairs = chosen(finder, pairs, pairs, _met, (particles, images, sim.dt_last_done))
+    pairs = chosen(finder, pairs, pairs, _met, particles, (particles, images, sim.dt_last_done))
     put_in_order(pairs, sweep.spare, finder.bins.starts, len(particles))  # whatever the flow was
     return pairs
 

@@ -9,6 +9,7 @@ import rebound
 
 import ringplug
 from ringplug import LENGTH, MASS, TIME, Array, Engine, ParameterError, SetupError, parameter
+from ringplug_collisions.choice import Contacts
 from ringplug_gravity import SheetGravity
 from ringplug_neighbours import CellSearch
 from ringplug_sheet import theory
@@ -19,6 +20,7 @@ MAX_PARTICLES = 2_000_000
 WAVELENGTHS = 4
 _PACKING = 0.25  # of the first layer; random placing jams at 0.38
 _OPENING_ANGLE2 = 0.5
+_GRAVITY_PER_ORBIT = 1000  # at least, among soft spheres
 _LEAST_HILL_RATIO = 1e-6
 
 
@@ -30,6 +32,7 @@ class _Common(ringplug.Declared):
     steps_per_orbit: int = parameter(help="time steps in an orbit", ge=1)
     engine: Engine = parameter(help="who finds collisions and gravity")
     seed: int = parameter(help="of the random places and velocities", ge=0)
+    contacts: Contacts = parameter(help="the kind of sphere")
 
     def radii(self) -> Array:
         return power_law_radii(self.n, self.radius, self.radius * self.size_ratio, self.exponent)
@@ -69,6 +72,7 @@ def add_sheet(
     steps_per_orbit: int = 1000,
     engine: Engine = "rebound",
     seed: int = 0,
+    contacts: Contacts = "hard",
 ) -> list[ringplug.Plugin]:
     """Fill an empty simulation with ``n`` particles in a square, and return the engine's plugins.
 
@@ -76,6 +80,8 @@ def add_sheet(
     With a ``size_ratio``, radii follow n(R) ∝ R^−exponent from ``radius`` up, at one density.
     It sets SEI, the shear boundary and the step. ``engine="rebound"`` also sets REBOUND's tree
     for gravity and collisions, and has no plugins. "fast" has `CellSearch` and `SheetGravity`.
+    ``contacts="soft"`` is for `SoftSpheres`: it sets no collision search, and the fast engine
+    holds gravity for up to a thousandth of an orbit.
     """
     sheet = _Scaled(
         n=n,
@@ -85,6 +91,7 @@ def add_sheet(
         steps_per_orbit=steps_per_orbit,
         engine=engine,
         seed=seed,
+        contacts=contacts,
         tau=tau,
         r_h=r_h,
         omega=omega,
@@ -106,6 +113,7 @@ def add_physical_sheet(
     steps_per_orbit: int = 1000,
     engine: Engine = "rebound",
     seed: int = 0,
+    contacts: Contacts = "hard",
 ) -> list[ringplug.Plugin]:
     """`add_sheet` from physical quantities, which are converted through ``sim.units``."""
     sheet = _Physical(
@@ -116,6 +124,7 @@ def add_physical_sheet(
         steps_per_orbit=steps_per_orbit,
         engine=engine,
         seed=seed,
+        contacts=contacts,
         planet_mass=planet_mass,
         distance=distance,
         surface_density=surface_density,
@@ -167,15 +176,21 @@ def _build(
     sim.rand_seed = sheet.seed % 2**32
     for (x, y, z), (vx, vy, vz), m, r in zip(centres, velocities, masses, radii, strict=True):
         sim.add(x=x, y=y, z=z, vx=vx, vy=vy, vz=vz, m=m, r=r)
-    if sheet.engine == "rebound":
-        sim.collision, sim.gravity, sim.opening_angle2 = (
-            "tree",
-            "tree" if r_h else "none",
-            _OPENING_ANGLE2,
-        )
-        return []
+    return _engine(sim, sheet, bool(r_h))
+
+
+def _engine(sim: rebound.Simulation, sheet: _Common, gravity: bool) -> list[ringplug.Plugin]:
+    hard = sheet.contacts == "hard"
     sim.collision = sim.gravity = "none"
-    return [CellSearch(seed=sheet.seed), *([SheetGravity()] if r_h else [])]
+    if sheet.engine == "rebound":
+        sim.collision, sim.gravity = ("tree" if each else "none" for each in (hard, gravity))
+        sim.opening_angle2 = _OPENING_ANGLE2
+        return []
+    stride = 1 if hard else max(sheet.steps_per_orbit // _GRAVITY_PER_ORBIT, 1)
+    return [
+        *([CellSearch(seed=sheet.seed)] if hard else []),
+        *([SheetGravity(stride=stride)] if gravity else []),
+    ]
 
 
 def _check_room(sheet: _Common, tau: float, side: float, thickness: float, largest: float) -> None:

@@ -8,7 +8,7 @@ import rebound
 
 import ringplug
 from ringplug import LENGTH, TIME, Engine, Expected, Model, parameter
-from ringplug_collisions import YASUI_2014, HardSpheres
+from ringplug_collisions import YASUI_2014, HardSpheres, Spheres, choice
 from ringplug_sheet import theory
 from ringplug_sheet.averages import time_average
 from ringplug_sheet.builder import MAX_PARTICLES, WAVELENGTHS, add_sheet
@@ -25,6 +25,7 @@ _FEWEST_PARTICLES = 1000
 _MAX_STEPS = 1e9
 _MAX_R_H = 3
 _RECORDS = 100
+_FASTEST = 8  # impact, over the dispersion of a dilute ring
 _VISCOSITIES = ("viscosity", "viscosity_local", "viscosity_nonlocal", "viscosity_gravity")
 _OTHER_MEANS = ("c_x", "c_y", "c_z", "spin_z", "spin_energy_ratio", "toomre_q", "tau_physical")
 
@@ -36,6 +37,9 @@ class Sheet(ringplug.Scenario):
     the orbits after settling, the viscosities with their standard errors. Without gravity it
     has no toomre_q or pitch_angle (in degrees). With a distance, it also has r_h, and the
     period, surface density, viscosities and dispersions in the units that end their names.
+
+    lasting_contacts is the share of hard impacts between spheres that rest on each other. Soft
+    contacts divide each step further, and have friction in place of eps_t.
     """
 
     command = "sheet"
@@ -80,6 +84,9 @@ class Sheet(ringplug.Scenario):
     radius: float | None = AtSaturn.parameter(
         "m", "of a particle at that distance, in m; by default 1"
     )
+    contacts: choice.Contacts = choice.contacts_parameter()
+    friction: float = choice.friction_parameter()
+    stiffness: float = choice.stiffness_parameter()
 
     @pydantic.model_validator(mode="after")
     def _feasible(self) -> Self:
@@ -87,7 +94,10 @@ class Sheet(ringplug.Scenario):
             place.decide(self, r_h=place.r_h, unit_speed=place.radius * place.omega)
         if self.r_h > _MAX_R_H:
             raise ValueError(f"r_h would be {self.r_h:.3g} there, and the limit is {_MAX_R_H}.")
-        if sum(self._orbits()) * self.steps_per_orbit > _MAX_STEPS:
+        choice.check_contacts(self.contacts, self.friction, self.stiffness)
+        if self.contacts == "soft" and self.eps_t != 1:
+            raise ValueError("eps_t is for hard contacts. Give soft ones friction.")
+        if sum(self._orbits()) * self.steps_per_orbit * self._spheres()[1] > _MAX_STEPS:
             raise ValueError(f"the run is over the limit of {_MAX_STEPS:.0e} steps.")
         if self._particles() > MAX_PARTICLES:
             raise ValueError(
@@ -104,18 +114,18 @@ class Sheet(ringplug.Scenario):
         return self
 
     def build(self) -> Model:
-        spheres = HardSpheres(eps_n=self.eps_n, eps_t=self.eps_t, bridges_speed=1 / self.unit_speed)
-        sim = rebound.Simulation()
+        (spheres, parts), sim = self._spheres(), rebound.Simulation()
         engine = add_sheet(
             sim,
             self.tau,
             self.r_h,
             self._particles(),
-            steps_per_orbit=self.steps_per_orbit,
+            steps_per_orbit=self.steps_per_orbit * parts,
             engine=self.engine,
             seed=self.seed,
+            contacts=self.contacts,
         )
-        statistics = SheetStatistics(stride=math.ceil(self.steps_per_orbit / 25))
+        statistics = SheetStatistics(stride=math.ceil(self.steps_per_orbit * parts / 25))
         return ringplug.attach(sim, *engine, spheres, statistics)
 
     def plan(self) -> ringplug.Plan:
@@ -136,11 +146,12 @@ class Sheet(ringplug.Scenario):
         summary["pitch_angle"] = math.degrees(float(late.pitch_angle.median()))
         if not self.r_h:
             summary["toomre_q"] = summary["pitch_angle"] = None
-        impacts = from_settled.impacts.values[[0, -1]]
-        overlaps = impacts * from_settled.mean_overlap.values[[0, -1]]
-        summary["mean_overlap"] = float(
-            (overlaps[1] - overlaps[0]) / max(impacts[1] - impacts[0], 1)
+        summary["mean_overlap"] = (
+            choice.mean_by_impact(from_settled, "mean_overlap")
+            if self.contacts == "hard"
+            else float(late.mean_overlap.mean())
         )
+        summary |= choice.on_lasting_contacts(from_settled)
         place = self._place()
         return summary | (self._in_cgs(summary, place) if place else {})
 
@@ -155,6 +166,14 @@ class Sheet(ringplug.Scenario):
             "particles": particles_figure(model.sim, title),
             "settling": settling_figure(data, settled, title, model.sim),
         }
+
+    def _spheres(self) -> tuple[Spheres, int]:
+        """And into how many parts they divide a step."""
+        law: dict[str, Any] = {"eps_n": self.eps_n, "bridges_speed": 1 / self.unit_speed}
+        if self.contacts == "hard":
+            return HardSpheres(eps_t=self.eps_t, **law), 1
+        speed, step = _FASTEST * theory.dilute_dispersion(self.r_h), _ORBIT / self.steps_per_orbit
+        return choice.soft_contacts(speed, self.stiffness, step, friction=self.friction, **law)
 
     def _place(self) -> AtSaturn | None:
         return AtSaturn.given_in(self, 1.0)

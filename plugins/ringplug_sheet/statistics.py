@@ -6,7 +6,7 @@ import numpy as np
 
 import ringplug
 from ringplug import LENGTH, TIME, Call, Context, Measurement, Particles, Sim, jit, parameter
-from ringplug_collisions import MOMENT_OF_INERTIA, YASUI_2014, HardSpheres
+from ringplug_collisions import MOMENT_OF_INERTIA, YASUI_2014, Spheres
 from ringplug_gravity import MeshSolver, SheetGravity, gravitational_stress, new_mesh_solver
 from ringplug_neighbours import sheet_geometry_of
 from ringplug_sheet import theory
@@ -25,7 +25,7 @@ class SheetStatistics(ringplug.Monitor, ringplug.Diagnostic):
 
         ν = 4 ΔE / (9 Ω² M Δt), from the energy ΔE that impacts dissipate (Eq. 2.4)
         ν_local = (2 / 3Ω) ⟨u_x u_y⟩, with the velocity u relative to the shear
-        ν_nonlocal = (2 / 3Ω) Σ Δx Δp_y / (M Δt), over impacts
+        ν_nonlocal = (2 / 3Ω) Σ Δx Δp_y / (M Δt), over impacts or contacts
         ν_gravity = (2 / 3Ω) Σ Δx F_y / M, over pairs
 
     In a steady state the three parts add up to the first. Each value is a mean by mass since the
@@ -98,8 +98,13 @@ class SheetStatistics(ringplug.Monitor, ringplug.Diagnostic):
         return measured
 
 
-def _spheres(context: Context) -> HardSpheres:
-    return context.require(HardSpheres, "Attach it too, as the viscosity comes from its impacts.")
+def _spheres(context: Context) -> Spheres:
+    if (spheres := context.find(Spheres)) is None:
+        raise ringplug.SetupError(
+            "SheetStatistics needs HardSpheres or SoftSpheres. Attach one too, as the viscosity "
+            "comes from its impacts."
+        )
+    return spheres
 
 
 def _has_gravity(context: Context) -> bool:

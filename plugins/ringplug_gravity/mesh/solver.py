@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import ringplug
-from ringplug import Call, Context, Particles, SetupError, Sim, in_parallel, jit, parameter
+from ringplug import Call, Context, Field, Particles, SetupError, Sim, in_parallel, jit, parameter
 from ringplug_gravity.mesh.clouds import differentiate, gather, spread
 from ringplug_gravity.mesh.fft import fast_size
 from ringplug_gravity.mesh.near import ROWS, Bands, Scales, make_room, new_bands, sum_near_pairs
@@ -16,6 +16,7 @@ from ringplug_gravity.mesh.spectrum import Mesh, analyse, mesh_stress, new_mesh,
 from ringplug_gravity.mesh.splitting import CUTOFF
 from ringplug_gravity.pairs import Floats
 from ringplug_gravity.role import SelfGravity
+from ringplug_gravity.stride import held, held_fields, stride_parameter
 from ringplug_neighbours import (
     Bins,
     Geometry,
@@ -57,11 +58,15 @@ class SheetGravity(SelfGravity):
         ge=0.1,
         le=1e4,
     )
+    stride: int = stride_parameter()
 
     exclusive = True
     velocity_dependent = False
     conserves = ("mass",)
     integrators = ("sei", "leapfrog")
+
+    def declare_fields(self) -> list[Field]:
+        return held_fields(self.stride)
 
     def check(self, context: Context) -> None:
         super().check(context)
@@ -69,7 +74,8 @@ class SheetGravity(SelfGravity):
             raise SetupError("Under SheetGravity every mass pulls. Make test particles massless.")
 
     def force(self, context: Context) -> Call:
-        return Call(sheet_gravity, new_mesh_solver(context, self.particles_per_cell))
+        solver = new_mesh_solver(context, self.particles_per_cell)
+        return held(context, self.stride, Call(sheet_gravity, solver))
 
 
 def new_mesh_solver(context: Context, particles_per_cell: float = PARTICLES_PER_CELL) -> MeshSolver:

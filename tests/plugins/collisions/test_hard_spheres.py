@@ -103,7 +103,7 @@ def test_in_the_sheet_an_impact_is_equations_a2_and_a4(seed, eps_n, eps_t):
 
 
 @IMPACTS
-def test_spheres_that_have_sunk_lose_no_energy_and_keep_their_momenta(seed, eps_n, eps_t):
+def test_spheres_that_have_sunk_part_as_fast_as_they_met_and_keep_their_momenta(seed, eps_n, eps_t):
     before = random_pair(seed, overlap=0.2)
     after = collided(before, HardSpheres(eps_n, eps_t), last_impact=0.0)
     assert np.linalg.norm(after.x[1] - after.x[0]) == pytest.approx(
@@ -112,12 +112,8 @@ def test_spheres_that_have_sunk_lose_no_energy_and_keep_their_momenta(seed, eps_
     np.testing.assert_allclose(
         after.momenta().sum(0), before.momenta().sum(0), atol=1e-12 * abs(before.momenta()).max()
     )
-    # At the new distance the same angular momentum takes less speed across the line of centres.
-    normal = (before.x[1] - before.x[0]) / np.linalg.norm(before.x[1] - before.x[0])
-    across = np.cross(after.v[1] - after.v[0], normal)
-    widening = np.linalg.norm(after.x[1] - after.x[0]) / (0.8 * before.r.sum())
-    slowed = before.m.prod() / before.m.sum() * (across @ across) * (widening**2 - 1) / 2
-    assert after.energy() + slowed == pytest.approx(before.energy(), rel=1e-12)
+    assert after.contact_velocity()[0] == pytest.approx(-before.contact_velocity()[0])
+    assert after.energy() <= before.energy()
 
 
 @given(seed=st.integers(0, 10**6), eps_n=st.floats(0, 1))
@@ -195,23 +191,48 @@ def test_a_massless_grain_bounces_off_a_body_and_leaves_it_alone():
     assert model.fields["spin"].any(axis=1).tolist() == [False, True]
 
 
-def settled_pile(spheres, dt=0.02):
-    """The mean depth of the contacts of a rubble pile after twenty free-fall times."""
+def falling_cube(side, dt=0.02):
     sim = rebound.Simulation()
     sim.integrator, sim.collision, sim.dt, sim.rand_seed = "leapfrog", "direct", dt, 1
-    jitter = np.random.default_rng(0).uniform(-0.2, 0.2, (64, 3))
-    for x, y, z in 2.5 * np.indices((4, 4, 4)).reshape(3, -1).T + jitter:
+    jitter = np.random.default_rng(0).uniform(-0.2, 0.2, (side**3, 3))
+    for x, y, z in 2.5 * np.indices((side,) * 3).reshape(3, -1).T + jitter:
         sim.add(m=1, r=1, x=x, y=y, z=z)
+    return sim
+
+
+def settled_pile(spheres, dt=0.02, until=100):
+    """The depths of the contacts of a rubble pile. It falls together in about 5."""
+    sim = falling_cube(4, dt)
     ringplug.attach(sim, spheres)
-    sim.integrate(100)
+    sim.integrate(until)
     positions = state(sim)[:, :3]
     depths = 2 - np.linalg.norm(positions[:, None] - positions, axis=2)[np.triu_indices(64, 1)]
-    return depths[depths > 0].mean()
+    return depths[depths > 0]
+
+
+@pytest.mark.parametrize(("side", "eps_t"), [(3, 1), (3, 0.5), (5, 0)])
+def test_the_impacts_in_a_pile_never_add_energy_with_that_of_gravity(side, eps_t):
+    sim, before, after = falling_cube(side), [], []
+    model = ringplug.attach(sim, HardSpheres(0.5, eps_t))
+
+    def energy():
+        return sim.energy() + 0.2 * (model.fields["spin"] ** 2).sum()
+
+    sim.post_timestep_modifications = lambda _: before.append(energy())
+    for _ in range(2000):
+        sim.steps(1)
+        after.append(energy())
+    assert np.subtract(after, before).max() < 1e-9
+    assert model.run(sim.t, record=()).lifted[-1] > 0.3
+
+
+def test_no_pair_in_a_pile_gives_way_in_thirty_thousand_steps():
+    assert settled_pile(HardSpheres(0.3, 0.5), until=600).max() < 0.06
 
 
 def test_a_pile_at_rest_does_not_sink_into_itself():
     lifted, plain = (
-        settled_pile(HardSpheres(0.3, 0.5, tolerated_overlap=each)) for each in (0.01, 2)
+        settled_pile(HardSpheres(0.3, 0.5, tolerated_overlap=each)).mean() for each in (0.01, 2)
     )
     print(f"mean overlap {lifted:.3f}, and without lifting {plain:.3f}")
     assert lifted < 0.02

@@ -1,0 +1,62 @@
+"""Soft spheres against LAMMPS, and in a large pile."""
+
+import time
+from collections.abc import Iterator
+
+import numpy as np
+import rebound
+
+import ringplug
+from benchmarks.lammps import INSTALLED, run_in_lammps
+from benchmarks.measure import Figure, growth
+from ringplug.plugins import SoftSpheres
+from ringplug_collisions import soft_spheres_for
+
+_FILLING, _STEPS = 0.6, 1000
+
+
+def packed_cube(n: int, speed: float = 0.3, pressed: bool = False) -> ringplug.Model:
+    """Spheres from random places, pushed apart. If they were rough by then, they are jammed."""
+    random, sim = np.random.default_rng(0), rebound.Simulation()
+    sim.integrator, sim.gravity, sim.boundary, sim.dt = "leapfrog", "none", "periodic", 0.06
+    sim.root_size = (4 / 3 * np.pi * n / _FILLING) ** (1 / 3)
+    sim.N_ghost_x = sim.N_ghost_y = sim.N_ghost_z = 1
+    places = sim.root_size * (random.random((n, 3)) - 0.5)
+    # LAMMPS sorts its atoms in space by itself.
+    for x, y, z in places[np.lexsort((places // 4).T)]:
+        sim.add(m=1, r=1e-3, x=x, y=y, z=z)
+    model = ringplug.attach(sim, SoftSpheres(contact_time=1, eps_n=0.3, friction=0.5 * pressed))
+    for radius in np.minimum(np.arange(1, 301) / 150, 1):
+        model.context(SoftSpheres).particles.r[:] = radius
+        sim.steps(2)
+    model.detach()
+    sim.set_serialized_particle_data(vxvyvz=speed * random.normal(size=(n, 3)))
+    spheres, sim.dt = soft_spheres_for(sim, 1, 0.02, law="hertz", eps_n=1, friction=0.5)
+    return ringplug.attach(sim, spheres, threads=1)
+
+
+def against_lammps(what: str, start: ringplug.Model) -> Figure:
+    ours, theirs = np.inf, np.inf
+    for _ in range(4):
+        model, ending = start.copy(), run_in_lammps(start, _STEPS)
+        began = time.perf_counter()
+        model.sim.steps(_STEPS)
+        ours, theirs = (
+            min(ours, (time.perf_counter() - began) / _STEPS),
+            min(theirs, ending.seconds),
+        )
+    contacts = float(model.run(model.sim.t, record=(), progress=False).contacts_per_sphere[-1])
+    detail = (
+        f"{ours * 1e3:.3g} ms against {theirs * 1e3:.3g}; "
+        f"{contacts:.2f} and {ending.contacts_per_sphere:.2f} contacts for each"
+    )
+    return Figure(f"LAMMPS / ringplug, 8,000 {what}", theirs / ours, at_least=1.5, detail=detail)
+
+
+def figures() -> Iterator[Figure]:
+    if INSTALLED:
+        yield against_lammps("shaken spheres", packed_cube(8000))
+        yield against_lammps("jammed spheres", packed_cube(8000, pressed=True))
+    else:
+        print("  Install Debian's lammps to compare with it.")
+    yield from growth("jammed spheres", lambda n: packed_cube(n, pressed=True), 8000, 80_000)

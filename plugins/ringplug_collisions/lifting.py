@@ -1,0 +1,105 @@
+"""Hard spheres that have sunk together are moved apart, with the energy that impacts have lost.
+
+A pile that may never gain energy holds only if it loses none. So a pair for which there is not
+enough waits for the later impacts of the same step, and the deepest is served first.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ringplug import Contact, Particles, jit
+from ringplug.vectors import Vector, cross, dot, norm, plus, position_of, scaled
+from ringplug_collisions.pair import Pair, kick, pair_of, tangential
+
+_MOST_WAITING = 32
+# The share by which the pull between two spheres may have changed since the step found it.
+_DOUBT = 1e-3
+_GHOST = [f"ghost_{axis}" for axis in ("x", "y", "z", "vx", "vy", "vz")]
+#   distance   to which it is to be lifted
+#   depth      what it lacks of that, in radii of the smaller
+_WAITING = np.dtype(
+    [("i", "i8"), ("j", "i8"), *((x, "f8") for x in ["distance", "depth", *_GHOST])]
+)
+_BUDGET = np.dtype([("t", "f8"), ("energy", "f8"), ("waiting", "i8")])
+
+
+class Lifts(NamedTuple):
+    """Nothing here outlasts a step."""
+
+    budget: Any
+    waiting: Any
+
+
+def new_lifts() -> Lifts:
+    budget, waiting = np.zeros(1, _BUDGET), np.zeros(_MOST_WAITING, _WAITING)
+    return Lifts(budget.view(np.recarray)[0], waiting.view(np.recarray))
+
+
+@jit
+def save_up(lifts: Lifts, t: float, energy: float) -> None:
+    budget = lifts.budget
+    if budget.t != t:
+        budget.t, budget.energy, budget.waiting = t, 0.0, 0
+    budget.energy += energy
+
+
+@jit
+def ask_for_lift(lifts: Lifts, contact: Contact, distance: float, depth: float) -> None:
+    place = lifts.budget.waiting
+    if place < _MOST_WAITING:
+        lifts.budget.waiting += 1
+    else:
+        place = _extreme(lifts, -1.0)
+        if lifts.waiting[place].depth > depth:
+            return
+    new = lifts.waiting[place]
+    new.i, new.j, new.distance, new.depth = contact.i, contact.j, distance, depth
+    new.ghost_x, new.ghost_y, new.ghost_z = contact.ghost_x, contact.ghost_y, contact.ghost_z
+    new.ghost_vx, new.ghost_vy, new.ghost_vz = contact.ghost_vx, contact.ghost_vy, contact.ghost_vz
+
+
+@jit
+def lift_waiting(particles: Particles, lifts: Lifts, omega: float, omega_z: float) -> float:
+    """Each pair keeps its centre of mass, momentum and angular momentum. Return the work done."""
+    budget, done = lifts.budget, 0.0
+    while budget.waiting and budget.energy >= 0:
+        place = _extreme(lifts, 1.0)
+        waiting = lifts.waiting[place]
+        a, b = particles[waiting.i], particles[waiting.j]
+        pair = pair_of(a, b, waiting, omega)
+        tide = 3 * omega**2 * pair.separation[0], 0.0, -(omega_z**2) * pair.separation[2]
+        pull, mass = plus((b.ax - a.ax, b.ay - a.ay, b.az - a.az), 1.0, tide), a.m * pair.share_a
+        height = max(waiting.distance - pair.distance, 0.0)
+        cost = mass * _lifting(pair, pull, height)[2]
+        share = budget.energy / cost if cost > budget.energy else 1.0
+        change, work, cost = _lifting(pair, pull, share * height)
+        a.x, a.y, a.z = plus(position_of(a), -pair.share_a * share * height, pair.normal)
+        b.x, b.y, b.z = plus(position_of(b), pair.share_b * share * height, pair.normal)
+        kick(a, b, pair, change)
+        budget.energy, done = max(budget.energy - mass * cost, 0.0), done + mass * work
+        if share < 1:
+            waiting.depth *= 1 - share
+            break
+        budget.waiting -= 1
+        lifts.waiting[place] = lifts.waiting[budget.waiting]
+    return done
+
+
+@jit
+def _extreme(lifts: Lifts, sign: float) -> int:
+    """The place of the deepest pair, or for a negative sign of the shallowest."""
+    best = 0
+    for place in range(lifts.budget.waiting):
+        if sign * lifts.waiting[place].depth > sign * lifts.waiting[best].depth:
+            best = place
+    return best
+
+
+@jit
+def _lifting(pair: Pair, pull: Vector, height: float) -> tuple[Vector, float, float]:
+    """The change of the relative velocity, and the likely and the most work per reduced mass."""
+    step, widening = scaled(height, pair.normal), height / (pair.distance + height or 1.0)
+    change = plus(scaled(-widening, tangential(pair)), -1.0, cross((0.0, 0.0, pair.omega), step))
+    work = dot(plus(pair.velocity, 0.5, change), change) - dot(pull, step)
+    return change, work, work + _DOUBT * norm(pull) * height

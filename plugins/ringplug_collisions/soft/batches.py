@@ -1,0 +1,66 @@
+"""Contacts in batches, laid out so that the processor works on several at once."""
+
+from typing import Any
+
+import numpy as np
+
+from ringplug import jit
+from ringplug.vectors import Vector
+
+LANES = 32  # contacts in a batch
+
+
+def _batch(numbers: str, vectors: str, *others: Any) -> np.dtype[Any]:
+    return np.dtype(
+        [(name, "f8", (LANES,)) for name in numbers.split()]
+        + [(name, "f8", (3, LANES)) for name in vectors.split()]
+        + list(others)
+    )
+
+
+#: What a contact knows of its past. Forces and torques are per reduced mass.
+#:   speed, damping   the fastest approach so far, and the share of the critical damping for it
+#:   squeeze          the dashpot's impulse so far, over that share; NEW before its first step
+#:   slide, turn      the stretch of the tangential spring, and of those for rolling and twisting
+#:   damped, rubbed, braked   the last force of the dashpot, and the last friction and torque
+MEMORY = _batch("speed damping squeeze damped", "slide rubbed turn braked", ("key", "i8", (LANES,)))
+NEW = -1.0
+
+#: Sphere b as seen from sphere a, with their motion since the last kick.
+#:   rims, rolling    r_a ω_a + r_b ω_b, and ω_b − ω_a
+#:   slip, turned     the relative velocity of the surfaces, and the angle that the pair has turned
+#:   elapsed          since the last kick, or the first touch
+#:   radius, mass     reduced
+#:   spin_a, spin_b   what a unit of torque adds to each spin in this step
+#:   stiffness, dashpot, load   of the normal spring: force over overlap and over speed, and force
+PAIRS = _batch(
+    "r_a r_b m_a m_b overlap approach elapsed radius mass arm_a spin_a spin_b "
+    "stiffness dashpot load",
+    "apart velocity rims rolling normal slip turned",
+)
+
+#: What each contact does, and sums over the batch.
+#:   push, share_a    the acceleration of b relative to a, and a's share of it
+#:   spin_a, spin_b   the changes in this step
+#:   depth            the overlap, in radii of the smaller
+#:   pace10           the tenth power of the fastest rate that a step must resolve
+EFFECTS = _batch(
+    "share_a depth pace10",
+    "push spin_a spin_b",
+    ("stress", "f8", (3, 3)),
+    *((name, "f8") for name in ("pressed", "stretched", "work", "transport", "new")),
+)
+
+
+def new_batches(count: int, kind: np.dtype[Any]) -> Any:
+    return np.zeros(count, kind).view(np.recarray)
+
+
+@jit
+def lane(vectors: Any, k: int) -> Vector:
+    return vectors[0, k], vectors[1, k], vectors[2, k]
+
+
+@jit
+def set_lane(vectors: Any, k: int, a: Vector) -> None:
+    vectors[0, k], vectors[1, k], vectors[2, k] = a

@@ -1,0 +1,231 @@
+"""The contacts of one step, from the pairs that touch to their accelerations and spins."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ringplug import (
+    Array,
+    Context,
+    Particles,
+    Rebuild,
+    SetupError,
+    Sim,
+    Team,
+    blocks_in,
+    in_parallel,
+    jit,
+    simd,
+)
+from ringplug.vectors import plus, position_of, row_of, scaled, set_row, velocity_of
+from ringplug_collisions.soft.batches import (
+    EFFECTS,
+    LANES,
+    MEMORY,
+    PAIRS,
+    lane,
+    new_batches,
+    set_lane,
+)
+from ringplug_collisions.soft.history import MOST_IDS, first_not_before, key_of, recall, set_damping
+from ringplug_collisions.soft.law import Law, Moment, brake, meet, press, rub, sum_stress
+from ringplug_neighbours import (
+    Folding,
+    Neighbours,
+    folding_of,
+    images_at,
+    new_neighbours,
+    pairs_within,
+)
+
+_BLOCK = 16  # batches
+_MOST_CONTACTS, _MOST_FOR_EACH = 100_000, 20
+
+TOTALS = np.dtype(
+    [
+        # As of the last kick.
+        *((name, "i8") for name in ("contacts", "steps_done", "side")),
+        *((name, "f8") for name in ("step", "pace10", "deepest")),
+        # Sums over all steps.
+        *((name, "f8") for name in ("impacts", "work", "dissipated", "transport")),
+    ]
+)
+
+
+class Contacts(NamedTuple):
+    """A step reads one side of ``memory`` and writes the other. Both are in the order of ids."""
+
+    law: Law
+    rotating: bool
+    ids: NDArray[np.int64]
+    spin: Array
+    memory: Any
+    totals: Any
+    neighbours: Neighbours
+    pairs: Any  # a batch for each thread
+    effects: Any
+    needed: NDArray[np.int64]
+    team: Team
+
+
+def totals_of(context: Context) -> Any:
+    initial = np.zeros(1, TOTALS)
+    initial["steps_done"] = -1
+    return context.state("totals", initial).view(np.recarray)[0]
+
+
+def memory_of(context: Context) -> Any:
+    """With room for as many batches as a step has asked for."""
+    context.state("memory", np.zeros((1, 2), MEMORY))
+    return context.enlarge("memory", int(room_needed(context)[0])).view(np.recarray)
+
+
+def room_needed(context: Context) -> NDArray[np.int64]:
+    return np.asarray(context.kept.setdefault("room for batches", np.zeros(1, dtype=np.int64)))
+
+
+def new_contacts(context: Context, law: Law, skin: float, memory: Any) -> Contacts:
+    return Contacts(
+        law,
+        context.integrator == "sei",
+        context.field("id"),
+        context.field("spin"),
+        memory,
+        totals_of(context),
+        new_neighbours(context, skin),
+        new_batches(context.team.size, PAIRS),
+        new_batches(len(memory), EFFECTS),
+        room_needed(context),
+        context.team,
+    )
+
+
+@jit
+def contact_forces(particles: Particles, sim: Sim, contacts: Contacts, looking: bool) -> None:
+    """A look, or a second call in a step, moves nothing on: it only fills in the effects."""
+    if sim.dt < 0:
+        raise SetupError("spheres cannot touch backwards in time; sim.dt must not be negative")
+    totals = contacts.totals
+    touching = pairs_within(contacts.neighbours, particles, sim, particles.r)
+    batches = blocks_in(len(touching), LANES)
+    if len(touching) > _MOST_CONTACTS + _MOST_FOR_EACH * len(particles):
+        raise MemoryError(
+            "there are over 20 contacts for each sphere. Check the units of the radii, and that "
+            "the spheres are not all in one place"
+        )
+    if len(touching) and contacts.ids[len(particles) - 1] >= MOST_IDS:
+        raise ValueError("over 2³¹ particles have been added in all. Attach anew to renumber them")
+    if batches > len(contacts.memory):
+        contacts.needed[0] = batches + batches // 4
+        raise Rebuild
+    stepping = not looking and sim.steps_done != totals.steps_done
+    omega, omega_z = (sim.OMEGA, sim.OMEGAZ) if contacts.rotating else (0.0, 0.0)
+    now = Moment(totals.step, sim.dt if stepping else 0.0, omega, omega_z)
+    folding = folding_of(images_at(contacts.neighbours.geometry, sim, sim.t))
+    given = particles, contacts, touching, folding, now
+    in_parallel(contacts.team, _work_on_block, blocks_in(batches, _BLOCK), *given)
+    for each in contacts.effects[:batches]:
+        if not np.isfinite(each.pressed + each.transport + each.work):
+            _explain(particles, contacts.law, touching)
+    if looking:
+        contacts.needed[0] = len(touching)
+        return
+    pace10, deepest = _apply(contacts.law, particles, contacts.spin, touching, contacts.effects)
+    if stepping:
+        _add_up(totals, contacts.effects[:batches], sim.dt)
+        totals.contacts, totals.steps_done = len(touching), sim.steps_done
+        totals.side, totals.step = 1 - totals.side, sim.dt
+        totals.pace10, totals.deepest = pace10, deepest
+
+
+@jit
+def _work_on_block(
+    block: int,
+    thread: int,
+    particles: Particles,
+    contacts: Contacts,
+    touching: Any,
+    folding: Folding,
+    now: Moment,
+) -> None:
+    law, pairs, first, ids = contacts.law, contacts.pairs[thread], block * _BLOCK, contacts.ids
+    side, known, (i, j) = contacts.totals.side, contacts.totals.contacts, touching[first * LANES]
+    past = contacts.memory[:, side]
+    place = first_not_before(past, known, key_of(ids[i], ids[j]))
+    for batch in range(first, min(first + _BLOCK, blocks_in(len(touching), LANES))):
+        own, effects = touching[batch * LANES : (batch + 1) * LANES], contacts.effects[batch]
+        memory, count = contacts.memory[batch, 1 - side], len(own)
+        _gather(law, particles, ids, contacts.spin, own, pairs, memory)
+        place, effects.new = recall(law, past, place, known, count, memory)
+        meet(now, folding, count, pairs, effects)
+        set_damping(law, count, pairs, memory)
+        press(law, now, count, pairs, memory, effects)
+        if law.rubs:
+            rub(law, now, count, pairs, memory, effects)
+        if law.brakes:
+            brake(law, now, count, pairs, memory, effects)
+        if not now.step:
+            sum_stress(count, pairs, effects)
+
+
+@simd
+def _gather(
+    law: Law, particles: Particles, ids: Any, spin: Array, own: Any, pairs: Any, memory: Any
+) -> None:
+    for k in range(len(own)):
+        i, j = np.uint32(own[k, 0]), np.uint32(own[k, 1])
+        a, b, memory.key[k] = particles[i], particles[j], key_of(ids[i], ids[j])
+        pairs.r_a[k], pairs.r_b[k], pairs.m_a[k], pairs.m_b[k] = a.r, b.r, a.m, b.m
+        set_lane(pairs.apart, k, plus(position_of(b), -1.0, position_of(a)))
+        set_lane(pairs.velocity, k, plus(velocity_of(b), -1.0, velocity_of(a)))
+        set_lane(pairs.rims, k, plus(scaled(a.r, row_of(spin, i)), b.r, row_of(spin, j)))
+        if law.brakes:
+            set_lane(pairs.rolling, k, plus(row_of(spin, j), -1.0, row_of(spin, i)))
+
+
+@jit
+def _explain(particles: Particles, law: Law, touching: Any) -> None:
+    """Why a force is not finite."""
+    for i, j in touching:
+        a, b = particles[i], particles[j]
+        if not min(a.r, b.r) > 0:
+            raise SetupError("a particle of radius 0 has entered a sphere. Give it a radius")
+        if (law.hertz or law.cohesion > 0) and not min(a.m, b.m) > 0:
+            raise SetupError(
+                "a sphere without mass has touched another, and Hertz's law and cohesion need "
+                "masses. Give it one, or use law='linear' without cohesion"
+            )
+        if position_of(a) == position_of(b):
+            raise SetupError("two spheres are in the very same place. Move one of them")
+
+
+@simd
+def _apply(
+    law: Law, particles: Particles, spin: Array, touching: Any, effects: Any
+) -> tuple[float, float]:
+    """In the order of the pairs, so that no bit depends on the threads or the neighbour list."""
+    pace10 = deepest = 0.0
+    for batch in range(blocks_in(len(touching), LANES)):
+        own, each = touching[batch * LANES : (batch + 1) * LANES], effects[batch]
+        for k in range(len(own)):
+            i, j = np.uint32(own[k, 0]), np.uint32(own[k, 1])
+            a, b, push, share = particles[i], particles[j], lane(each.push, k), each.share_a[k]
+            a.ax, a.ay, a.az = plus((a.ax, a.ay, a.az), -share, push)
+            b.ax, b.ay, b.az = plus((b.ax, b.ay, b.az), 1 - share, push)
+            if law.rubs:
+                set_row(spin, i, plus(row_of(spin, i), 1.0, lane(each.spin_a, k)))
+                set_row(spin, j, plus(row_of(spin, j), 1.0, lane(each.spin_b, k)))
+            pace10, deepest = max(pace10, each.pace10[k]), max(deepest, each.depth[k])
+    return pace10, deepest
+
+
+@jit
+def _add_up(totals: Any, effects: Any, step: float) -> None:
+    stretched = 0.0
+    for each in effects:
+        totals.impacts += each.new
+        totals.work += each.work
+        totals.transport += each.transport * step
+        stretched += each.stretched
+    totals.dissipated = -totals.work - stretched

@@ -1,0 +1,88 @@
+"""How each contact finds its past: by its spheres' ids, in a list that is in their order."""
+
+from typing import Any
+
+import numpy as np
+
+from ringplug import jit, simd
+from ringplug_collisions.soft.batches import LANES, NEW, lane, set_lane
+from ringplug_collisions.soft.law import Law, damping_for
+from ringplug_collisions.spheres import restitution_at
+
+MOST_IDS = 2**31
+_NONE = (0.0, 0.0, 0.0)
+_LANES = np.uint64(LANES)
+
+
+@jit
+def key_of(id_a: int, id_b: int) -> int:
+    return id_a * MOST_IDS + id_b
+
+
+@jit
+def first_not_before(past: Any, count: int, key: int) -> int:
+    low, high = 0, count
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if _key_at(past, middle) < key else (low, middle)
+    return low
+
+
+@simd
+def recall(law: Law, past: Any, place: int, end: int, count: int, memory: Any) -> tuple[int, int]:
+    """Fill in a batch that has its keys, from ``place`` on among the contacts of the last step.
+
+    Return the place that it has got to, and how many contacts are new.
+    """
+    new = 0
+    for k in range(count):
+        while place < end and _key_at(past, place) < memory.key[k]:
+            place += 1
+        if place < end and _key_at(past, place) == memory.key[k]:
+            _copy(law, past[np.uint64(place) // _LANES], np.uint64(place) % _LANES, memory, k)
+            place += 1
+        else:
+            _begin(memory, k)
+            new += 1
+    return place, new
+
+
+@jit
+def set_damping(law: Law, count: int, pairs: Any, memory: Any) -> None:
+    """An impact is fastest at its start. A lasting contact is damped for its hardest knock."""
+    if not law.restitution.exponent:
+        damping = damping_for(law.restitution.coefficient)
+        for k in range(LANES):
+            memory.damping[k] = damping
+        return
+    for k in range(count):
+        if pairs.approach[k] > memory.speed[k]:
+            memory.speed[k] = pairs.approach[k]
+            memory.damping[k] = damping_for(restitution_at(law.restitution, pairs.approach[k]))
+
+
+@jit
+def _key_at(past: Any, place: int) -> Any:
+    return past[np.uint64(place) // _LANES].key[np.uint64(place) % _LANES]
+
+
+@jit
+def _copy(law: Law, past: Any, old: Any, memory: Any, k: int) -> None:
+    memory.squeeze[k], memory.damped[k] = past.squeeze[old], past.damped[old]
+    if law.restitution.exponent:
+        memory.speed[k], memory.damping[k] = past.speed[old], past.damping[old]
+    if law.rubs:
+        set_lane(memory.slide, k, lane(past.slide, old))
+        set_lane(memory.rubbed, k, lane(past.rubbed, old))
+    if law.brakes:
+        set_lane(memory.turn, k, lane(past.turn, old))
+        set_lane(memory.braked, k, lane(past.braked, old))
+
+
+@jit
+def _begin(memory: Any, k: int) -> None:
+    memory.speed[k], memory.damping[k], memory.damped[k], memory.squeeze[k] = 0.0, 0.0, 0.0, NEW
+    set_lane(memory.slide, k, _NONE)
+    set_lane(memory.rubbed, k, _NONE)
+    set_lane(memory.turn, k, _NONE)
+    set_lane(memory.braked, k, _NONE)

@@ -1,0 +1,264 @@
+"""The forces and torques of a batch of contacts. All are per reduced mass."""
+
+from math import log, pi, sqrt
+from typing import Any, NamedTuple
+
+from ringplug import jit, simd
+from ringplug.vectors import Vector, cross, dot, norm, plus, scaled, set_row
+from ringplug_collisions.soft.batches import LANES, NEW, lane, set_lane
+from ringplug_collisions.spheres import MOMENT_OF_INERTIA, Restitution
+from ringplug_neighbours import Folding, folded
+
+#: A step times a contact's pace must stay below this, which is about ten steps for an impact.
+LONGEST_STEP = 1 / 3
+#: The share of the reduced mass that resists slip at the surface.
+SLIP_INERTIA = MOMENT_OF_INERTIA / (1 + MOMENT_OF_INERTIA)
+_NONE = (0.0, 0.0, 0.0)
+
+
+class Law(NamedTuple):
+    hertz: bool
+    modulus: float  # Hertz's 4E*/3, or else the linear law's ω²
+    shear: float  # the tangential stiffness, over the normal force per overlap
+    restitution: Restitution
+    friction: float
+    rolling: float
+    twisting: float
+    cohesion: float
+    shape: float
+    rubs: bool  # whether anything acts on the spins
+    brakes: bool  # against rolling or twisting
+
+
+class Moment(NamedTuple):
+    """The kick in the middle of a step, or else a look at the end of one, which has no step."""
+
+    last_step: float
+    step: float
+    omega: float  # of the frame
+    omega_z: float
+
+
+class Spring(NamedTuple):
+    """With a dashpot beside it and a slider behind them."""
+
+    stiffness: float
+    dashpot: float
+    limit: float
+
+
+@jit
+def damping_for(eps_n: float) -> float:
+    """As a share of the critical. Both laws then return exactly this restitution."""
+    return -log(eps_n) / sqrt(pi**2 + log(eps_n) ** 2)
+
+
+@jit
+def damped_pace(damping: float) -> float:
+    """Over ω. A strong dashpot, and not the spring, is what would make a pile's step unstable."""
+    return max(1.0, 2.2 * damping)
+
+
+@simd
+def meet(now: Moment, folding: Folding, count: int, pairs: Any, effects: Any) -> None:
+    """Each stage is a short loop of its own, so that the processor overlaps its turns."""
+    # Rates are those of the middle of the drift that has just ended. Taken at its end, they would
+    # make a pile that turns, or that feels a tide, slip a little in every step.
+    elapsed = (now.last_step + now.step) / 2
+    for k in range(min(count, LANES)):
+        apart, slide = folded(folding, lane(pairs.apart, k))
+        velocity = plus(lane(pairs.velocity, k), slide, (0.0, 1.0, 0.0))
+        velocity = plus(velocity, -elapsed / 2, _hill(now, apart, velocity))
+        per_reach, distance = 1 / (pairs.r_a[k] + pairs.r_b[k]), norm(apart)
+        normal = scaled(1 / distance, apart)
+        spin = plus((0.0, 0.0, -now.omega), per_reach, lane(pairs.rims, k))
+        slip = plus(velocity, -1.0, cross(spin, plus(apart, -elapsed / 2, velocity)))
+        turning = plus(scaled(1 / distance, cross(normal, velocity)), dot(spin, normal), normal)
+        set_lane(pairs.apart, k, apart)
+        set_lane(pairs.normal, k, normal)
+        set_lane(pairs.slip, k, slip)
+        set_lane(pairs.turned, k, scaled(elapsed, turning))
+        pairs.overlap[k] = max(pairs.r_a[k] + pairs.r_b[k] - distance, 0.0)
+        pairs.approach[k], pairs.arm_a[k] = -dot(slip, normal), pairs.r_a[k] * per_reach
+    for k in range(min(count, LANES)):
+        r_a, r_b, m_a, m_b = pairs.r_a[k], pairs.r_b[k], pairs.m_a[k], pairs.m_b[k]
+        overlap, approach, per_area = pairs.overlap[k], pairs.approach[k], 1 / (r_a * r_b)
+        share_a, step = m_b / (m_a + m_b) if m_a + m_b > 0 else 0.5, now.step / MOMENT_OF_INERTIA
+        pairs.radius[k], pairs.mass[k] = pairs.arm_a[k] * r_b, m_a * share_a
+        pairs.spin_a[k] = step * share_a * (r_b * per_area) ** 2
+        pairs.spin_b[k] = step * (1 - share_a) * (r_a * per_area) ** 2
+        pairs.elapsed[k] = overlap / approach if approach * elapsed > overlap else elapsed
+        effects.share_a[k], effects.depth[k] = share_a, overlap * max(r_a, r_b) * per_area
+
+
+@simd
+def press(law: Law, now: Moment, count: int, pairs: Any, memory: Any, effects: Any) -> None:
+    """The dashpot's impulse is the change of a function of the overlap, which is 0 at both ends of
+    an impact. From the velocity, half a step late, restitution would depend on the first touch.
+    """
+    pressed = work = transport = 0.0
+    for k in range(min(count, LANES)):
+        overlap, approach, mass = pairs.overlap[k], pairs.approach[k], pairs.mass[k]
+        radius, per_mass, damping = pairs.radius[k], 1 / mass, memory.damping[k]
+        stiffness = _stiffness(law, radius * overlap, per_mass)
+        load, leaving = stiffness * overlap, _is_leaving(now, pairs, k)
+        cohesion = 4 * law.cohesion * (law.shape * radius) ** 2 * per_mass if law.cohesion else 0.0
+
+        ahead = 0.0 if leaving else max(overlap + approach * now.step / 2, 0.0)
+        critical = _critical_dashpot(law, _stiffness(law, radius * ahead, per_mass))
+        squeeze = (0.8 if law.hertz else 1.0) * critical * ahead
+        # Spheres that were placed in each other have no past.
+        unseen = overlap - approach * (now.last_step + now.step) / 2
+        first = squeeze - critical * (ahead - unseen) if unseen > overlap / 2 else 0.0
+        impulse = damping * (squeeze - (first if memory.squeeze[k] == NEW else memory.squeeze[k]))
+        damped = impulse * (1 / now.step) if now.step else memory.damped[k]
+        push = scaled(load + damped - cohesion, lane(pairs.normal, k))
+
+        pressed += mass * overlap * ((0.4 if law.hertz else 0.5) * load - cohesion)
+        work -= (
+            mass * approach * (now.last_step / 2 * memory.damped[k] + _span(now, leaving) * damped)
+        )
+        transport += mass * pairs.apart[0, k] * push[1] + 0 * effects.depth[k]  # NaN for a point
+        memory.squeeze[k], memory.damped[k] = squeeze, 0.0 if leaving else damped
+        pairs.stiffness[k], pairs.load[k] = stiffness, load
+        pairs.dashpot[k] = damping * _critical_dashpot(law, stiffness)
+        set_lane(effects.push, k, push)
+        # Under Hertz's law, it is that at the depth to which the impact's energy may yet take it.
+        energy = max(approach, 0.0) ** 2 / 2 + 0.4 * load * overlap
+        hardest = 1.5**5 * 2.5 * energy * ((law.modulus * per_mass) ** 2 * radius) ** 2
+        effects.pace10[k] = (hardest if law.hertz else law.modulus**5) * (
+            damped_pace(damping) ** 2
+        ) ** 5
+    effects.pressed, effects.work, effects.transport = pressed, work, transport
+    effects.stretched = 0.0
+
+
+@simd
+def rub(law: Law, now: Moment, count: int, pairs: Any, memory: Any, effects: Any) -> None:
+    stretched = work = transport = 0.0
+    for k in range(min(count, LANES)):
+        normal, mass, spring = lane(pairs.normal, k), pairs.mass[k], _tangential(law, pairs, k)
+        slip = _across(normal, lane(pairs.slip, k))
+        slide = _across(normal, _turn(lane(pairs.turned, k), lane(memory.slide, k)))
+        slide, rubbed = _resist(spring, plus(slide, pairs.elapsed[k], slip), slip)
+        leaving = _is_leaving(now, pairs, k)
+
+        stretched += mass * spring.stiffness * dot(slide, slide) / 2
+        impulse = plus(
+            scaled(now.last_step / 2, lane(memory.rubbed, k)), _span(now, leaving), rubbed
+        )
+        work += mass * dot(slip, impulse)
+        transport += mass * pairs.apart[0, k] * rubbed[1]
+        set_lane(memory.slide, k, slide)
+        set_lane(memory.rubbed, k, _NONE if leaving else rubbed)
+        set_lane(effects.push, k, plus(lane(effects.push, k), 1.0, rubbed))
+        # Both arms reach to one point between the centres, which keeps the angular momentum.
+        lever, arm_a = cross(rubbed, lane(pairs.apart, k)), pairs.arm_a[k]
+        set_lane(effects.spin_a, k, scaled(pairs.spin_a[k] * arm_a, lever))
+        set_lane(effects.spin_b, k, scaled(pairs.spin_b[k] * (1 - arm_a), lever))
+    effects.stretched += stretched
+    effects.work += work
+    effects.transport += transport
+
+
+@simd
+def brake(law: Law, now: Moment, count: int, pairs: Any, memory: Any, effects: Any) -> None:
+    """Rolling and twisting, after Zhang et al. (2017)."""
+    stretched = work = 0.0
+    for k in range(min(count, LANES)):
+        normal, rate = lane(pairs.normal, k), lane(pairs.rolling, k)
+        size, pressing = law.shape * pairs.radius[k], _normal(pairs, k)
+        rolling = _at_arm(pressing, size**2, law.rolling * size)
+        twisting = _at_arm(_tangential(law, pairs, k), 2 * size**2, law.twisting * size)
+        turn = plus(_turn(lane(pairs.turned, k), lane(memory.turn, k)), pairs.elapsed[k], rate)
+        roll, roll_rate = _across(normal, turn), _across(normal, rate)
+        twist, twist_rate = plus(turn, -1.0, roll), plus(rate, -1.0, roll_rate)
+        roll, against_roll = _resist(rolling, roll, roll_rate)
+        twist, against_twist = _resist(twisting, twist, twist_rate)
+        braked = plus(against_roll, 1.0, against_twist)
+
+        stored = rolling.stiffness * dot(roll, roll) + twisting.stiffness * dot(twist, twist)
+        stretched += pairs.mass[k] * stored / 2
+        impulse = plus(scaled(now.last_step / 2, lane(memory.braked, k)), now.step / 2, braked)
+        work += pairs.mass[k] * dot(rate, impulse)
+        set_lane(memory.turn, k, plus(roll, 1.0, twist))
+        set_lane(memory.braked, k, braked)
+        set_lane(effects.spin_a, k, plus(lane(effects.spin_a, k), -pairs.spin_a[k], braked))
+        set_lane(effects.spin_b, k, plus(lane(effects.spin_b, k), pairs.spin_b[k], braked))
+    effects.stretched += stretched
+    effects.work += work
+
+
+@jit
+def sum_stress(count: int, pairs: Any, effects: Any) -> None:
+    for axis in range(3):
+        stress = _NONE
+        for k in range(count):
+            stress = plus(stress, pairs.mass[k] * pairs.apart[axis, k], lane(effects.push, k))
+        set_row(effects.stress, axis, stress)
+
+
+@jit
+def _hill(now: Moment, apart: Vector, velocity: Vector) -> Vector:
+    """The relative acceleration that is in the drift of SEI."""
+    outwards = now.omega * (3 * now.omega * apart[0] + 2 * velocity[1])
+    return outwards, -2 * now.omega * velocity[0], -(now.omega_z**2) * apart[2]
+
+
+@jit
+def _stiffness(law: Law, area: float, per_mass: float) -> float:
+    """The force over the overlap. ``area`` is the overlap times the reduced radius."""
+    return law.modulus * per_mass * sqrt(area) if law.hertz else law.modulus
+
+
+@jit
+def _critical_dashpot(law: Law, stiffness: float) -> float:
+    return (sqrt(5) if law.hertz else 2.0) * sqrt(stiffness)
+
+
+@jit
+def _is_leaving(now: Moment, pairs: Any, k: int) -> bool:
+    return bool(pairs.overlap[k] + pairs.approach[k] * now.step < 0)
+
+
+@jit
+def _span(now: Moment, leaving: bool) -> float:
+    """Half of a kick works on the drift before it. A contact's last has no drift after it."""
+    return now.step if leaving else now.step / 2
+
+
+@jit
+def _normal(pairs: Any, k: int) -> Spring:
+    return Spring(pairs.stiffness[k], pairs.dashpot[k], pairs.load[k])
+
+
+@jit
+def _tangential(law: Law, pairs: Any, k: int) -> Spring:
+    """Its dashpot is the same share of the critical one as the normal dashpot."""
+    dashpot = sqrt(SLIP_INERTIA * law.shear) * pairs.dashpot[k]
+    return Spring(law.shear * pairs.stiffness[k], dashpot, law.friction * pairs.load[k])
+
+
+@jit
+def _at_arm(spring: Spring, area: float, arm: float) -> Spring:
+    return Spring(area * spring.stiffness, area * spring.dashpot, arm * spring.limit)
+
+
+@jit
+def _resist(spring: Spring, stretch: Vector, rate: Vector) -> tuple[Vector, Vector]:
+    """The stretch that is left after any sliding, and the force."""
+    force = plus(scaled(-spring.stiffness, stretch), -spring.dashpot, rate)
+    size = norm(force)
+    held = spring.limit / size if size > spring.limit else 1.0
+    return scaled(held, stretch), scaled(held, force)
+
+
+@jit
+def _across(normal: Vector, a: Vector) -> Vector:
+    return plus(a, -dot(a, normal), normal)
+
+
+@jit
+def _turn(angle: Vector, a: Vector) -> Vector:
+    """To second order."""
+    return plus(a, 1.0, cross(angle, plus(a, 0.5, cross(angle, a))))

@@ -1,0 +1,234 @@
+"""The plugin: its parameters, its refusals and its records."""
+
+from math import log, pi, sqrt
+from typing import Any, Literal, Self
+
+import numpy as np
+import pydantic
+
+import ringplug
+from ringplug import (
+    LENGTH,
+    MASS,
+    TIME,
+    Call,
+    Context,
+    Measurement,
+    Particles,
+    Rebuild,
+    SetupError,
+    Sim,
+    jit,
+    parameter,
+)
+from ringplug_collisions.references import BRIDGES_1984, SCHWARTZ_2012, ZHANG_2017
+from ringplug_collisions.soft.batches import MEMORY
+from ringplug_collisions.soft.contacts import contact_forces, memory_of, new_contacts, totals_of
+from ringplug_collisions.soft.law import (
+    LONGEST_STEP,
+    SLIP_INERTIA,
+    Law,
+    damped_pace,
+    damping_for,
+)
+from ringplug_collisions.spheres import (
+    SPIN,
+    Restitution,
+    Spheres,
+    bridges_law,
+    bridges_speed_parameter,
+)
+
+PRESSURE = MASS / LENGTH / TIME**2
+_ENERGY = MASS * (LENGTH / TIME) ** 2
+_LEAST_RESTITUTION = 0.01
+_DEEP = 0.1  # of the smaller radius
+_SKIN = 0.3  # of the median radius
+
+
+class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
+    """Spheres that overlap a little, and push, rub and stick for as long as they touch.
+
+        linear:  F = k δ + 2 b √(m k) δ̇,  with k such that every impact lasts contact_time
+        hertz:   F = K δ^(3/2) + √5 b √(m K) δ^(1/4) δ̇,  K = 2 E √R / 3 (1 − ν²)
+        b = −ln ε_n / √(π² + ln² ε_n),  for the overlap δ and the reduced mass m and radius R
+
+    F may pull at the end of an impact, so that its restitution is exactly ε_n. "bridges" is
+    ε_n = min(0.32 (v / 1 cm/s)^−0.234, 1), for the fastest approach of that contact.
+
+    A tangential spring and dashpot turn with the contact, and slide at friction times the normal
+    spring's force F_n. The spring is 2k/7, or Mindlin's 8 G* √(R δ). With L = shape R, springs
+    resist rolling up to a torque of rolling L F_n, and twisting up to twisting friction L F_n.
+    Cohesion pulls with 4 L² times its value. The field ``spin`` is that of HardSpheres.
+
+    It finds its own contacts, so sim.collision stays "none". A step too long for the stiffness is
+    refused; soft_spheres_for chooses both.
+    """
+
+    law: Literal["linear", "hertz"] = parameter("linear", help="of the normal force")
+    contact_time: float | None = parameter(
+        None, help="of an impact, for the linear law", dimension=TIME, gt=0
+    )
+    young: float | None = parameter(
+        None, help="Young's modulus, for Hertz's law", dimension=PRESSURE, gt=0
+    )
+    poisson: float = parameter(0.25, help="Poisson's ratio, for Hertz's law", gt=-1, le=0.5)
+    eps_n: float | Literal["bridges"] = parameter(
+        0.5, help="normal restitution: from 0.01 to 1, or 'bridges'"
+    )
+    friction: float = parameter(0.0, help="Coulomb's coefficient; 0 is smooth", ge=0)
+    rolling: float = parameter(0.0, help="coefficient of rolling friction; pkdgrav has 1.05", ge=0)
+    twisting: float = parameter(0.0, help="coefficient of twisting friction; pkdgrav has 1.3", ge=0)
+    cohesion: float = parameter(0.0, help="between grains", dimension=PRESSURE, ge=0)
+    shape: float = parameter(0.5, help="β: a contact's size, over the reduced radius", gt=0, le=1)
+    bridges_speed: float | None = bridges_speed_parameter()
+
+    exclusive = True
+    integrators = ("leapfrog", "sei")
+    conserves = ("mass", "momentum")
+    needs_particles = False
+    references = (SCHWARTZ_2012, ZHANG_2017, BRIDGES_1984)
+
+    @pydantic.field_validator("eps_n")
+    @classmethod
+    def _in_range(cls, eps_n: Any) -> Any:
+        if isinstance(eps_n, float) and not _LEAST_RESTITUTION <= eps_n <= 1:
+            raise ValueError(f"must be from {_LEAST_RESTITUTION} to 1")
+        return eps_n
+
+    @pydantic.model_validator(mode="after")
+    def _complete(self) -> Self:
+        needed, unused = ("contact_time", "young")[:: 1 if self.law == "linear" else -1]
+        if getattr(self, needed) is None or getattr(self, unused) is not None:
+            raise ValueError(
+                f"law='{self.law}' needs {needed}, and takes no {unused}. soft_spheres_for, in "
+                "ringplug_collisions, chooses it from the speed of impacts."
+            )
+        if self.twisting and not self.friction:
+            raise ValueError("twisting is in proportion to friction, so give that too.")
+        return self
+
+    def declare_fields(self) -> list[ringplug.Field]:
+        return [SPIN]
+
+    def check(self, context: Context) -> None:
+        sim = context.sim
+        rivals = [*map(context.find, (ringplug.CollisionRule, ringplug.CollisionSearch))]
+        names = [each.title for each in rivals if each]
+        if names or sim.collision != "none":
+            raise SetupError(
+                "SoftSpheres finds and resolves its own contacts. Set sim.collision to 'none'"
+                + (f", and leave out {' and '.join(names)}." if names else ".")
+            )
+        if context.integrator == "leapfrog" and sim.integrator.order != 2:
+            raise SetupError(
+                "A leapfrog of higher order steps backwards in time, which SoftSpheres cannot. "
+                "Set sim.integrator.order to 2."
+            )
+        for name in ("coefficient_of_restitution", "minimum_collision_velocity"):
+            if context.is_set(name):
+                raise SetupError(f"SoftSpheres would ignore sim.{name}. Unset it, and give eps_n.")
+        pace = max(self.least_pace(), totals_of(context).pace10 ** 0.1)
+        if sim.dt * pace > LONGEST_STEP * (1 - 1e-9):
+            raise SetupError(
+                f"sim.dt = {sim.dt:.3g} is too long for the stiffness of SoftSpheres. Set it below "
+                f"{0.99 * LONGEST_STEP / pace:.3g}, and to {LONGEST_STEP / pace / 3:.3g} for "
+                "restitution within 0.005. Or soften the spheres."
+            )
+
+    def force(self, context: Context) -> Call:
+        return Call(contact_forces, self._contacts(context, memory_of(context)), False)
+
+    def monitor(self, context: Context) -> Call:
+        least = self.least_pace() ** 10
+        return Call(watch_contacts, totals_of(context), least, context.state("warned", False))
+
+    def measure(self, context: Context) -> dict[str, Measurement]:
+        effects, count = self._look(context)
+        totals, overlaps = totals_of(context), effects.depth.reshape(-1)[:count]
+        stretched = effects.stretched.sum()
+        return {
+            "impacts": Measurement(int(totals.impacts), "contacts that have begun so far"),
+            "contacts_per_sphere": Measurement(2 * count / max(context.sim.N, 1), "on average"),
+            "mean_overlap": Measurement(
+                overlaps.sum() / max(count, 1), "of the contacts, in radii of the smaller"
+            ),
+            "max_overlap": Measurement(overlaps.max(initial=0), "in radii of the smaller"),
+            "elastic_energy": Measurement(
+                effects.pressed.sum() + stretched, "in the springs, less that of cohesion", _ENERGY
+            ),
+            "dissipated": Measurement(
+                -totals.work - effects.work.sum() - stretched, "energy lost so far", _ENERGY
+            ),
+            "contact_stress": Measurement(
+                effects.stress.sum(axis=0),
+                "times the volume: the sum of separation times force, positive in compression",
+                _ENERGY,
+                ("separation_axis", "force_axis"),
+            ),
+        }
+
+    def totals(self, context: Context) -> Any:
+        return totals_of(context)
+
+    def least_pace(self) -> float:
+        """The rate that a step must resolve, whatever the speeds. Hertz's law has none."""
+        if self.contact_time is None:
+            return 0.0
+        # Under Bridges' law the spring stays that of an elastic impact, and others last longer.
+        eps_n = 1.0 if self.eps_n == "bridges" else self.eps_n
+        return _plain(damped_pace)(_plain(damping_for)(eps_n)) * self._frequency()
+
+    def _frequency(self) -> float:
+        eps_n = 1.0 if self.eps_n == "bridges" else self.eps_n
+        return sqrt(pi**2 + log(eps_n) ** 2) / (self.contact_time or np.inf)
+
+    def _contacts(self, context: Context, memory: Any) -> Any:
+        if self.young is None:
+            modulus, shear = self._frequency() ** 2, SLIP_INERTIA
+        else:
+            modulus = 2 * self.young / (3 * (1 - self.poisson**2))
+            shear = 3 * (1 - self.poisson) / (2 - self.poisson)
+        restitution = (
+            bridges_law(context, self.bridges_speed)
+            if self.eps_n == "bridges"
+            else Restitution(self.eps_n)
+        )
+        grip = self.friction, self.rolling, self.twisting, self.cohesion, self.shape
+        stages = bool(self.friction or self.rolling), bool(self.rolling or self.twisting)
+        law = Law(self.law == "hertz", modulus, shear, restitution, *grip, *stages)
+        radii = context.particles.r[context.particles.r > 0]
+        return new_contacts(
+            context, law, _SKIN * float(np.median(radii)) if len(radii) else 0, memory
+        )
+
+    def _look(self, context: Context) -> tuple[Any, int]:
+        """The effects of the contacts as they are now, and their number. It changes no state."""
+        stored, batches = memory_of(context), 0
+        while True:
+            memory = np.zeros((max(batches, len(stored)), 2), MEMORY).view(np.recarray)
+            memory[: len(stored)] = stored
+            contacts = self._contacts(context, memory)._replace(needed=np.zeros(1, dtype=np.int64))
+            try:
+                context.run(Call(contact_forces, contacts, True))
+            except Rebuild:
+                batches = max(batches, int(contacts.needed[0]))
+            else:
+                return contacts.effects, int(contacts.needed[0])
+
+
+def _plain(function: Any) -> Any:
+    return Call(function).interpreted().kernel
+
+
+@jit
+def watch_contacts(particles: Particles, sim: Sim, totals: Any, least: float, warned: Any) -> None:
+    """After the step, so that a refusal leaves a run that can go on with a shorter one."""
+    if max(totals.pace10, least) * sim.dt**10 > LONGEST_STEP**10:
+        raise Rebuild  # for the check, which can put the numbers in its message
+    if totals.deepest > _DEEP and not warned[0]:
+        warned[0] = True
+        raise UserWarning(
+            "two spheres overlap by over a tenth of the smaller's radius, so they are too soft for "
+            "these speeds or this weight. Lower contact_time or raise young, and lower sim.dt."
+        )
