@@ -109,7 +109,8 @@ class Moonlet(ringplug.Scenario, Setting):
         """And into how many parts they divide a step."""
         if self.contacts == "hard":
             return HardSpheres(self.eps_n), 1
-        fastest = math.hypot(math.sqrt(6 * self.hill_ratio**3), 3 * self.thickness)
+        escape = math.sqrt(6 * self.hill_ratio**3)
+        fastest = 1.5 * math.hypot(escape, 3 * self.thickness)
         speed, step = fastest * self.size_range / self.size_ratio, 2 * math.pi / self.steps()
         law = {"eps_n": self.eps_n, "friction": self.friction}
         return choice.soft_contacts(speed, self.stiffness, step, **law)

@@ -154,7 +154,7 @@ def _choose_block(
     whole, target = own.reshape(-1).view(np.int64), to.reshape(-1).view(np.int64)[first:]
     # A run of tests first, as a store to a place that hangs on one test would stall the next.
     for start in range(0, len(own), _RUN):
-        run, passed = own[start : start + _RUN], 0
+        run, passed = own[start : start + _RUN], np.int64(0)
         for k in range(len(run)):
             if particles is not None:
                 soon = own[np.uint64(min(start + k + _LOOK_AHEAD, len(own) - 1))]
@@ -163,7 +163,7 @@ def _choose_block(
             passed |= np.int64(test(np.uint32(run[k, 0]), np.uint32(run[k, 1]), *given)) << k
         for k in range(len(run)):
             target[np.uint64(kept)] = whole[np.uint64(start + k)]
-            kept += (passed >> k) & 1
+            kept += int(passed >> k) & 1
     finder.starts[block], finder.counts[block] = first, kept
 
 

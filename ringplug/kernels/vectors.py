@@ -58,10 +58,10 @@ def velocity_of(particle: Any) -> Vector:
 
 
 @jit
-def row_of(array: Any, i: int) -> Vector:
+def row_of(array: Any, i: Any) -> Vector:
     return array[i, 0], array[i, 1], array[i, 2]
 
 
 @jit
-def set_row(array: Any, i: int, a: Vector) -> None:
+def set_row(array: Any, i: Any, a: Vector) -> None:
     array[i, 0], array[i, 1], array[i, 2] = a

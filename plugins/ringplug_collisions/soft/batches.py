@@ -19,11 +19,17 @@ def _batch(numbers: str, vectors: str, *others: Any) -> np.dtype[Any]:
 
 
 #: What a contact knows of its past. Forces and torques are per reduced mass.
-#:   speed, damping   the fastest approach so far, and the share of the critical damping for it
-#:   squeeze          the dashpot's impulse so far, over that share; NEW before its first step
+#:   speed, damping   under Bridges' law, the fastest approach so far, and the damping for it
+#:   squeeze          the dashpot's impulse so far, over the damping; NEW before its first step
 #:   slide, turn      the stretch of the tangential spring, and of those for rolling and twisting
 #:   damped, rubbed, braked   the last force of the dashpot, and the last friction and torque
-MEMORY = _batch("speed damping squeeze damped", "slide rubbed turn braked", ("key", "i8", (LANES,)))
+MEMORY = np.dtype(
+    [
+        ("key", "i8", (LANES,)),
+        *_batch("squeeze damped", "slide rubbed turn braked").descr,
+        *_batch("speed damping", "").descr,
+    ]
+)
 NEW = -1.0
 
 #: Sphere b as seen from sphere a, with their motion since the last kick.
@@ -32,18 +38,27 @@ NEW = -1.0
 #:   elapsed          since the last kick, or the first touch
 #:   radius, mass     reduced
 #:   spin_a, spin_b   what a unit of torque adds to each spin in this step
+#:   damping          as a share of the critical
 #:   stiffness, dashpot, load   of the normal spring: force over overlap and over speed, and force
 PAIRS = _batch(
     "r_a r_b m_a m_b overlap approach elapsed radius mass arm_a spin_a spin_b "
-    "stiffness dashpot load",
+    "damping stiffness dashpot load",
     "apart velocity rims rolling normal slip turned",
+)
+
+#: Over contacts. ``depth`` is an overlap in radii of the smaller sphere, and ``pace10`` the tenth
+#: power of the fastest rate that a step must resolve.
+SUMS = np.dtype(
+    [
+        *((name, "f8") for name in ("pressed", "stretched", "work", "transport", "new", "depths")),
+        *((name, "f8") for name in ("contacts", "deepest", "pace10")),
+        ("stress", "f8", (3, 3)),
+    ]
 )
 
 #: What each contact does, and sums over the batch.
 #:   push, share_a    the acceleration of b relative to a, and a's share of it
 #:   spin_a, spin_b   the changes in this step
-#:   depth            the overlap, in radii of the smaller
-#:   pace10           the tenth power of the fastest rate that a step must resolve
 EFFECTS = _batch(
     "share_a depth pace10",
     "push spin_a spin_b",

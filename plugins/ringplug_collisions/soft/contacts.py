@@ -24,6 +24,7 @@ from ringplug_collisions.soft.batches import (
     LANES,
     MEMORY,
     PAIRS,
+    SUMS,
     lane,
     new_batches,
     set_lane,
@@ -39,7 +40,8 @@ from ringplug_neighbours import (
     pairs_within,
 )
 
-_BLOCK = 16  # batches
+_BLOCK = 4  # batches
+_ROUND = 32  # blocks for each of several threads, before their effects are applied
 _MOST_CONTACTS, _MOST_FOR_EACH = 100_000, 20
 
 TOTALS = np.dtype(
@@ -64,7 +66,9 @@ class Contacts(NamedTuple):
     totals: Any
     neighbours: Neighbours
     pairs: Any  # a batch for each thread
-    effects: Any
+    effects: Any  # of one round, so that they stay in the cache
+    twists: Array  # what the step adds to each spin
+    sums: Any
     needed: NDArray[np.int64]
     team: Team
 
@@ -86,6 +90,7 @@ def room_needed(context: Context) -> NDArray[np.int64]:
 
 
 def new_contacts(context: Context, law: Law, skin: float, memory: Any) -> Contacts:
+    threads = context.team.size
     return Contacts(
         law,
         context.integrator == "sei",
@@ -94,8 +99,10 @@ def new_contacts(context: Context, law: Law, skin: float, memory: Any) -> Contac
         memory,
         totals_of(context),
         new_neighbours(context, skin),
-        new_batches(context.team.size, PAIRS),
-        new_batches(len(memory), EFFECTS),
+        new_batches(threads, PAIRS),
+        new_batches(_BLOCK * (1 if threads == 1 else _ROUND * threads), EFFECTS),
+        np.zeros_like(context.field("spin")),
+        new_batches(1, SUMS)[0],
         room_needed(context),
         context.team,
     )
@@ -103,7 +110,7 @@ def new_contacts(context: Context, law: Law, skin: float, memory: Any) -> Contac
 
 @jit
 def contact_forces(particles: Particles, sim: Sim, contacts: Contacts, looking: bool) -> None:
-    """A look, or a second call in a step, moves nothing on: it only fills in the effects."""
+    """A look, or a second call in a step, moves nothing on: it only fills in the sums."""
     if sim.dt < 0:
         raise SetupError("spheres cannot touch backwards in time; sim.dt must not be negative")
     totals = contacts.totals
@@ -123,20 +130,21 @@ def contact_forces(particles: Particles, sim: Sim, contacts: Contacts, looking: 
     omega, omega_z = (sim.OMEGA, sim.OMEGAZ) if contacts.rotating else (0.0, 0.0)
     now = Moment(totals.step, sim.dt if stepping else 0.0, omega, omega_z)
     folding = folding_of(images_at(contacts.neighbours.geometry, sim, sim.t))
-    given = particles, contacts, touching, folding, now
-    in_parallel(contacts.team, _work_on_block, blocks_in(batches, _BLOCK), *given)
-    for each in contacts.effects[:batches]:
-        if not np.isfinite(each.pressed + each.transport + each.work):
-            _explain(particles, contacts.law, touching)
-    if looking:
-        contacts.needed[0] = len(touching)
-        return
-    pace10, deepest = _apply(contacts.law, particles, contacts.spin, touching, contacts.effects)
+    sums, twists = contacts.sums, contacts.twists[: len(particles)]
+    _clear(sums, twists)
+    for first in range(0, len(touching), len(contacts.effects) * LANES):
+        own = touching[first : first + len(contacts.effects) * LANES]
+        given = particles, contacts, own, first // LANES, folding, now
+        in_parallel(contacts.team, _work_on_block, blocks_in(len(own), _BLOCK * LANES), *given)
+        _add_up(sums, contacts.effects, len(own), stepping)
+        if not looking:
+            _apply(contacts.law, particles, twists, own, contacts.effects)
+    if not np.isfinite(sums.pressed + sums.transport + sums.work):
+        _explain(particles, contacts.law, touching)
     if stepping:
-        _add_up(totals, contacts.effects[:batches], sim.dt)
-        totals.contacts, totals.steps_done = len(touching), sim.steps_done
-        totals.side, totals.step = 1 - totals.side, sim.dt
-        totals.pace10, totals.deepest = pace10, deepest
+        _end_step(totals, sums, sim)
+        if contacts.law.rubs:
+            _add_to(contacts.spin.reshape(-1), twists.reshape(-1))
 
 
 @jit
@@ -146,16 +154,18 @@ def _work_on_block(
     particles: Particles,
     contacts: Contacts,
     touching: Any,
+    earlier: int,
     folding: Folding,
     now: Moment,
 ) -> None:
+    """``touching`` are the pairs of this round, which follows so many ``earlier`` batches."""
     law, pairs, first, ids = contacts.law, contacts.pairs[thread], block * _BLOCK, contacts.ids
     side, known, (i, j) = contacts.totals.side, contacts.totals.contacts, touching[first * LANES]
     past = contacts.memory[:, side]
     place = first_not_before(past, known, key_of(ids[i], ids[j]))
     for batch in range(first, min(first + _BLOCK, blocks_in(len(touching), LANES))):
         own, effects = touching[batch * LANES : (batch + 1) * LANES], contacts.effects[batch]
-        memory, count = contacts.memory[batch, 1 - side], len(own)
+        memory, count = contacts.memory[earlier + batch, 1 - side], len(own)
         _gather(law, particles, ids, contacts.spin, own, pairs, memory)
         place, effects.new = recall(law, past, place, known, count, memory)
         meet(now, folding, count, pairs, effects)
@@ -201,11 +211,8 @@ def _explain(particles: Particles, law: Law, touching: Any) -> None:
 
 
 @simd
-def _apply(
-    law: Law, particles: Particles, spin: Array, touching: Any, effects: Any
-) -> tuple[float, float]:
+def _apply(law: Law, particles: Particles, twists: Array, touching: Any, effects: Any) -> None:
     """In the order of the pairs, so that no bit depends on the threads or the neighbour list."""
-    pace10 = deepest = 0.0
     for batch in range(blocks_in(len(touching), LANES)):
         own, each = touching[batch * LANES : (batch + 1) * LANES], effects[batch]
         for k in range(len(own)):
@@ -214,18 +221,53 @@ def _apply(
             a.ax, a.ay, a.az = plus((a.ax, a.ay, a.az), -share, push)
             b.ax, b.ay, b.az = plus((b.ax, b.ay, b.az), 1 - share, push)
             if law.rubs:
-                set_row(spin, i, plus(row_of(spin, i), 1.0, lane(each.spin_a, k)))
-                set_row(spin, j, plus(row_of(spin, j), 1.0, lane(each.spin_b, k)))
-            pace10, deepest = max(pace10, each.pace10[k]), max(deepest, each.depth[k])
-    return pace10, deepest
+                set_row(twists, i, plus(row_of(twists, i), 1.0, lane(each.spin_a, k)))
+                set_row(twists, j, plus(row_of(twists, j), 1.0, lane(each.spin_b, k)))
 
 
 @jit
-def _add_up(totals: Any, effects: Any, step: float) -> None:
-    stretched = 0.0
-    for each in effects:
-        totals.impacts += each.new
-        totals.work += each.work
-        totals.transport += each.transport * step
-        stretched += each.stretched
-    totals.dissipated = -totals.work - stretched
+def _clear(sums: Any, twists: Array) -> None:
+    sums.pressed = sums.stretched = sums.work = sums.transport = sums.new = sums.depths = 0.0
+    sums.contacts = sums.deepest = sums.pace10 = 0.0
+    sums.stress[:], twists.reshape(-1)[:] = 0.0, 0.0
+
+
+@jit
+def _add_up(sums: Any, effects: Any, count: int, stepping: bool) -> None:
+    sums.contacts += count
+    for batch in range(blocks_in(count, LANES)):
+        each, lanes = effects[batch], min(count - batch * LANES, LANES)
+        sums.pressed, sums.stretched = sums.pressed + each.pressed, sums.stretched + each.stretched
+        sums.work, sums.transport = sums.work + each.work, sums.transport + each.transport
+        sums.new += each.new
+        sums.deepest = max(sums.deepest, _greatest(each.depth[:lanes]))
+        sums.pace10 = max(sums.pace10, _greatest(each.pace10[:lanes]))
+        if not stepping:
+            sums.depths += each.depth[:lanes].sum()
+            _add_to(sums.stress.reshape(-1), each.stress.reshape(-1))
+
+
+@simd
+def _greatest(values: Array) -> float:
+    """Of numbers that are not negative. As integers they are in the same order, and vectorise."""
+    greatest = 0
+    for each in values.view(np.int64):
+        greatest = max(greatest, each)
+    return np.int64(greatest).view(np.float64)  # type: ignore[no-any-return]
+
+
+@simd
+def _add_to(sums: Array, terms: Array) -> None:
+    for k in range(len(terms)):
+        sums[k] += terms[k]
+
+
+@jit
+def _end_step(totals: Any, sums: Any, sim: Sim) -> None:
+    totals.impacts += sums.new
+    totals.work += sums.work
+    totals.transport += sums.transport * sim.dt
+    totals.dissipated = -totals.work - sums.stretched
+    totals.contacts, totals.steps_done = sums.contacts, sim.steps_done
+    totals.side, totals.step = 1 - totals.side, sim.dt
+    totals.pace10, totals.deepest = sums.pace10, sums.deepest

@@ -34,16 +34,20 @@ def recall(law: Law, past: Any, place: int, end: int, count: int, memory: Any) -
 
     Return the place that it has got to, and how many contacts are new.
     """
-    new = 0
-    for k in range(count):
+    new = k = 0
+    while k < count:
         while place < end and _key_at(past, place) < memory.key[k]:
             place += 1
-        if place < end and _key_at(past, place) == memory.key[k]:
-            _copy(law, past[np.uint64(place) // _LANES], np.uint64(place) % _LANES, memory, k)
-            place += 1
+        # Few contacts begin or end in a step, so most come in long runs.
+        batch, old, run = past[min(place, end - 1) // LANES], place % LANES, 0
+        most = min(count - k, LANES - old, end - place)
+        while run < most and batch.key[np.uint64(old + run)] == memory.key[np.uint64(k + run)]:
+            run += 1
+        if run:
+            _copy(law, batch, np.uint64(old), memory, np.uint64(k), np.uint64(run))
         else:
             _begin(memory, k)
-            new += 1
+        place, k, new = place + run, k + max(run, 1), new + (not run)
     return place, new
 
 
@@ -53,12 +57,13 @@ def set_damping(law: Law, count: int, pairs: Any, memory: Any) -> None:
     if not law.restitution.exponent:
         damping = damping_for(law.restitution.coefficient)
         for k in range(LANES):
-            memory.damping[k] = damping
+            pairs.damping[k] = damping
         return
     for k in range(count):
         if pairs.approach[k] > memory.speed[k]:
             memory.speed[k] = pairs.approach[k]
             memory.damping[k] = damping_for(restitution_at(law.restitution, pairs.approach[k]))
+        pairs.damping[k] = memory.damping[k]
 
 
 @jit
@@ -66,17 +71,21 @@ def _key_at(past: Any, place: int) -> Any:
     return past[np.uint64(place) // _LANES].key[np.uint64(place) % _LANES]
 
 
-@jit
-def _copy(law: Law, past: Any, old: Any, memory: Any, k: int) -> None:
-    memory.squeeze[k], memory.damped[k] = past.squeeze[old], past.damped[old]
-    if law.restitution.exponent:
-        memory.speed[k], memory.damping[k] = past.speed[old], past.damping[old]
-    if law.rubs:
-        set_lane(memory.slide, k, lane(past.slide, old))
-        set_lane(memory.rubbed, k, lane(past.rubbed, old))
-    if law.brakes:
-        set_lane(memory.turn, k, lane(past.turn, old))
-        set_lane(memory.braked, k, lane(past.braked, old))
+@simd
+def _copy(law: Law, past: Any, old: Any, memory: Any, first: Any, count: Any) -> None:
+    """Loops without a branch, which vectorise."""
+    for k in range(count):
+        to, was = first + np.uint64(k), old + np.uint64(k)
+        memory.squeeze[to], memory.damped[to] = past.squeeze[was], past.damped[was]
+        set_lane(memory.slide, to, lane(past.slide, was))
+        set_lane(memory.rubbed, to, lane(past.rubbed, was))
+    for k in range(count if law.brakes else np.uint64(0)):
+        to, was = first + np.uint64(k), old + np.uint64(k)
+        set_lane(memory.turn, to, lane(past.turn, was))
+        set_lane(memory.braked, to, lane(past.braked, was))
+    for k in range(count if law.restitution.exponent else np.uint64(0)):
+        to, was = first + np.uint64(k), old + np.uint64(k)
+        memory.speed[to], memory.damping[to] = past.speed[was], past.damping[was]
 
 
 @jit

@@ -99,7 +99,7 @@ def press(law: Law, now: Moment, count: int, pairs: Any, memory: Any, effects: A
     pressed = work = transport = 0.0
     for k in range(min(count, LANES)):
         overlap, approach, mass = pairs.overlap[k], pairs.approach[k], pairs.mass[k]
-        radius, per_mass, damping = pairs.radius[k], 1 / mass, memory.damping[k]
+        radius, per_mass, damping = pairs.radius[k], 1 / mass, pairs.damping[k]
         stiffness = _stiffness(law, radius * overlap, per_mass)
         load, leaving = stiffness * overlap, _is_leaving(now, pairs, k)
         cohesion = 4 * law.cohesion * (law.shape * radius) ** 2 * per_mass if law.cohesion else 0.0

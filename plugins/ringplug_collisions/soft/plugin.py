@@ -43,7 +43,7 @@ PRESSURE = MASS / LENGTH / TIME**2
 _ENERGY = MASS * (LENGTH / TIME) ** 2
 _LEAST_RESTITUTION = 0.01
 _DEEP = 0.1  # of the smaller radius
-_SKIN = 0.3  # of the median radius
+_SKIN = 0.2  # of the median radius
 
 
 class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
@@ -144,24 +144,22 @@ class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
         return Call(watch_contacts, totals_of(context), least, context.state("warned", False))
 
     def measure(self, context: Context) -> dict[str, Measurement]:
-        effects, count = self._look(context)
-        totals, overlaps = totals_of(context), effects.depth.reshape(-1)[:count]
-        stretched = effects.stretched.sum()
+        sums, totals = self._look(context), totals_of(context)
         return {
             "impacts": Measurement(int(totals.impacts), "contacts that have begun so far"),
-            "contacts_per_sphere": Measurement(2 * count / max(context.sim.N, 1), "on average"),
+            "contacts_per_sphere": Measurement(2 * sums.contacts / max(context.sim.N, 1), "on average"),
             "mean_overlap": Measurement(
-                overlaps.sum() / max(count, 1), "of the contacts, in radii of the smaller"
+                sums.depths / max(sums.contacts, 1), "of the contacts, in radii of the smaller"
             ),
-            "max_overlap": Measurement(overlaps.max(initial=0), "in radii of the smaller"),
+            "max_overlap": Measurement(sums.deepest, "in radii of the smaller"),
             "elastic_energy": Measurement(
-                effects.pressed.sum() + stretched, "in the springs, less that of cohesion", _ENERGY
+                sums.pressed + sums.stretched, "in the springs, less that of cohesion", _ENERGY
             ),
             "dissipated": Measurement(
-                -totals.work - effects.work.sum() - stretched, "energy lost so far", _ENERGY
+                -totals.work - sums.work - sums.stretched, "energy lost so far", _ENERGY
             ),
             "contact_stress": Measurement(
-                effects.stress.sum(axis=0),
+                sums.stress.copy(),
                 "times the volume: the sum of separation times force, positive in compression",
                 _ENERGY,
                 ("separation_axis", "force_axis"),
@@ -202,8 +200,8 @@ class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
             context, law, _SKIN * float(np.median(radii)) if len(radii) else 0, memory
         )
 
-    def _look(self, context: Context) -> tuple[Any, int]:
-        """The effects of the contacts as they are now, and their number. It changes no state."""
+    def _look(self, context: Context) -> Any:
+        """The sums over the contacts as they are now. It changes no state."""
         stored, batches = memory_of(context), 0
         while True:
             memory = np.zeros((max(batches, len(stored)), 2), MEMORY).view(np.recarray)
@@ -214,7 +212,7 @@ class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
             except Rebuild:
                 batches = max(batches, int(contacts.needed[0]))
             else:
-                return contacts.effects, int(contacts.needed[0])
+                return contacts.sums
 
 
 def _plain(function: Any) -> Any:
