@@ -9,7 +9,7 @@ import ringplug
 from ringplug import LENGTH, Array, Context, Measurement, Model, Particles, parameter
 from ringplug_collisions import YASUI_2014
 from ringplug_moonlets.frame import require_moonlet
-from ringplug_neighbours import pairs_now
+from ringplug_rubble import groups_of, touching_now
 
 _BANDS, _RAYS = 9, 72  # of latitude, and in each of those
 _REACH = 4  # Hill radii, beyond which nothing counts as part of it
@@ -65,23 +65,14 @@ class Aggregate(ringplug.Diagnostic):
         }
 
     def contacts(self, context: Context) -> Contacts:
-        from scipy.sparse import coo_array
-        from scipy.sparse.csgraph import connected_components
-
         particles, sim = context.particles, context.sim
         places = _places(particles)
         hill_radius = max(np.cbrt(sim.G * particles.m[0] / (3 * sim.OMEGA**2)), particles.r[0])
-        near, radii = np.linalg.norm(places, axis=1) < _REACH * hill_radius, particles.r
-        pairs = pairs_now(context, near * radii * (1 + self.gap / 2))
-        first, second = pairs[near[pairs].all(axis=1)].T
-        apart = np.linalg.norm(places[first] - places[second], axis=1)
-        smaller = np.maximum(np.minimum(radii[first], radii[second]), 1e-300)
-        depth = (radii[first] + radii[second] - apart) / smaller
-        first, second, depth = (each[depth >= -self.gap] for each in (first, second, depth))
-        graph = coo_array((np.ones(len(first)), (first, second)), (len(radii),) * 2)
-        labels = connected_components(graph, directed=False)[1]
+        near = np.linalg.norm(places, axis=1) < _REACH * hill_radius
+        pairs, depths, _ = touching_now(context, self.gap, near)
+        labels = groups_of(pairs, len(particles))
         joined = labels == labels[0]
-        return Contacts(np.flatnonzero(joined)[1:], depth[joined[first] & (depth > 0)])
+        return Contacts(np.flatnonzero(joined)[1:], depths[joined[pairs[:, 0]] & (depths > 0)])
 
 
 def members_of(model: Model) -> NDArray[np.int64]:

@@ -253,7 +253,7 @@ def _greatest(values: Array) -> float:
     greatest = 0
     for each in values.view(np.int64):
         greatest = max(greatest, each)
-    return np.int64(greatest).view(np.float64)  # type: ignore[no-any-return]
+    return np.int64(greatest).view(np.float64)
 
 
 @simd

@@ -147,7 +147,9 @@ class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
         sums, totals = self._look(context), totals_of(context)
         return {
             "impacts": Measurement(int(totals.impacts), "contacts that have begun so far"),
-            "contacts_per_sphere": Measurement(2 * sums.contacts / max(context.sim.N, 1), "on average"),
+            "contacts_per_sphere": Measurement(
+                2 * sums.contacts / max(context.sim.N, 1), "on average"
+            ),
             "mean_overlap": Measurement(
                 sums.depths / max(sums.contacts, 1), "of the contacts, in radii of the smaller"
             ),

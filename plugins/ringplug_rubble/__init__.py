@@ -1,0 +1,36 @@
+"""Rubble piles: bodies of soft spheres that gravity and friction hold together."""
+
+import ringplug
+from ringplug_rubble import theory
+from ringplug_rubble.clumps import Clump, Clumps, clumps_of
+from ringplug_rubble.groups import Touching, groups_of, touching_now
+from ringplug_rubble.pile import add_pile
+from ringplug_rubble.shear_cell import friction_angle
+from ringplug_rubble.spin_up import SpinUp
+from ringplug_rubble.tidal_encounter import TidalEncounter
+from ringplug_rubble.torque import SpinRamp
+
+__all__ = [
+    "Clump",
+    "Clumps",
+    "SpinRamp",
+    "SpinUp",
+    "TidalEncounter",
+    "Touching",
+    "add_pile",
+    "clumps_of",
+    "friction_angle",
+    "groups_of",
+    "theory",
+    "touching_now",
+]
+
+
+@ringplug.hookimpl
+def ringplug_plugins() -> list[type[ringplug.Plugin]]:
+    return [Clumps, SpinRamp]
+
+
+@ringplug.hookimpl
+def ringplug_scenarios() -> list[type[ringplug.Scenario]]:
+    return [SpinUp, TidalEncounter]
