@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from ringplug import parameter
-from ringplug_collisions.soft.law import LONGEST_STEP
 from ringplug_collisions.soft.plugin import SoftSpheres
 
 if TYPE_CHECKING:
@@ -43,7 +42,7 @@ def soft_contacts(
     """For impacts at up to ``speed`` radii in unit time. Also into how many to divide ``step``."""
     duration = pi * _OVERLAP / (speed * stiffness)
     spheres = SoftSpheres(contact_time=duration, **others)
-    return spheres, ceil(step * max(_STEPS / duration, 1.1 * spheres.least_pace() / LONGEST_STEP))
+    return spheres, ceil(step * max(_STEPS, spheres.fewest_steps()) / duration)
 
 
 def mean_by_impact(data: "xarray.Dataset", name: str) -> float:

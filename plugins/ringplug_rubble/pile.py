@@ -80,6 +80,10 @@ def add_pile(
     _check_shape(pile, semi_axes)
     if not sim.G > 0:
         raise SetupError("add_pile needs gravity to hold the pile, and sim.G is not positive.")
+    if chosen := surface.keys() & {"contact_time", "young"}:
+        raise ParameterError(f"add_pile chooses {min(chosen)} itself. Give speed in its place.")
+    surface = as_gravel(surface)
+    cohesion = SoftSpheres(contact_time=1, **surface).converted(sim).cohesion
     places, radii = packed_ellipsoid(semi_axes, pile.n, pile.size_ratio, pile.exponent, pile.seed)
     masses = pile.mass * radii**3 / (radii**3).sum()
 
@@ -90,10 +94,6 @@ def add_pile(
     _add_grains(alone, masses, radii, places, 0 * places)
     radius = float(np.cbrt(semi_axes.prod()))
     escape = sqrt(2 * sim.G * pile.mass / radius)
-    surface = surface if surface.keys() & GRAVEL.keys() else GRAVEL | surface
-    cohesion = (
-        SoftSpheres(contact_time=1, cohesion=surface.get("cohesion", 0)).converted(sim).cohesion
-    )
     fastest = max(pile.speed or 0, natural_speed(sim.G, pile.mass, radius, cohesion))
     spheres, alone.dt = soft_spheres_for(
         alone, fastest, OVERLAP, steps=STEPS_IN_AN_IMPACT, law=law, **surface
@@ -111,6 +111,11 @@ def add_pile(
     if sim.integrator != "sei":
         sim.integrator = "leapfrog"
     return [spheres, gravity]
+
+
+def as_gravel(surface: dict[str, Any]) -> dict[str, Any]:
+    """Unless it has any friction of its own."""
+    return surface if surface.keys() & GRAVEL.keys() else GRAVEL | surface
 
 
 def natural_speed(G: float, mass: float, radius: float, cohesion: float) -> float:

@@ -10,7 +10,7 @@ from ringplug import Array
 from ringplug_collisions import SoftSpheres
 from ringplug_rubble import theory
 from ringplug_rubble.packing import packed_cube, periodic_cube
-from ringplug_rubble.pile import GRAVEL
+from ringplug_rubble.pile import as_gravel
 
 _GRAINS = 1500
 _OVERLAP = 1e-3  # as in a pile, in radii of the smaller
@@ -32,8 +32,7 @@ def friction_angle(
     sim.boundary, sim.dt, sim.OMEGA = "shear", _STEP, 0
     for (x, y, z), r in zip(*packed_cube(_GRAINS, size_ratio, exponent, seed), strict=True):
         sim.add(m=r**3, r=r, x=x, y=y, z=z)
-    surface = surface if surface.keys() & GRAVEL.keys() else GRAVEL | surface
-    surface = surface | {"cohesion": 0}
+    surface = as_gravel(surface) | {"cohesion": 0}
     model = ringplug.attach(sim, SoftSpheres(contact_time=1, **surface))
     _press_on(model, _STEPS)
     sim.t, sim.OMEGA = 0, 0.8 * FAILURE_STRAIN / (1.5 * _STEPS * _STEP)

@@ -133,7 +133,7 @@ def _chain_figure(model: Model, title: str) -> "Figure":
     for axes in [*panels[:_SHOWN], *panels[_SHOWN + len(clumps) :]]:
         axes.remove()
     chain = figure.add_subplot(cells[0, :], xlabel="along the chain (km)", ylabel="across (km)")
-    chain.scatter(*places[:, :2].T, s=2, c=colours, linewidths=0)
+    chain.scatter(places[:, 0], places[:, 1], s=2, c=colours, linewidths=0)
     chain.set_aspect("equal", "datalim")
     reach = 1.3 * max((each.axes[0] for each in clumps[:_SHOWN]), default=0) / 1000
     for axes, clump in zip(panels[_SHOWN:], clumps, strict=False):

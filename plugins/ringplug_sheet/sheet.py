@@ -25,7 +25,9 @@ _FEWEST_PARTICLES = 1000
 _MAX_STEPS = 1e9
 _MAX_R_H = 3
 _RECORDS = 100
-_FASTEST = 8  # impact, over the dispersion of a dilute ring
+# Soft spheres are made for impacts at so many times the dispersion of a dilute ring, or at least at
+# so many RΩ. Softer ones would bear the impacts, but lower the viscosity by 5%.
+_FASTEST, _LEAST_FASTEST = 8, 28
 _VISCOSITIES = ("viscosity", "viscosity_local", "viscosity_nonlocal", "viscosity_gravity")
 _OTHER_MEANS = ("c_x", "c_y", "c_z", "spin_z", "spin_energy_ratio", "toomre_q", "tau_physical")
 
@@ -172,7 +174,8 @@ class Sheet(ringplug.Scenario):
         law: dict[str, Any] = {"eps_n": self.eps_n, "bridges_speed": 1 / self.unit_speed}
         if self.contacts == "hard":
             return HardSpheres(eps_t=self.eps_t, **law), 1
-        speed, step = _FASTEST * theory.dilute_dispersion(self.r_h), _ORBIT / self.steps_per_orbit
+        speed = max(_FASTEST * theory.dilute_dispersion(self.r_h), _LEAST_FASTEST)
+        step = _ORBIT / self.steps_per_orbit
         return choice.soft_contacts(speed, self.stiffness, step, friction=self.friction, **law)
 
     def _place(self) -> AtSaturn | None:

@@ -37,11 +37,12 @@ NEW = -1.0
 #:   slip, turned     the relative velocity of the surfaces, and the angle that the pair has turned
 #:   elapsed          since the last kick, or the first touch
 #:   radius, mass     reduced
+#:   counted          that mass, or 0 in the spare lanes of the last batch, which repeat a contact
 #:   spin_a, spin_b   what a unit of torque adds to each spin in this step
 #:   damping          as a share of the critical
 #:   stiffness, dashpot, load   of the normal spring: force over overlap and over speed, and force
 PAIRS = _batch(
-    "r_a r_b m_a m_b overlap approach elapsed radius mass arm_a spin_a spin_b "
+    "r_a r_b m_a m_b overlap approach elapsed radius mass counted arm_a spin_a spin_b "
     "damping stiffness dashpot load",
     "apart velocity rims rolling normal slip turned",
 )

@@ -169,12 +169,12 @@ def _work_on_block(
         _gather(law, particles, ids, contacts.spin, own, pairs, memory)
         place, effects.new = recall(law, past, place, known, count, memory)
         meet(now, folding, count, pairs, effects)
-        set_damping(law, count, pairs, memory)
-        press(law, now, count, pairs, memory, effects)
+        set_damping(law, pairs, memory)
+        press(law, now, pairs, memory, effects)
         if law.rubs:
-            rub(law, now, count, pairs, memory, effects)
+            rub(law, now, pairs, memory, effects)
         if law.brakes:
-            brake(law, now, count, pairs, memory, effects)
+            brake(law, now, pairs, memory, effects)
         if not now.step:
             sum_stress(count, pairs, effects)
 
@@ -183,8 +183,9 @@ def _work_on_block(
 def _gather(
     law: Law, particles: Particles, ids: Any, spin: Array, own: Any, pairs: Any, memory: Any
 ) -> None:
-    for k in range(len(own)):
-        i, j = np.uint32(own[k, 0]), np.uint32(own[k, 1])
+    for k in range(LANES):
+        row = np.uint32(min(k, len(own) - 1))
+        i, j = np.uint32(own[row, 0]), np.uint32(own[row, 1])
         a, b, memory.key[k] = particles[i], particles[j], key_of(ids[i], ids[j])
         pairs.r_a[k], pairs.r_b[k], pairs.m_a[k], pairs.m_b[k] = a.r, b.r, a.m, b.m
         set_lane(pairs.apart, k, plus(position_of(b), -1.0, position_of(a)))

@@ -48,18 +48,20 @@ def recall(law: Law, past: Any, place: int, end: int, count: int, memory: Any) -
         else:
             _begin(memory, k)
         place, k, new = place + run, k + max(run, 1), new + (not run)
+    for spare in range(count, LANES):
+        _begin(memory, spare)
     return place, new
 
 
 @jit
-def set_damping(law: Law, count: int, pairs: Any, memory: Any) -> None:
+def set_damping(law: Law, pairs: Any, memory: Any) -> None:
     """An impact is fastest at its start. A lasting contact is damped for its hardest knock."""
     if not law.restitution.exponent:
         damping = damping_for(law.restitution.coefficient)
         for k in range(LANES):
             pairs.damping[k] = damping
         return
-    for k in range(count):
+    for k in range(LANES):
         if pairs.approach[k] > memory.speed[k]:
             memory.speed[k] = pairs.approach[k]
             memory.damping[k] = damping_for(restitution_at(law.restitution, pairs.approach[k]))

@@ -1,4 +1,8 @@
-"""The forces and torques of a batch of contacts. All are per reduced mass."""
+"""The forces and torques of a batch of contacts. All are per reduced mass.
+
+The loops take whole batches. A scalar remainder would round differently, and a contact's bits would
+then depend on how many others there are.
+"""
 
 from math import log, pi, sqrt
 from typing import Any, NamedTuple
@@ -65,7 +69,7 @@ def meet(now: Moment, folding: Folding, count: int, pairs: Any, effects: Any) ->
     # Rates are those of the middle of the drift that has just ended. Taken at its end, they would
     # make a pile that turns, or that feels a tide, slip a little in every step.
     elapsed = (now.last_step + now.step) / 2
-    for k in range(min(count, LANES)):
+    for k in range(LANES):
         apart, slide = folded(folding, lane(pairs.apart, k))
         velocity = plus(lane(pairs.velocity, k), slide, (0.0, 1.0, 0.0))
         velocity = plus(velocity, -elapsed / 2, _hill(now, apart, velocity))
@@ -80,11 +84,12 @@ def meet(now: Moment, folding: Folding, count: int, pairs: Any, effects: Any) ->
         set_lane(pairs.turned, k, scaled(elapsed, turning))
         pairs.overlap[k] = max(pairs.r_a[k] + pairs.r_b[k] - distance, 0.0)
         pairs.approach[k], pairs.arm_a[k] = -dot(slip, normal), pairs.r_a[k] * per_reach
-    for k in range(min(count, LANES)):
+    for k in range(LANES):
         r_a, r_b, m_a, m_b = pairs.r_a[k], pairs.r_b[k], pairs.m_a[k], pairs.m_b[k]
         overlap, approach, per_area = pairs.overlap[k], pairs.approach[k], 1 / (r_a * r_b)
         share_a, step = m_b / (m_a + m_b) if m_a + m_b > 0 else 0.5, now.step / MOMENT_OF_INERTIA
         pairs.radius[k], pairs.mass[k] = pairs.arm_a[k] * r_b, m_a * share_a
+        pairs.counted[k] = m_a * share_a if k < count else 0.0
         pairs.spin_a[k] = step * share_a * (r_b * per_area) ** 2
         pairs.spin_b[k] = step * (1 - share_a) * (r_a * per_area) ** 2
         pairs.elapsed[k] = overlap / approach if approach * elapsed > overlap else elapsed
@@ -92,14 +97,14 @@ def meet(now: Moment, folding: Folding, count: int, pairs: Any, effects: Any) ->
 
 
 @simd
-def press(law: Law, now: Moment, count: int, pairs: Any, memory: Any, effects: Any) -> None:
+def press(law: Law, now: Moment, pairs: Any, memory: Any, effects: Any) -> None:
     """The dashpot's impulse is the change of a function of the overlap, which is 0 at both ends of
     an impact. From the velocity, half a step late, restitution would depend on the first touch.
     """
     pressed = work = transport = 0.0
-    for k in range(min(count, LANES)):
-        overlap, approach, mass = pairs.overlap[k], pairs.approach[k], pairs.mass[k]
-        radius, per_mass, damping = pairs.radius[k], 1 / mass, pairs.damping[k]
+    for k in range(LANES):
+        overlap, approach, mass = pairs.overlap[k], pairs.approach[k], pairs.counted[k]
+        radius, per_mass, damping = pairs.radius[k], 1 / pairs.mass[k], pairs.damping[k]
         stiffness = _stiffness(law, radius * overlap, per_mass)
         load, leaving = stiffness * overlap, _is_leaving(now, pairs, k)
         cohesion = 4 * law.cohesion * (law.shape * radius) ** 2 * per_mass if law.cohesion else 0.0
@@ -111,6 +116,7 @@ def press(law: Law, now: Moment, count: int, pairs: Any, memory: Any, effects: A
         unseen = overlap - approach * (now.last_step + now.step) / 2
         first = squeeze - critical * (ahead - unseen) if unseen > overlap / 2 else 0.0
         impulse = damping * (squeeze - (first if memory.squeeze[k] == NEW else memory.squeeze[k]))
+        impulse *= 1.0 if law.hertz else 1 - law.modulus * now.step**2 * _overdamping(damping)
         damped = impulse * (1 / now.step) if now.step else memory.damped[k]
         push = scaled(load + damped - cohesion, lane(pairs.normal, k))
 
@@ -134,10 +140,10 @@ def press(law: Law, now: Moment, count: int, pairs: Any, memory: Any, effects: A
 
 
 @simd
-def rub(law: Law, now: Moment, count: int, pairs: Any, memory: Any, effects: Any) -> None:
+def rub(law: Law, now: Moment, pairs: Any, memory: Any, effects: Any) -> None:
     stretched = work = transport = 0.0
-    for k in range(min(count, LANES)):
-        normal, mass, spring = lane(pairs.normal, k), pairs.mass[k], _tangential(law, pairs, k)
+    for k in range(LANES):
+        normal, mass, spring = lane(pairs.normal, k), pairs.counted[k], _tangential(law, pairs, k)
         slip = _across(normal, lane(pairs.slip, k))
         slide = _across(normal, _turn(lane(pairs.turned, k), lane(memory.slide, k)))
         slide, rubbed = _resist(spring, plus(slide, pairs.elapsed[k], slip), slip)
@@ -162,10 +168,10 @@ def rub(law: Law, now: Moment, count: int, pairs: Any, memory: Any, effects: Any
 
 
 @simd
-def brake(law: Law, now: Moment, count: int, pairs: Any, memory: Any, effects: Any) -> None:
+def brake(law: Law, now: Moment, pairs: Any, memory: Any, effects: Any) -> None:
     """Rolling and twisting, after Zhang et al. (2017)."""
     stretched = work = 0.0
-    for k in range(min(count, LANES)):
+    for k in range(LANES):
         normal, rate = lane(pairs.normal, k), lane(pairs.rolling, k)
         size, pressing = law.shape * pairs.radius[k], _normal(pairs, k)
         rolling = _at_arm(pressing, size**2, law.rolling * size)
@@ -178,9 +184,9 @@ def brake(law: Law, now: Moment, count: int, pairs: Any, memory: Any, effects: A
         braked = plus(against_roll, 1.0, against_twist)
 
         stored = rolling.stiffness * dot(roll, roll) + twisting.stiffness * dot(twist, twist)
-        stretched += pairs.mass[k] * stored / 2
+        stretched += pairs.counted[k] * stored / 2
         impulse = plus(scaled(now.last_step / 2, lane(memory.braked, k)), now.step / 2, braked)
-        work += pairs.mass[k] * dot(rate, impulse)
+        work += pairs.counted[k] * dot(rate, impulse)
         set_lane(memory.turn, k, plus(roll, 1.0, twist))
         set_lane(memory.braked, k, braked)
         set_lane(effects.spin_a, k, plus(lane(effects.spin_a, k), -pairs.spin_a[k], braked))
@@ -214,6 +220,15 @@ def _stiffness(law: Law, area: float, per_mass: float) -> float:
 @jit
 def _critical_dashpot(law: Law, stiffness: float) -> float:
     return (sqrt(5) if law.hertz else 2.0) * sqrt(stiffness)
+
+
+@jit
+def _overdamping(damping: float) -> float:
+    """The share by which steps make the linear law damp too much, over (ω dt)².
+
+    It comes from the roots of the step's difference equation.
+    """
+    return 11 / 24 - 5 / 6 * damping**2
 
 
 @jit

@@ -42,6 +42,7 @@ from ringplug_collisions.spheres import (
 PRESSURE = MASS / LENGTH / TIME**2
 _ENERGY = MASS * (LENGTH / TIME) ** 2
 _LEAST_RESTITUTION = 0.01
+_HERTZ_PACE = 4.03  # the fastest rate in an impact, times its duration
 _DEEP = 0.1  # of the smaller radius
 _SKIN = 0.2  # of the median radius
 
@@ -128,7 +129,7 @@ class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
         for name in ("coefficient_of_restitution", "minimum_collision_velocity"):
             if context.is_set(name):
                 raise SetupError(f"SoftSpheres would ignore sim.{name}. Unset it, and give eps_n.")
-        pace = max(self.least_pace(), totals_of(context).pace10 ** 0.1)
+        pace = max(self._least_pace(), totals_of(context).pace10 ** 0.1)
         if sim.dt * pace > LONGEST_STEP * (1 - 1e-9):
             raise SetupError(
                 f"sim.dt = {sim.dt:.3g} is too long for the stiffness of SoftSpheres. Set it below "
@@ -140,7 +141,7 @@ class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
         return Call(contact_forces, self._contacts(context, memory_of(context)), False)
 
     def monitor(self, context: Context) -> Call:
-        least = self.least_pace() ** 10
+        least = self._least_pace() ** 10
         return Call(watch_contacts, totals_of(context), least, context.state("warned", False))
 
     def measure(self, context: Context) -> dict[str, Measurement]:
@@ -171,17 +172,29 @@ class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
     def totals(self, context: Context) -> Any:
         return totals_of(context)
 
-    def least_pace(self) -> float:
+    def fewest_steps(self) -> float:
+        """In an impact, so that its step is safely below the one that is refused."""
+        pace = (
+            self._least_pace() * self.contact_time
+            if self.contact_time
+            else _HERTZ_PACE * self._damping_factor()
+        )
+        return 1.1 * pace / LONGEST_STEP
+
+    def _least_pace(self) -> float:
         """The rate that a step must resolve, whatever the speeds. Hertz's law has none."""
-        if self.contact_time is None:
-            return 0.0
-        # Under Bridges' law the spring stays that of an elastic impact, and others last longer.
-        eps_n = 1.0 if self.eps_n == "bridges" else self.eps_n
-        return _plain(damped_pace)(_plain(damping_for)(eps_n)) * self._frequency()
+        return self._damping_factor() * self._frequency()
+
+    def _damping_factor(self) -> float:
+        """By which the dashpot raises the rate that a step must resolve."""
+        return float(_plain(damped_pace)(_plain(damping_for)(self._nominal_restitution())))
 
     def _frequency(self) -> float:
-        eps_n = 1.0 if self.eps_n == "bridges" else self.eps_n
-        return sqrt(pi**2 + log(eps_n) ** 2) / (self.contact_time or np.inf)
+        return sqrt(pi**2 + log(self._nominal_restitution()) ** 2) / (self.contact_time or np.inf)
+
+    def _nominal_restitution(self) -> float:
+        """Under Bridges' law the spring stays that of an elastic impact, and others last longer."""
+        return 1.0 if self.eps_n == "bridges" else self.eps_n
 
     def _contacts(self, context: Context, memory: Any) -> Any:
         if self.young is None:

@@ -49,10 +49,12 @@ def soft_spheres_for(
         )
     if law == "linear":
         duration = pi * overlap * radii.min() / wanted.speed
-        return SoftSpheres(contact_time=duration, **others), duration / steps
+        spheres = SoftSpheres(contact_time=duration, **others)
+        return spheres, duration / max(steps, spheres.fewest_steps())
     # For E* = 1, δ = (15 m v² / 16 √R)^(2/5). It is deepest on a wall, and briefest between twins.
     on_a_wall = 15 / 16 * masses * wanted.speed**2 / np.sqrt(radii)
     modulus = (on_a_wall / (overlap * radii) ** 2.5).max()
     duration = _HERTZ_DURATION * (on_a_wall.min() / modulus / np.sqrt(2)) ** 0.4 / wanted.speed
     poisson = SoftSpheres(law, young=1, **others).poisson
-    return SoftSpheres(law, young=2 * (1 - poisson**2) * modulus, **others), duration / steps
+    spheres = SoftSpheres(law, young=2 * (1 - poisson**2) * modulus, **others)
+    return spheres, duration / max(steps, spheres.fewest_steps())

@@ -1,8 +1,9 @@
 import numpy as np
 import rebound
 
-from ringplug.plugins import HardSpheres
+from ringplug.plugins import HardSpheres, SoftSpheres
 from ringplug.testing import Conformance
+from tests.plugins.collisions.soft import GRAVEL, crowd
 
 
 class TestHardSpheres(Conformance):
@@ -27,3 +28,18 @@ class TestHardSpheres(Conformance):
         data = self._model().run(1, every=0.002)
         assert data.impacts[-1] == 1
         assert np.any(data.spin[-1])
+
+
+class TestSoftSpheres(Conformance):
+    def simulation(self):
+        sim = crowd(27, speed=0.1)
+        sim.OMEGA = 1e-6
+        for each in sim.particles:
+            each.r = 1.02
+        return sim
+
+    def newcomer(self, sim):
+        return rebound.Particle(m=1, r=1, x=30)
+
+    def plugins(self, sim):
+        return [SoftSpheres(contact_time=1, cohesion=0.01, **GRAVEL)]

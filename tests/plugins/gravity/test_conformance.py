@@ -15,3 +15,8 @@ class TestTreeGravity(Conformance):
 
     def plugins(self, sim):
         return [TreeGravity()]
+
+
+class TestHeldTreeGravity(TestTreeGravity):
+    def plugins(self, sim):
+        return [TreeGravity(stride=7)]

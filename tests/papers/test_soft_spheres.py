@@ -1,0 +1,50 @@
+"""Soft spheres against LAMMPS, and against hard ones in the sheet."""
+
+import numpy as np
+import pytest
+
+import ringplug
+from benchmarks.lammps import INSTALLED, run_in_lammps
+from ringplug.scenarios import Sheet
+from ringplug_collisions import soft_spheres_for
+from ringplug_rubble.packing import periodic_cube
+from tests.support import state
+
+pytestmark = pytest.mark.paper
+
+
+@pytest.mark.skipif(not INSTALLED, reason="it needs Debian's lammps")
+@pytest.mark.parametrize("friction", [0.1, 0.3, 0.8])
+def test_oblique_impacts_are_those_of_lammps(friction):
+    """Each pair meets at an angle of its own, from those that stick to those that slide."""
+    sim, angles = periodic_cube(200), np.radians([2, 5, 10, 15, 20, 30, 40, 50, 60, 75])
+    for k, angle in enumerate(angles):
+        sim.add(m=1, r=1, z=9 * k)
+        sim.add(m=1, r=1, z=9 * k, x=2.0001, vx=-np.cos(angle), vy=np.sin(angle))
+    spheres, sim.dt = soft_spheres_for(
+        sim, 1, 0.002, steps=300, law="hertz", eps_n=1, friction=friction
+    )
+    model = ringplug.attach(sim, spheres)
+    theirs = run_in_lammps(model, 1000)
+    sim.steps(1000)
+    errors = [
+        abs(state(sim)[1::2, 3] - state(sim)[::2, 3] - np.diff(theirs.velocities[:, 0])[::2])
+        / np.cos(angles),
+        abs(state(sim)[1::2, 4] / theirs.velocities[1::2, 1] - 1),
+        abs(model.fields["spin"][1::2, 2] / theirs.spins[1::2, 2] - 1),
+    ]
+    print(f"\nworst in normal speed, tangential speed and spin: {np.max(errors, axis=1)}")
+    assert np.max(errors) < 0.02
+
+
+def viscosities(*variants, **common):
+    summaries = [Sheet(engine="fast", **common, **each).run().summary for each in variants]
+    for variant, each in zip(variants, summaries, strict=True):
+        print(f"\n{common | variant}: {each['viscosity']:.3g} ± {each['viscosity_error']:.2g}")
+    return [each["viscosity"] for each in summaries]
+
+
+@pytest.mark.parametrize("tau", [0.5, 1])
+def test_without_gravity_the_viscosity_is_that_of_hard_spheres(tau):
+    hard, soft = viscosities({}, {"contacts": "soft"}, tau=tau, n=600, orbits=80)
+    assert soft == pytest.approx(hard, rel=0.05)
