@@ -17,8 +17,8 @@ SMALL = {
     "resonances": {"years": 0.001, "n": 100},
     "ringlet": {"duration": 5, "particles": 31},
     "sheet": {"n": 100, "settle": 0, "orbits": 0.02},
-    "spin-up": {"n": 40, "slowness": 10},
-    "tidal-encounter": {"n": 100, "hours": 0.5},
+    "spin-up": {"n": 40, "slowness": 50},
+    "tidal-encounter": {"n": 100, "hours": 40},
     "trapping": {"years": 20, "bodies": 2},
 }
 

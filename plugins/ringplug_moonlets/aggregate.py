@@ -9,7 +9,7 @@ import ringplug
 from ringplug import LENGTH, Array, Context, Measurement, Model, Particles, parameter
 from ringplug_collisions import YASUI_2014
 from ringplug_moonlets.frame import require_moonlet
-from ringplug_rubble import groups_of, touching_now
+from ringplug_rubble.groups import groups_of, touching_now
 
 _BANDS, _RAYS = 9, 72  # of latitude, and in each of those
 _REACH = 4  # Hill radii, beyond which nothing counts as part of it

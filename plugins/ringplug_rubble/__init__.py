@@ -3,7 +3,6 @@
 import ringplug
 from ringplug_rubble import theory
 from ringplug_rubble.clumps import Clump, Clumps, clumps_of
-from ringplug_rubble.groups import Touching, groups_of, touching_now
 from ringplug_rubble.pile import add_pile
 from ringplug_rubble.shear_cell import friction_angle
 from ringplug_rubble.spin_up import SpinUp
@@ -16,13 +15,10 @@ __all__ = [
     "SpinRamp",
     "SpinUp",
     "TidalEncounter",
-    "Touching",
     "add_pile",
     "clumps_of",
     "friction_angle",
-    "groups_of",
     "theory",
-    "touching_now",
 ]
 
 

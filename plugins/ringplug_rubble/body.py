@@ -40,7 +40,7 @@ class RubbleBody(ringplug.Declared):
         dimension=MASS / LENGTH / TIME**2,
         unit="Pa",
         ge=0,
-        le=1e9,
+        le=1e8,
     )
     eps_n: float = parameter(0.5, help="normal restitution", ge=0.1, le=1)
     seed: int = parameter(0, help="of the packing", ge=0)

@@ -13,12 +13,17 @@ from ringplug_rubble.groups import groups_of, relative_motion, touching_now
 
 
 class Clump(NamedTuple):
-    members: NDArray[np.int64]  # indices of particles
+    """``members`` are indices into sim.particles, which removals shift; records go by the field id.
+
+    ``axes`` and ``spin`` are as `Clumps` says.
+    """
+
+    members: NDArray[np.int64]
     mass: float
     position: Array
     velocity: Array
-    axes: Array  # the semi-axes of the uniform ellipsoid with its moments, from the longest down
-    spin: Array  # the inertial angular velocity of a rigid body with its angular momentum
+    axes: Array
+    spin: Array
 
 
 class Clumps(ringplug.Diagnostic):

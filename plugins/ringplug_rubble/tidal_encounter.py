@@ -44,18 +44,20 @@ class TidalEncounter(ringplug.Scenario, RubbleBody):
     n: int = parameter(2000, help="grains", ge=100, le=1_000_000)
     friction: float = parameter(0.5, help="between grains", ge=0, le=10)
     rolling: float = parameter(0.0, help="friction; that of twisting is in proportion", ge=0, le=10)
-    planet_mass: float = parameter(1.89813e27, help="in kg", dimension=MASS, unit="kg", gt=0)
+    planet_mass: float = parameter(
+        1.89813e27, help="in kg", dimension=MASS, unit="kg", gt=0, le=1e33
+    )
     pericentre: float = parameter(
-        95_000.0, help="from the planet's centre, in km", dimension=LENGTH, unit="km", gt=0
+        95_000.0, help="from the planet's centre, in km", dimension=LENGTH, unit="km", gt=0, le=1e8
     )
     hours: float = parameter(24.0, help="after pericentre", dimension=TIME, unit="h", gt=0, le=1e5)
 
     @pydantic.model_validator(mode="after")
     def _small(self) -> Self:
-        if self.mass > 1e-3 * self.planet_mass or self.radius > 100 * self.pericentre:
+        if self.mass > 1e-3 * self.planet_mass or not 1e-6 <= self.radius / self.pericentre <= 100:
             raise ValueError(
-                "the pile must have under a thousandth of the planet's mass, and a radius under a "
-                "tenth of the pericentre."
+                "the pile must have under a thousandth of the planet's mass, and a radius from "
+                "1e-9 to 0.1 times the pericentre."
             )
         return self
 

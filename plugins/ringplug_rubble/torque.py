@@ -29,6 +29,11 @@ class SpinRamp(ringplug.Operator):
     def check(self, context: Context) -> None:
         if context.find(Spheres) is None or not context.particles.m.any():
             raise ringplug.SetupError("SpinRamp needs masses, and HardSpheres or SoftSpheres.")
+        if context.particles.m.max() > 0.99 * context.particles.m.sum():
+            raise ringplug.SetupError(
+                "SpinRamp turns all particles as one body, and would speed up the pile's orbit "
+                "about the heaviest. Leave that body out."
+            )
 
     def operate(self, context: Context) -> Call:
         first = context.state("first inertia", np.zeros(1))

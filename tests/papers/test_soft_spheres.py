@@ -28,12 +28,12 @@ def test_oblique_impacts_are_those_of_lammps(friction):
     theirs = run_in_lammps(model, 1000)
     sim.steps(1000)
     errors = [
-        abs(state(sim)[1::2, 3] - state(sim)[::2, 3] - np.diff(theirs.velocities[:, 0])[::2])
-        / np.cos(angles),
-        abs(state(sim)[1::2, 4] / theirs.velocities[1::2, 1] - 1),
-        abs(model.fields["spin"][1::2, 2] / theirs.spins[1::2, 2] - 1),
+        abs(state(sim)[:, 3] - theirs.velocities[:, 0]) / np.cos(angles).repeat(2),
+        abs(state(sim)[:, 4] - theirs.velocities[:, 1]) / np.sin(angles).repeat(2),
+        abs(model.fields["spin"] - theirs.spins)[:, 2] / np.sin(angles).repeat(2),
     ]
-    print(f"\nworst in normal speed, tangential speed and spin: {np.max(errors, axis=1)}")
+    print(f"\nover the impact's speed along it: normal, tangential, spin {np.max(errors, axis=1)}")
+    assert theirs.spins[1::2, 2].max() > 0.2
     assert np.max(errors) < 0.02
 
 

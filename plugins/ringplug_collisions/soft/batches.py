@@ -20,7 +20,8 @@ def _batch(numbers: str, vectors: str, *others: Any) -> np.dtype[Any]:
 
 #: What a contact knows of its past. Forces and torques are per reduced mass.
 #:   speed, damping   under Bridges' law, the fastest approach so far, and the damping for it
-#:   squeeze          the dashpot's impulse so far, over the damping; NEW before its first step
+#:   squeeze          the dashpot's impulse so far, over the damping; NEW before its first step,
+#:                    and PASSING for spheres that go through each other
 #:   slide, turn      the stretch of the tangential spring, and of those for rolling and twisting
 #:   damped, rubbed, braked   the last force of the dashpot, and the last friction and torque
 MEMORY = np.dtype(
@@ -30,7 +31,7 @@ MEMORY = np.dtype(
         *_batch("speed damping", "").descr,
     ]
 )
-NEW = -1.0
+NEW, PASSING = -1.0, -2.0
 
 #: Sphere b as seen from sphere a, with their motion since the last kick.
 #:   rims, rolling    r_a ω_a + r_b ω_b, and ω_b − ω_a

@@ -29,7 +29,15 @@ from ringplug_collisions.soft.batches import (
     new_batches,
     set_lane,
 )
-from ringplug_collisions.soft.history import MOST_IDS, first_not_before, key_of, recall, set_damping
+from ringplug_collisions.soft.history import (
+    MOST_IDS,
+    excuse_placed,
+    first_not_before,
+    keep_passing,
+    key_of,
+    recall,
+    set_damping,
+)
 from ringplug_collisions.soft.law import Law, Moment, brake, meet, press, rub, sum_stress
 from ringplug_neighbours import (
     Folding,
@@ -161,7 +169,8 @@ def _work_on_block(
     """``touching`` are the pairs of this round, which follows so many ``earlier`` batches."""
     law, pairs, first, ids = contacts.law, contacts.pairs[thread], block * _BLOCK, contacts.ids
     side, known, (i, j) = contacts.totals.side, contacts.totals.contacts, touching[first * LANES]
-    past = contacts.memory[:, side]
+    past, box = contacts.memory[:, side], contacts.neighbours.geometry
+    open_ends = box.sheared and not box.periodic_y
     place = first_not_before(past, known, key_of(ids[i], ids[j]))
     for batch in range(first, min(first + _BLOCK, blocks_in(len(touching), LANES))):
         own, effects = touching[batch * LANES : (batch + 1) * LANES], contacts.effects[batch]
@@ -169,8 +178,10 @@ def _work_on_block(
         _gather(law, particles, ids, contacts.spin, own, pairs, memory)
         place, effects.new = recall(law, past, place, known, count, memory)
         meet(now, folding, count, pairs, effects)
+        passing = excuse_placed(now, count, pairs, memory, effects) if open_ends else 0
         set_damping(law, pairs, memory)
         press(law, now, pairs, memory, effects)
+        keep_passing(passing, memory)
         if law.rubs:
             rub(law, now, pairs, memory, effects)
         if law.brakes:

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from ringplug import jit, simd
-from ringplug_collisions.soft.batches import LANES, NEW, lane, set_lane
-from ringplug_collisions.soft.law import Law, damping_for
+from ringplug_collisions.soft.batches import LANES, NEW, PASSING, lane, set_lane
+from ringplug_collisions.soft.law import Law, Moment, damping_for
 from ringplug_collisions.spheres import restitution_at
 
 MOST_IDS = 2**31
+_PLACED = 0.02  # an overlap that a first touch does not explain, in reduced radii
 _NONE = (0.0, 0.0, 0.0)
 _LANES = np.uint64(LANES)
 
@@ -66,6 +67,29 @@ def set_damping(law: Law, pairs: Any, memory: Any) -> None:
             memory.speed[k] = pairs.approach[k]
             memory.damping[k] = damping_for(restitution_at(law.restitution, pairs.approach[k]))
         pairs.damping[k] = memory.damping[k]
+
+
+@jit
+def excuse_placed(now: Moment, count: int, pairs: Any, memory: Any, effects: Any) -> int:
+    """An open end can put a sphere inside another's image. They pass, as they would else explode.
+
+    Return a bit for each such lane.
+    """
+    passing = 0
+    for k in range(count):
+        unseen = pairs.overlap[k] - abs(pairs.approach[k]) * max(now.step, now.last_step)
+        placed = memory.squeeze[k] == NEW and unseen > _PLACED * pairs.radius[k]
+        if placed or memory.squeeze[k] == PASSING:
+            pairs.overlap[k] = pairs.approach[k] = pairs.counted[k] = effects.depth[k] = 0.0
+            memory.squeeze[k], passing = 0.0, passing | 1 << k
+    return passing
+
+
+@jit
+def keep_passing(passing: int, memory: Any) -> None:
+    for k in range(LANES if passing else 0):
+        if passing >> k & 1:
+            memory.squeeze[k] = PASSING
 
 
 @jit

@@ -90,3 +90,14 @@ def test_the_tests_above_would_notice_a_past_that_was_lost():
     for each in (kept, lost):
         each.sim.steps(30)
     assert motion(lost) != pytest.approx(motion(kept), abs=1e-4)
+
+
+@pytest.mark.parametrize(("ghosts_along_y", "passes"), [(0, True), (1, False)])
+def test_spheres_that_an_open_end_has_put_in_each_other_pass(ghosts_along_y, passes):
+    sim = free_space(1 / 30, {"m": 1, "r": 1}, {"m": 1, "r": 1, "y": 1.95, "vy": -0.01})
+    sim.root_size, sim.boundary, sim.N_ghost_x, sim.N_ghost_y = 40, "shear", 1, ghosts_along_y
+    sim.particles[1].z = 0.1
+    model = ringplug.attach(sim, SoftSpheres(contact_time=1, friction=0.5))
+    sim.integrate(500 if passes else 5)
+    assert (sim.particles[1].vy == -0.01) == passes
+    assert records(model).contacts_per_sphere == 0

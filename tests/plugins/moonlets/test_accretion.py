@@ -99,3 +99,15 @@ def test_a_moonlet_at_saturn_is_the_one_of_its_hill_ratio_in_physical_units():
     assert placed["mass_kg"] == pytest.approx(scaled["mass_ratio"] * 7.363e6, rel=1e-3)
     with pytest.raises(ringplug.ParameterError, match="hill_ratio would be 13"):
         Moonlet(distance=1e6)
+
+
+def test_soft_spheres_gather_on_a_moonlet_as_hard_ones_do():
+    hard, soft = (
+        Moonlet(size_ratio=0.2, width=10, tau=0.03, orbits=5, contacts=each)
+        .run(progress=False)
+        .summary
+        for each in ("hard", "soft")
+    )
+    assert hard["mass_ratio"] > 1.1
+    assert soft["mass_ratio"] - 1 == pytest.approx(hard["mass_ratio"] - 1, rel=0.3)
+    assert "SoftSpheres" in hard["advice"]

@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 import ringplug
 from ringplug.plugins import Clumps, HardSpheres
-from ringplug_rubble import clumps_of, groups_of, touching_now
+from ringplug_rubble import clumps_of
+from ringplug_rubble.groups import groups_of, touching_now
 
 
 def add_ellipsoid(sim, axes, centre=(0, 0, 0), spin=(0, 0, 0), m=1.0):
