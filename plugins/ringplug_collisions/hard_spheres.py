@@ -47,9 +47,9 @@ class HardSpheres(Spheres, ringplug.CollisionRule, ringplug.Monitor):
     has just collided, overlap beyond what the last step's approach explains, and beyond the
     tolerated overlap, is taken out by moving them apart. That is paid for with the energy that
     impacts have lost in the same step, and keeps the centre of mass, momentum and angular
-    momentum. If the excess is over three times the tolerated overlap, ε_n is 1. A lone impact is
-    never altered. ``lifted`` is the share of such lasting contacts; if it is large, use
-    SoftSpheres.
+    momentum. If the excess is over three times the tolerated overlap, ε_n is 1, and the ε_t of
+    rough spheres −1. A lone impact is never altered. ``lifted`` is the share of such lasting
+    contacts; if it is large, use SoftSpheres.
 
     As under REBOUND's "hardsphere", sim.coefficient_of_restitution is ε_n if eps_n is left out,
     and an impact changes the normal velocity by at least the overlap times

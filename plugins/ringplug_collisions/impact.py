@@ -14,7 +14,7 @@ from ringplug_collisions.spheres import MOMENT_OF_INERTIA, Restitution, restitut
 # Spheres may be resting on each other if one of them has collided within this many steps.
 _RECENT_STEPS = 10
 # Lifting alone cannot bear a deep pile. Spheres that have sunk by this many tolerated overlaps
-# rebound fully, and their rattling bears it.
+# lose no energy, and their rattling bears it.
 _ELASTIC_BEYOND = 3
 
 #: Sums over all impacts so far.
@@ -71,16 +71,17 @@ def bounce(
     )
     last_impact[i] = last_impact[j] = sim.t
 
-    rubbing, heat, eps_n = (0.0, 0.0, 0.0), 0.0, 1.0
-    if surface.eps_t != 1:
-        rubbing, heat = _friction(a, b, pair, surface.eps_t, spin, i, j)
+    eps_n, eps_t, rubbing, heat = 1.0, -1.0, (0.0, 0.0, 0.0), 0.0
     if not (resting and sunk > _ELASTIC_BEYOND * surface.tolerated_overlap * smaller):
         eps_n = _eps_n(sim, speed, surface.restitution) if eps_n_of is None else eps_n_of(speed)
+        eps_t = surface.eps_t
     if not 0 <= eps_n <= 1:
         raise ValueError(
             "the function eps_n must return a number from 0 to 1, as must "
             "sim.coefficient_of_restitution"
         )
+    if surface.eps_t != 1:
+        rubbing, heat = _friction(a, b, pair, eps_t, spin, i, j)
     least = sim.minimum_collision_velocity * min(overlap, max(a.r, b.r))
     rebound = max(eps_n * speed, least - speed)
     change = plus(rubbing, speed + rebound, pair.normal)

@@ -78,14 +78,14 @@ SETTINGS = [
         "N_targets",
         NA,
         NA,
-        "honoured under every search; refused under MERCURIUS and TRACE",
+        "honoured under every search; refused under MERCURIUS and TRACE, and by `SoftSpheres`",
         "honoured by `Hybrid`",
     ),
     Decision(
         "_coefficient_of_restitution minimum_collision_velocity collisions_plog collisions_log_n",
         NA,
         NA,
-        "honoured by `HardSpheres`; rules that fragment refuse the first two",
+        "honoured by `HardSpheres`; `SoftSpheres` and rules that fragment refuse the first two",
         NA,
     ),
     Decision(

@@ -8,6 +8,7 @@ from benchmarks.lammps import INSTALLED, run_in_lammps
 from ringplug.scenarios import Sheet
 from ringplug_collisions import soft_spheres_for
 from ringplug_rubble.packing import periodic_cube
+from ringplug_sheet import theory
 from tests.support import state
 
 pytestmark = pytest.mark.paper
@@ -48,3 +49,24 @@ def viscosities(*variants, **common):
 def test_without_gravity_the_viscosity_is_that_of_hard_spheres(tau):
     hard, soft = viscosities({}, {"contacts": "soft"}, tau=tau, n=600, orbits=80)
     assert soft == pytest.approx(hard, rel=0.05)
+
+
+@pytest.mark.filterwarnings("ignore:The box is only")
+@pytest.mark.parametrize(
+    ("eps_n", "eps_t", "friction", "hard_over_soft"),
+    [(0.5, 1, 0, (0.9, 1.2)), ("bridges", 0.5, 0.1, (1, 1.45))],
+)
+def test_in_wakes_soft_spheres_have_converged_and_hard_ones_are_near(
+    eps_n, eps_t, friction, hard_over_soft
+):
+    soft = [{"contacts": "soft", "friction": friction, "stiffness": each} for each in (1, 2)]
+    ring = {"tau": 0.5, "r_h": 0.82, "n": 2500, "orbits": 30, "eps_n": eps_n}
+    hard, usual, stiffer = viscosities({"eps_t": eps_t}, *soft, **ring)
+    assert usual == pytest.approx(stiffer, rel=0.12)  # twice the error of their difference
+    assert hard_over_soft[0] < hard / stiffer < hard_over_soft[1]
+
+
+def test_soft_spheres_too_have_half_the_viscosity_of_the_formula_where_it_has_clumps():
+    ring = {"tau": 0.1, "r_h": 1, "eps_n": "bridges", "unit_speed": 0.0195 * 0.82**1.5}
+    found = viscosities({"eps_t": 0.5}, {"contacts": "soft", "friction": 0.1}, **ring)
+    assert np.divide(found, theory.viscosity(0.1, 1)) == pytest.approx([0.46, 0.41], abs=0.03)

@@ -129,6 +129,8 @@ class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
         for name in ("coefficient_of_restitution", "minimum_collision_velocity"):
             if context.is_set(name):
                 raise SetupError(f"SoftSpheres would ignore sim.{name}. Unset it, and give eps_n.")
+        if 0 <= sim.N_targets < sim.N:
+            raise SetupError("Among SoftSpheres every pair can touch. Leave sim.N_targets unset.")
         pace = max(self._least_pace(), totals_of(context).pace10 ** 0.1)
         if sim.dt * pace > LONGEST_STEP * (1 - 1e-9):
             raise SetupError(

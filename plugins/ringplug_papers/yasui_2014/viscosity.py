@@ -310,7 +310,7 @@ EXHIBITS = [
                 _over_formula(min),
                 found=(0.4, 0.5),
                 why="That is at τ = 0.1 and r_h = 1, where the formula has clumps, but the "
-                "thesis's own curve only begins to leave the dilute law.",
+                "thesis's own curve only begins to leave the dilute law. Soft spheres agree.",
             ),
             Claim("greatest ν over Eq. 2.13", (1, 2), _over_formula(max)),
         ],

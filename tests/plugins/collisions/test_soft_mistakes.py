@@ -64,6 +64,7 @@ def test_what_it_cannot_work_beside_is_refused():
     for name, value, message in (
         ("collision", "direct", "sim.collision"),
         ("integrator", "ias15", "leapfrog"),
+        ("N_targets", 1, "N_targets"),
     ):
         sim = crowd()
         setattr(sim, name, value)
