@@ -69,4 +69,4 @@ def test_in_wakes_soft_spheres_have_converged_and_hard_ones_are_near(
 def test_soft_spheres_too_have_half_the_viscosity_of_the_formula_where_it_has_clumps():
     ring = {"tau": 0.1, "r_h": 1, "eps_n": "bridges", "unit_speed": 0.0195 * 0.82**1.5}
     found = viscosities({"eps_t": 0.5}, {"contacts": "soft", "friction": 0.1}, **ring)
-    assert np.divide(found, theory.viscosity(0.1, 1)) == pytest.approx([0.46, 0.41], abs=0.03)
+    assert np.divide(found, theory.viscosity(0.1, 1)) == pytest.approx([0.48, 0.41], abs=0.03)

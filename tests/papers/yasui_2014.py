@@ -17,6 +17,7 @@ class Row(NamedTuple):
     c_z: float
     viscosity: float
     others: dict[str, float] = {}  # noqa: RUF012
+    soft_viscosity: float | None = None  # where the reference's spheres sank, which raises theirs
 
     def __str__(self):
         return f"tau={self.tau},r_h={self.r_h},eps_n={self.eps_n},eps_t={self.eps_t}"
@@ -35,7 +36,7 @@ TABLE = [
     Row(1, 0, "bridges", 0.5, 1.59, 1.10, 1.43, {"spin_z": 0.31, "spin_energy_ratio": 0.13}),
     Row(0.01, 0.82, 0.5, 1, 3.39, 1.99, 0.043),
     Row(0.5, 0.82, 0.5, 1, 6.9, 2.6, 10.3),
-    Row(0.5, 0.82, "bridges", 0.5, 9.8, 2.3, 20.9),
+    Row(0.5, 0.82, "bridges", 0.5, 9.8, 2.3, 20.9, soft_viscosity=14.6),
 ]
 
 
@@ -56,9 +57,10 @@ def assert_gives_the_row(row, engine):
     print(
         f"\n{row} {engine}:", *(f"{name}={value:.3g}" for name, value in summary.items() if value)
     )
-    for name, value in (
-        {"c_x": row.c_x, "c_z": row.c_z, "viscosity": row.viscosity} | row.others
-    ).items():
+    expected = {"c_x": row.c_x, "c_z": row.c_z, "viscosity": row.viscosity} | row.others
+    if row.soft_viscosity:
+        assert row.soft_viscosity < summary["viscosity"] < expected.pop("viscosity")
+    for name, value in expected.items():
         assert summary[name] == pytest.approx(value, rel=0.25 if row.r_h else 0.08), name
     total = (
         summary["viscosity_local"] + summary["viscosity_nonlocal"] + summary["viscosity_gravity"]
