@@ -5,6 +5,7 @@ To add what is new, run: python -m tests.test_public_api >> tests/public_api.txt
 
 import argparse
 import enum
+import functools
 import importlib
 import inspect
 from pathlib import Path
@@ -21,6 +22,11 @@ from ringplug.model.context import Titled
 
 RECORD = Path(__file__).with_name("public_api.txt")
 PACKAGES = sorted(each.name for each in Path(__file__).parents[1].glob("plugins/ringplug_*"))
+
+
+@functools.cache
+def recorded():
+    return set(RECORD.read_text().splitlines())
 
 
 def parameters_of(name, function):
@@ -43,6 +49,8 @@ def members_of(name, kind):
     # The roles and Scenario have a private base, which a lower layer of the core needs.
     owners = [kind, *(base for base in kind.__bases__ if base in (Titled, Command))]
     inherited = {each for base in kind.__mro__ if base not in owners for each in vars(base)}
+    # An override adds no name, unless it was recorded before its base class had it.
+    inherited -= {each for each in inherited if f"{name}.{each}(0: self)" in recorded()}
     for member, value in (each for owner in owners for each in vars(owner).items()):
         if not member.startswith(("_", "test_", "pytest_")) and member not in inherited:
             if inspect.isfunction(value):
@@ -98,12 +106,11 @@ def public_api():
 
 
 def unrecorded():
-    recorded = set(RECORD.read_text().splitlines())
-    return [each for each in public_api() if each not in recorded]
+    return [each for each in public_api() if each not in recorded()]
 
 
 def test_nothing_that_was_released_has_changed():
-    assert sorted(set(RECORD.read_text().splitlines()) - set(public_api())) == []
+    assert sorted(recorded() - set(public_api())) == []
 
 
 def test_nothing_is_public_by_accident():

@@ -97,7 +97,8 @@ def bounce(
     totals.transport += transport
     sim.collisions_plog += transport
     sim.collisions_log_n += 1
-    save_up(lifts, sim.t, reduced_mass * (heat + (speed**2 - rebound**2) / 2))
+    # As a product, so that an elastic impact rounds to no debt, which would stop every lift.
+    save_up(lifts, sim.t, reduced_mass * (heat + (speed - rebound) * (speed + rebound) / 2))
     if resting:
         ask_for_lift(lifts, contact, pair.distance + sunk, sunk / smaller)
     # What sinking released has been counted as dissipated, and is now given back.

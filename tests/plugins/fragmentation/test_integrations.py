@@ -17,7 +17,7 @@ REGIMES = [
     ("shatter", BEAUGE, 1e16, 200, 0.3),
     ("merge", LEINHARDT, 1e16, 9, 0),
     ("accrete", LEINHARDT, 3e15, 14, 0),
-    ("graze_and_merge", LEINHARDT, 1e16, 12, 0.6),
+    ("graze_and_merge", LEINHARDT, 1e16, 13, 0.6),
     ("hit_and_run", LEINHARDT, 1e16, 25, 0.7),
     ("erode", LEINHARDT, 3e15, 30, 0),
     ("supercatastrophic", LEINHARDT, 1e16, 200, 0),

@@ -14,3 +14,8 @@ class TestSpinRamp(Conformance):
 
     def plugins(self, sim):
         return [SpinRamp(1e-3), SoftSpheres(contact_time=1), Clumps()]
+
+
+class TestClumps(TestSpinRamp):
+    def plugins(self, sim):
+        return [Clumps(), SoftSpheres(contact_time=1)]

@@ -1,5 +1,4 @@
 import os
-from unittest.mock import patch
 
 import pytest
 
@@ -15,11 +14,8 @@ class Fragile(ringplug.Scenario):
     diary: str = ringplug.parameter("", help="a folder")
 
     def build(self):
+        ringplug.handle._CHECKPOINT_SECONDS = 1e-9  # here, so that it holds in the worker
         return ringplug.attach(two_bodies(), Stir(self.seed), Diary(f"{self.diary}/{self.seed}"))
-
-    def run(self, *arguments, **options):
-        with patch("ringplug.handle._CHECKPOINT_SECONDS", 1e-9):
-            return super().run(*arguments, **options)
 
     def plan(self):
         return ringplug.Plan(4, 1)
@@ -41,7 +37,8 @@ class Diary(ringplug.Diagnostic):
         return {}
 
 
-def test_a_killed_case_goes_on_from_its_checkpoint(tmp_path):
+def test_a_killed_case_goes_on_from_its_checkpoint(tmp_path, monkeypatch):
+    monkeypatch.setattr(ringplug.handle, "_CHECKPOINT_SECONDS", 1e-9)
     job, options = Fragile(diary=str(tmp_path)), {"output": tmp_path / "out", "keep_runs": True}
     with pytest.warns(UserWarning, match="2 of the cases failed"):
         ringplug.sweep(job, {"seed": [1, 2]}, workers=1, **options)
