@@ -54,6 +54,7 @@ from ringplug.model.body import (
 )
 from ringplug.model.context import Context
 from ringplug.model.functions import force
+from ringplug.model.particles import add_particles
 from ringplug.model.roles import (
     CollisionRule,
     CollisionSearch,
@@ -121,6 +122,7 @@ __all__ = [
     "Team",
     "active_count",
     "add_particle",
+    "add_particles",
     "aligned_zeros",
     "apply_forces",
     "atan2",

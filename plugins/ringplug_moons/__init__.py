@@ -8,7 +8,7 @@ from ringplug_moons.forcing import AccumulatedForcing
 from ringplug_moons.huygens_gap import HuygensGap
 from ringplug_moons.laplace import laplace_coefficient
 from ringplug_moons.prescribed import PrescribedMoons
-from ringplug_moons.profiles import MoonTracks, RingProfile, epicycles_of
+from ringplug_moons.profiles import MoonTracks, RingProfile
 from ringplug_moons.references import JAYAGODA_2022
 from ringplug_moons.resonance_map import Resonances
 from ringplug_moons.saturn import SATURN
@@ -16,6 +16,7 @@ from ringplug_moons.system import Moon, Planet
 from ringplug_moons.textbook import Euler, VelocityVerlet
 from ringplug_moons.theory import Resonance, resonance
 from ringplug_moons.wisdom_holman import WisdomHolman
+from ringplug_rings import epicycles_of
 
 __all__ = [
     "JAYAGODA_2022",

@@ -2,32 +2,19 @@
 
 from typing import Any
 
-from ringplug import Context
-from ringplug_oblateness import Oblateness, equator_of
+from ringplug_oblateness import Oblateness, Shape
 
 SPHERE = Oblateness(radius=1.0)
 _ITERATIONS = 16  # each gains a factor of about J2 (R/r)²
 
 
-def shape_of(context: Context) -> Oblateness:
-    """That of the plugin's central body."""
-    return equator_of(context)[1] or SPHERE
-
-
-def radius_of_period(shape: Oblateness, gm: Any, mean_motion: Any) -> Any:
+def radius_of_period(shape: Shape, gm: Any, mean_motion: Any) -> Any:
     radius = (gm / mean_motion**2) ** (1 / 3)
     for _ in range(_ITERATIONS):
         radius = radius * (shape.frequencies(gm, radius).omega / mean_motion) ** (2 / 3)
     return radius
 
 
-def guiding_radius(shape: Oblateness, gm: float, angular_momentum: Any) -> Any:
-    radius = angular_momentum**2 / gm
-    for _ in range(_ITERATIONS // 2):
-        radius = (angular_momentum / shape.frequencies(gm, radius).omega) ** 2 / radius**3
-    return radius
-
-
-def extra_pull(shape: Oblateness, radius: Any) -> Any:
+def extra_pull(shape: Shape, radius: Any) -> Any:
     """The planet's pull in its equator, over a sphere's."""
     return shape.frequencies(1.0, radius).omega ** 2 * radius**3

@@ -20,7 +20,6 @@ from ringplug import (
     sincos,
 )
 from ringplug.vectors import Vector
-from ringplug_moons.circles import shape_of
 from ringplug_moons.prescribed import (
     Orbits,
     PrescribedMoons,
@@ -30,6 +29,7 @@ from ringplug_moons.prescribed import (
     moon_at,
 )
 from ringplug_moons.references import JAYAGODA_2022
+from ringplug_oblateness import shape_of
 
 MAX_RADII = 200_000
 

@@ -22,9 +22,9 @@ from ringplug import (
     parameter,
 )
 from ringplug.vectors import Vector, back_from, dot, plus, position_of, scaled
-from ringplug_moons.circles import extra_pull, radius_of_period, shape_of
+from ringplug_moons.circles import extra_pull, radius_of_period
 from ringplug_moons.references import JAYAGODA_2022
-from ringplug_oblateness import equator_of
+from ringplug_oblateness import equator_of, shape_of
 
 _Positive = Annotated[float, pydantic.Field(gt=0)]
 _Size = Annotated[float, pydantic.Field(ge=0)]

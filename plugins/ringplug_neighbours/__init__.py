@@ -3,14 +3,17 @@
 import ringplug
 from ringplug_neighbours.bins import Bins, Grid, new_bins, sort_sheet
 from ringplug_neighbours.contacts import CellSearch
+from ringplug_neighbours.eccentric import EccentricBox
 from ringplug_neighbours.geometry import (
     Folding,
     Geometry,
     Images,
+    flow_at,
     folded,
     folding_of,
     geometry_of,
     images_at,
+    images_now,
     sheet_geometry_of,
     wrapped,
 )
@@ -25,15 +28,18 @@ from ringplug_neighbours.pairs import (
 __all__ = [
     "Bins",
     "CellSearch",
+    "EccentricBox",
     "Folding",
     "Geometry",
     "Grid",
     "Images",
     "Neighbours",
+    "flow_at",
     "folded",
     "folding_of",
     "geometry_of",
     "images_at",
+    "images_now",
     "new_bins",
     "new_neighbours",
     "pairs_now",
@@ -47,4 +53,4 @@ __all__ = [
 
 @ringplug.hookimpl
 def ringplug_plugins() -> list[type[ringplug.Plugin]]:
-    return [CellSearch]
+    return [CellSearch, EccentricBox]

@@ -96,5 +96,5 @@ def _describe(pairs: Pairs, points: Any, images: Images, contacts: Any) -> None:
         contact, i, j = contacts[k], pairs[k, 0], pairs[k, 1]
         direct = plus(position_of(points[j]), -1.0, position_of(points[i]))
         apart, slide = nearest_image(images, direct)
-        contact.i, contact.j, contact.ghost_vy = i, j, -slide
+        contact.i, contact.j, contact.ghost_vx, contact.ghost_vy = i, j, -slide[0], -slide[1]
         contact.ghost_x, contact.ghost_y, contact.ghost_z = plus(direct, -1.0, apart)

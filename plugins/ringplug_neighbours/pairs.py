@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ringplug import Array, Call, Context, ParameterError, Particles, Rebuild, Sim, jit, simd
-from ringplug.vectors import Vector, dot, plus, position_of, row_of, set_row, velocity_of
+from ringplug.vectors import Vector, dot, norm, plus, position_of, row_of, set_row, velocity_of
 from ringplug_neighbours.bins import require_room, value_at
 from ringplug_neighbours.candidates import Finder, candidates, chosen, new_finder, put_in_order
 from ringplug_neighbours.geometry import (
@@ -18,13 +18,15 @@ from ringplug_neighbours.geometry import (
     geometry_of,
     images_at,
     nearest_image,
+    slid_by,
 )
 from ringplug_neighbours.scan import Pairs
 
 _DOUBT = 1 + 1e-9  # so that the list and the last test do not round a touching pair differently
 _RADIUS = 3
 _LISTED = np.dtype(
-    [("particles", "i8"), ("pairs", "i8"), ("t", "f8"), ("shift", "f8"), ("searches", "i8")]
+    [(name, "i8") for name in ("particles", "pairs", "searches")]
+    + [(name, "f8") for name in ("slid", "shift", "width")]
 )
 
 
@@ -90,7 +92,8 @@ def pairs_within(neighbours: Neighbours, particles: Particles, sim: Sim, reach: 
         pairs = candidates(finder, particles, neighbours.radii, images)
         put_in_order(pairs, neighbours.within, finder.bins.starts, len(particles))
         listed.particles, listed.pairs = len(particles), len(pairs)
-        listed.t, listed.shift, listed.searches = sim.t, images.shift, listed.searches + 1
+        listed.slid, listed.shift = slid_by(neighbours.geometry, sim, sim.t), images.shift
+        listed.width, listed.searches = images.periods[0], listed.searches + 1
     given = spheres, folding_of(images)
     return chosen(finder, finder.pairs[: listed.pairs], neighbours.within, _overlap, None, given)
 
@@ -124,7 +127,7 @@ def count_pairs(
 @jit
 def relative(images: Images, a: Any, b: Any) -> tuple[Vector, Vector]:
     apart, slide = nearest_image(images, plus(position_of(b), -1.0, position_of(a)))
-    return apart, plus((b.vx, b.vy + slide, b.vz), -1.0, velocity_of(a))
+    return apart, plus(plus(velocity_of(b), 1.0, slide), -1.0, velocity_of(a))
 
 
 @jit
@@ -157,8 +160,8 @@ def _note_places(neighbours: Neighbours, spheres: Array) -> None:
 def _still_holds(neighbours: Neighbours, spheres: Array, sim: Sim, images: Images) -> bool:
     """It asks only where each index was and is, so it is right whoever has come or gone."""
     listed, geometry = neighbours.listed, neighbours.geometry
-    slid = images.speed * (sim.t - listed.t)
-    strain = slid / geometry.width if slid else 0.0
+    slid, widened = slid_by(geometry, sim, sim.t) - listed.slid, images.periods[0] - listed.width
+    strain = (widened / listed.width, slid / listed.width, 0.0) if listed.width else (0.0, 0.0, 0.0)
     # Where the ends are open, the images jump back by a length now and then.
     jumped = (
         not geometry.periodic_y
@@ -172,14 +175,14 @@ def _still_holds(neighbours: Neighbours, spheres: Array, sim: Sim, images: Image
 
 @simd
 def _count_strays(
-    spheres: Array, places: Array, radii: Array, strain: float, folding: Folding
+    spheres: Array, places: Array, radii: Array, strain: Vector, folding: Folding
 ) -> int:
     """The rows come flat, as the loop vectorises only if their width is a constant."""
-    strays = 0
+    strays, shrunk = 0, 1 - norm(strain)
     for i in range(len(spheres) // 4):
         x, y, z = places[3 * i], places[3 * i + 1], places[3 * i + 2]
         now = spheres[4 * i], spheres[4 * i + 1], spheres[4 * i + 2]
-        moved = folded(folding, plus(now, -1.0, (x, y + strain * x, z)))[0]
-        room = radii[i] * (1 - abs(strain)) - spheres[4 * i + _RADIUS]
+        moved = folded(folding, plus(now, -1.0, plus((x, y, z), x, strain)))[0]
+        room = radii[i] * shrunk - spheres[4 * i + _RADIUS]
         strays += not ((room > 0) & (dot(moved, moved) < room * room))
     return strays

@@ -12,7 +12,7 @@ from ringplug import Array, Context, Particles, Sim, jit
 from ringplug.vectors import Axes, Vector, dot, norm, onto, plus, position_of, velocity_of
 from ringplug_neighbours.bins import require_room
 from ringplug_neighbours.candidates import Finder, candidates, chosen, put_in_order
-from ringplug_neighbours.geometry import Geometry, Images
+from ringplug_neighbours.geometry import Geometry, Images, flow_at
 from ringplug_neighbours.pairs import relative
 from ringplug_neighbours.scan import Pairs
 
@@ -22,7 +22,7 @@ _STEEPEST = 0.5  # strain in a step, beyond which the flow would cost more reach
 
 class Sweep(NamedTuple):
     drift: Vector  # the flow at the origin
-    gradient: Axes  # a row for each of its components
+    gradient: Axes  # a row for each of its components; a box has the flow of its images
     strain_rate: float  # the largest that the gradient has in any direction
     radii: Array
     spare: Pairs
@@ -33,14 +33,12 @@ def new_sweep(context: Context, geometry: Geometry, finder: Finder) -> Sweep:
     places, velocities = np.c_[sample.x, sample.y, sample.z], np.c_[sample.vx, sample.vy, sample.vz]
     gradient, drift = np.zeros((3, 3)), np.zeros(3)
     tame = len(sample) and (abs(np.c_[places, velocities]) < 1e100).all()
-    if geometry.periodic_x or geometry.periodic_y or geometry.periodic_z:
-        gradient[1, 0] = -1.5 * context.sim.OMEGA * geometry.sheared  # as the images move
-    elif tame:
+    if tame and not (geometry.periodic_x or geometry.periodic_y or geometry.periodic_z):
         centred = places - places.mean(0), velocities - velocities.mean(0)
         fitted = np.linalg.lstsq(*centred, rcond=0.1)[0].T  # nothing across a thin ring
         if np.linalg.norm(fitted, 2) * abs(context.sim.dt) < _STEEPEST:
             gradient = fitted
-    if tame:
+    if tame and not geometry.sheared:
         drift = np.median(velocities - places @ gradient.T, axis=0)
     origin, x, y, z = ((row[0], row[1], row[2]) for row in (drift, *gradient))
     scratch = np.zeros(len(finder.bins.points)), np.zeros_like(finder.pairs)
@@ -55,14 +53,15 @@ def swept_pairs(
     require_room(finder.bins, len(particles), len(particles))
     span = abs(sim.dt_last_done)
     # The step may have grown since the flow was fitted. The shear of a box cannot be left out.
-    flows = sweep.strain_rate * span < _STEEPEST or images.speed != 0
-    stretch = (1 + 1e-9) / (1 - flows * sweep.strain_rate * span)
+    flows, shear = sweep.strain_rate * span < _STEEPEST, flow_at(images, 1.0)
+    stretch = (1 + 1e-9) / (1 - (flows * sweep.strain_rate + norm(shear)) * span)
     if not 0 < stretch < np.inf:
         raise ValueError("the step is too long to be swept in a shearing sheet. Lower sim.dt")
     for i in range(len(particles)):
         p = particles[i]
-        flow = plus(sweep.drift, 1.0, onto(sweep.gradient, position_of(p)))
-        sweep.radii[i] = stretch * (p.r + span * norm(plus(velocity_of(p), -1.0 * flows, flow)))
+        fitted = plus(sweep.drift, 1.0, onto(sweep.gradient, position_of(p)))
+        own = plus(plus(velocity_of(p), -1.0 * flows, fitted), -p.x, shear)
+        sweep.radii[i] = stretch * (p.r + span * norm(own))
     pairs = candidates(finder, particles, sweep.radii, images)
     pairs = chosen(finder, pairs, pairs, _met, particles, (particles, images, sim.dt_last_done))
     put_in_order(pairs, sweep.spare, finder.bins.starts, len(particles))  # whatever the flow was

@@ -2,15 +2,25 @@
 
 import ringplug
 from ringplug_oblateness.harmonics import (
-    Frequencies,
     Harmonics,
     Oblateness,
     absorbable_shape,
     equator_of,
+    shape_of,
     zonal_pull,
 )
+from ringplug_oblateness.shape import Frequencies, Shape
 
-__all__ = ["Frequencies", "Harmonics", "Oblateness", "absorbable_shape", "equator_of", "zonal_pull"]
+__all__ = [
+    "Frequencies",
+    "Harmonics",
+    "Oblateness",
+    "Shape",
+    "absorbable_shape",
+    "equator_of",
+    "shape_of",
+    "zonal_pull",
+]
 
 
 @ringplug.hookimpl

@@ -8,12 +8,7 @@ from numpy.polynomial import Polynomial
 import ringplug
 from ringplug import LENGTH, Body, Call, Context, Particles, Sim, parameter
 from ringplug.vectors import Axes, Vector, back_from, onto, plus, position_of
-
-
-class Frequencies(NamedTuple):
-    omega: Any  # of the orbit
-    kappa: Any  # of radial oscillations
-    nu: Any  # of vertical oscillations
+from ringplug_oblateness.shape import Frequencies, Shape, attached_shape, pole_of
 
 
 class Harmonics(NamedTuple):
@@ -23,7 +18,7 @@ class Harmonics(NamedTuple):
     radius: float
 
 
-class Oblateness(ringplug.Force):
+class Oblateness(Shape):
     """Zonal gravity of a planet, with z along its pole.
 
         Φ = (GM/r) Σ Jn (R/r)^n Pn(z/r),  n = 2, 4, 6
@@ -39,8 +34,6 @@ class Oblateness(ringplug.Force):
     body: int | str = ringplug.body_parameter("the planet")
     pole: Vector = ringplug.pole_parameter("its axis of spin")
 
-    exclusive = True
-    velocity_dependent = False
     conserves = ("mass", "momentum", "energy")
     references = (
         ringplug.Reference(
@@ -50,14 +43,6 @@ class Oblateness(ringplug.Force):
             "Cambridge University Press",
         ),
     )
-
-    def check(self, context: Context) -> None:
-        context.require_central_body()
-        if context.body_index() >= context.sim.N_active:
-            raise ringplug.SetupError(
-                "Oblateness: its body is a test particle, which pulls on no other. Add it among "
-                "the first sim.N_active particles."
-            )
 
     def force(self, context: Context) -> Call | None:
         body, terms = context.body(self.pole), {"J2": self.j2, "J4": self.j4, "J6": self.j6}
@@ -90,11 +75,15 @@ class Oblateness(ringplug.Force):
 
 
 def equator_of(context: Context) -> tuple[Body, Oblateness | None]:
-    """A plugin's central body, on the axes of the Oblateness that it has, if any, and that."""
-    for shape in context.find_all(Oblateness):
-        if context.of(shape).body_index() == context.body_index():
-            return context.body(shape.pole), shape
-    return context.body(), None
+    """A plugin's central body, on the axes of its Shape, and the Oblateness that it may have."""
+    shape = attached_shape(context)
+    body = context.body(pole_of(shape)) if shape else context.body()
+    return body, shape if isinstance(shape, Oblateness) else None
+
+
+def shape_of(context: Context) -> Shape:
+    """That of a plugin's central body, or else a sphere."""
+    return attached_shape(context) or Oblateness(radius=1.0)
 
 
 def absorbable_shape(context: Context) -> Oblateness | None:

@@ -122,5 +122,5 @@ def describe(context: Context, members: NDArray[np.int64]) -> Clump:
 
 def _spans_the_box(context: Context, places: Array) -> bool:
     box = geometry_of(context)
-    wide = np.ptp(places, axis=0) > np.array([box.width, box.length, box.height]) / 2
+    wide = np.ptp(places, axis=0) > np.array([box.width * (1 - box.q), box.length, box.height]) / 2
     return bool((wide & [box.periodic_x, box.periodic_y, box.periodic_z]).any())

@@ -51,4 +51,4 @@ def find_motion(particles: Particles, sim: Sim, geometry: Geometry, pairs: Any, 
         a, b = particles[pairs[k, 0]], particles[pairs[k, 1]]
         apart, slide = folded(folding, plus(position_of(b), -1.0, position_of(a)))
         set_row(to[0], k, apart)
-        set_row(to[1], k, plus((b.vx, b.vy + slide, b.vz), -1.0, velocity_of(a)))
+        set_row(to[1], k, plus(plus(velocity_of(b), 1.0, slide), -1.0, velocity_of(a)))

@@ -1,7 +1,8 @@
 """Setting a simulation up as a shearing sheet of particles."""
 
 import warnings
-from math import pi, sqrt
+from fractions import Fraction
+from math import ceil, pi, sqrt
 from typing import Any
 
 import numpy as np
@@ -11,17 +12,19 @@ import ringplug
 from ringplug import LENGTH, MASS, TIME, Array, Engine, ParameterError, SetupError, parameter
 from ringplug_collisions.choice import Contacts
 from ringplug_gravity import SheetGravity
-from ringplug_neighbours import CellSearch
+from ringplug_neighbours import CellSearch, EccentricBox
 from ringplug_sheet import theory
-from ringplug_sheet.placement import power_law_radii, scatter
+from ringplug_sheet.placement import layer_thickness, power_law_radii, scatter_in_layer
 
 MAX_PARTICLES = 2_000_000
 #: The box should hold this many critical wavelengths (Salo 1995).
 WAVELENGTHS = 4
-_PACKING = 0.25  # of the first layer; random placing jams at 0.38
 _OPENING_ANGLE2 = 0.5
 _GRAVITY_PER_ORBIT = 1000  # at least, among soft spheres
 _LEAST_HILL_RATIO = 1e-6
+_MOST_CUBES = 20  # along a box's shorter side
+_NO_BREATH = "engine must be 'fast', as REBOUND's images do not breathe."
+_HEADROOM = 48  # radii, for the height of a narrow box under REBOUND's tree
 
 
 class _Common(ringplug.Declared):
@@ -33,6 +36,20 @@ class _Common(ringplug.Declared):
     engine: Engine = parameter(help="who finds collisions and gravity")
     seed: int = parameter(help="of the random places and velocities", ge=0)
     contacts: Contacts = parameter(help="the kind of sphere")
+    aspect: float = parameter(help="the box's radial width over its length", ge=1e-4, le=1e4)
+    vertical: float = parameter(help="the vertical frequency over Ω", gt=0, le=100)
+    q: float = parameter(help="the streamlines' a de/da", ge=0, lt=1)
+
+    def cubes(self) -> tuple[int, int]:
+        """REBOUND's box is a whole number of cubes along x and along y."""
+        ratio = Fraction(max(self.aspect, 1 / self.aspect)).limit_denominator(_MOST_CUBES)
+        if abs(ratio / max(self.aspect, 1 / self.aspect) - 1) > 1e-9:
+            raise ParameterError(
+                f"{self.label()}: aspect must be a ratio of whole numbers, the smaller at most "
+                f"{_MOST_CUBES} (got {self.aspect:g})."
+            )
+        longer, shorter = ratio.as_integer_ratio()
+        return (longer, shorter) if self.aspect > 1 else (shorter, longer)
 
     def radii(self) -> Array:
         return power_law_radii(self.n, self.radius, self.radius * self.size_ratio, self.exponent)
@@ -73,8 +90,11 @@ def add_sheet(
     engine: Engine = "rebound",
     seed: int = 0,
     contacts: Contacts = "hard",
+    aspect: float = 1.0,
+    vertical: float = 1.0,
+    q: float = 0.0,
 ) -> list[ringplug.Plugin]:
-    """Fill an empty simulation with ``n`` particles in a square, and return the engine's plugins.
+    """Fill an empty simulation with ``n`` particles in a box, and return the engine's plugins.
 
     ``tau`` is the optical depth, and ``r_h`` the Hill ratio of Eq. 2.5, or 0 for no gravity.
     With a ``size_ratio``, radii follow n(R) ∝ R^−exponent from ``radius`` up, at one density.
@@ -82,6 +102,10 @@ def add_sheet(
     for gravity and collisions, and has no plugins. "fast" has `CellSearch` and `SheetGravity`.
     ``contacts="soft"`` is for `SoftSpheres`: it sets no collision search, and the fast engine
     holds gravity for up to a thousandth of an orbit.
+
+    ``aspect`` is the box's radial width over its length, and ``vertical`` is Ω_z / Ω. With ``q`` it
+    is an `EccentricBox`, at its narrowest, and ``tau`` is that at its mean width. That needs the
+    fast engine, and no gravity.
     """
     sheet = _Scaled(
         n=n,
@@ -92,6 +116,9 @@ def add_sheet(
         engine=engine,
         seed=seed,
         contacts=contacts,
+        aspect=aspect,
+        vertical=vertical,
+        q=q,
         tau=tau,
         r_h=r_h,
         omega=omega,
@@ -114,6 +141,9 @@ def add_physical_sheet(
     engine: Engine = "rebound",
     seed: int = 0,
     contacts: Contacts = "hard",
+    aspect: float = 1.0,
+    vertical: float = 1.0,
+    q: float = 0.0,
 ) -> list[ringplug.Plugin]:
     """`add_sheet` from physical quantities, which are converted through ``sim.units``."""
     sheet = _Physical(
@@ -125,6 +155,9 @@ def add_physical_sheet(
         engine=engine,
         seed=seed,
         contacts=contacts,
+        aspect=aspect,
+        vertical=vertical,
+        q=q,
         planet_mass=planet_mass,
         distance=distance,
         surface_density=surface_density,
@@ -147,10 +180,24 @@ def _build(
         raise ParameterError(
             f"{sheet.label()}: r_h = {r_h:.3g} is too small to count. Give 0 for no gravity."
         )
-    radii = sheet.radii()
-    side = sqrt(pi * (radii**2).sum() / tau)
-    thickness = max(4 / 3 * pi * (radii**3).sum() / (_PACKING * side**2), 2 * radii.mean())
-    _check_room(sheet, tau, side, thickness, radii[0])
+    if sheet.q and (r_h or sheet.engine != "fast"):
+        raise ParameterError(
+            f"{sheet.label()}: with q, "
+            + (
+                "r_h must be 0, as the mesh of SheetGravity does not breathe."
+                if r_h
+                else _NO_BREATH
+            )
+        )
+    radii, (across, along) = sheet.radii(), sheet.cubes()
+    cube = sqrt(pi * (radii**2).sum() / tau / (across * along))
+    width, length = cube * across * (1 - sheet.q), cube * along
+    thickness, shortest = layer_thickness(radii, width * length), min(width, length)
+    # REBOUND wraps what leaves its box at the top, and each empty cube slows its tree.
+    layers = max(across, along)
+    if sheet.engine == "rebound":
+        layers = min(layers, ceil(max(_HEADROOM * radii[0], 3 * thickness, shortest) / cube))
+    _check_room(sheet, tau, shortest, layers * cube, thickness, radii[0])
     # Without gravity only the ratios of the masses matter.
     masses = (
         theory.particle_gm(r_h) * omega**2 * radii**3 / sim.G
@@ -158,24 +205,31 @@ def _build(
         else (radii / sheet.radius) ** 3
     )
     if r_h:
-        _warn_of_a_small_box(
-            sheet, side / theory.critical_wavelength(sim.G, masses.sum() / side**2, omega)
-        )
+        surface_density = masses.sum() / (width * length)
+        wavelength = theory.critical_wavelength(sim.G, surface_density, omega)
+        _warn_of_a_small_box(sheet, shortest / wavelength)
 
     random = np.random.default_rng(sheet.seed)
-    centres = scatter(radii, side, thickness, random)
+    centres = scatter_in_layer(radii, np.array([width, length, thickness]), random)
     speed = theory.dilute_dispersion(r_h) * omega * (radii**3).sum() / (radii**2).sum()
     velocities = random.normal(size=centres.shape) * speed * np.array([1, 0.5, 0.5])
     # The centre of mass would otherwise keep an epicycle of its own for ever.
     velocities -= np.average(velocities, axis=0, weights=masses)
     centres[:, 2] -= np.average(centres[:, 2], weights=masses)
-    velocities[:, 1] -= 1.5 * omega * centres[:, 0]
+    velocities[:, 1] -= (1.5 - 2 * sheet.q) / (1 - sheet.q) * omega * centres[:, 0]
 
     sim.integrator, sim.OMEGA, sim.dt = "sei", omega, 2 * pi / omega / sheet.steps_per_orbit
-    sim.root_size, sim.boundary, sim.N_ghost_x, sim.N_ghost_y = side, "shear", 1, 1
-    sim.rand_seed = sheet.seed % 2**32
-    for (x, y, z), (vx, vy, vz), m, r in zip(centres, velocities, masses, radii, strict=True):
-        sim.add(x=x, y=y, z=z, vx=vx, vy=vy, vz=vz, m=m, r=r)
+    if sheet.vertical != 1:
+        sim.OMEGAZ = sheet.vertical * omega
+    sim.root_size, sim.N_root_x, sim.N_root_y, sim.N_root_z = cube, across, along, layers
+    sim.boundary, sim.rand_seed = "none" if sheet.q else "shear", sheet.seed % 2**32
+    sim.N_ghost_x = sim.N_ghost_y = 1
+    if r_h and sheet.engine == "rebound":  # the tree's gravity must reach as far along as across
+        sim.N_ghost_x, sim.N_ghost_y = ceil(along / across), ceil(across / along)
+    columns = *centres.T, *velocities.T, masses, radii
+    ringplug.add_particles(
+        sim, dict(zip(("x", "y", "z", "vx", "vy", "vz", "m", "r"), columns, strict=True))
+    )
     return _engine(sim, sheet, bool(r_h))
 
 
@@ -188,22 +242,24 @@ def _engine(sim: rebound.Simulation, sheet: _Common, gravity: bool) -> list[ring
         return []
     stride = 1 if hard else max(sheet.steps_per_orbit // _GRAVITY_PER_ORBIT, 1)
     return [
+        *([EccentricBox(sheet.q)] if sheet.q else []),
         *([CellSearch(seed=sheet.seed)] if hard else []),
         *([SheetGravity(stride=stride)] if gravity else []),
     ]
 
 
-def _check_room(sheet: _Common, tau: float, side: float, thickness: float, largest: float) -> None:
-    # REBOUND's box is as tall as it is wide, and wraps what leaves it at the top.
-    if thickness + 2 * largest > 0.8 * side and tau > 1:
+def _check_room(
+    sheet: _Common, tau: float, shortest: float, height: float, thickness: float, largest: float
+) -> None:
+    if thickness + 2 * largest > 0.8 * height and tau > 1:
         raise ParameterError(
             f"{sheet.label()}: tau = {tau:.3g} is too high to place {sheet.n} particles without "
             "overlap: their layer would be as thick as the box is wide. Lower tau, or raise n."
         )
-    if side < 10 * largest:
+    if height < 10 * largest or shortest < 4.5 * largest:
         raise ParameterError(
-            f"{sheet.label()}: the box, {side:.3g} wide, is too small for particles of radius "
-            f"{largest:.3g}. It needs five diameters: raise n."
+            f"{sheet.label()}: the box, {shortest:.3g} across, is too small for particles of radius "
+            f"{largest:.3g}. It needs five diameters one way, and 2.25 the other: raise n."
         )
 
 

@@ -12,7 +12,8 @@ from ringplug_collisions import YASUI_2014, HardSpheres, Spheres, choice
 from ringplug_sheet import theory
 from ringplug_sheet.averages import time_average
 from ringplug_sheet.builder import MAX_PARTICLES, WAVELENGTHS, add_sheet
-from ringplug_sheet.figures import particles_figure, settling_figure
+from ringplug_sheet.figures import flux_figure, particles_figure, settling_figure
+from ringplug_sheet.flux import PhaseFlux
 from ringplug_sheet.saturn import AtSaturn
 from ringplug_sheet.statistics import SheetStatistics
 
@@ -42,10 +43,14 @@ class Sheet(ringplug.Scenario):
 
     lasting_contacts is the share of hard impacts between spheres that rest on each other. Soft
     contacts divide each step further, and have friction in place of eps_t.
+
+    With q, the box is that of an eccentric ring, and tau is its value at the mean width. It has no
+    gravity, and always the fast engine. The flux of angular momentum, over 3ΩΣ/2, then takes the
+    place of the viscosities. At q = 0 it is the sum of their three parts.
     """
 
     command = "sheet"
-    warm_settings = ({"engine": "fast", "r_h": 0.8}, {"r_h": 0.8})
+    warm_settings = ({"engine": "fast", "r_h": 0.8}, {"r_h": 0.8}, {"q": 0.5})
     references = (YASUI_2014,)
 
     tau: float = parameter(0.5, help="optical depth", ge=1e-5, le=100)
@@ -89,6 +94,10 @@ class Sheet(ringplug.Scenario):
     contacts: choice.Contacts = choice.contacts_parameter()
     friction: float = choice.friction_parameter()
     stiffness: float = choice.stiffness_parameter()
+    q: float = parameter(
+        0.0, help="a de/da of the streamlines, for an eccentric box", ge=0, le=0.98
+    )
+    aspect: float = parameter(1.0, help="the box's radial width over its length", ge=1e-4, le=1e4)
 
     @pydantic.model_validator(mode="after")
     def _feasible(self) -> Self:
@@ -96,6 +105,14 @@ class Sheet(ringplug.Scenario):
             place.decide(self, r_h=place.r_h, unit_speed=place.radius * place.omega)
         if self.r_h > _MAX_R_H:
             raise ValueError(f"r_h would be {self.r_h:.3g} there, and the limit is {_MAX_R_H}.")
+        if self.q:
+            if self.r_h:
+                raise ValueError(
+                    "with q, r_h must be 0: the mesh of SheetGravity does not breathe."
+                )
+            if self.engine == "rebound" and "engine" in self.model_fields_set:
+                raise ValueError("q needs engine=fast, as REBOUND's images do not breathe.")
+            object.__setattr__(self, "engine", "fast")
         choice.check_contacts(self.contacts, self.friction, self.stiffness)
         if self.contacts == "soft" and self.eps_t != 1:
             raise ValueError("eps_t is for hard contacts. Give soft ones friction.")
@@ -126,9 +143,11 @@ class Sheet(ringplug.Scenario):
             engine=self.engine,
             seed=self.seed,
             contacts=self.contacts,
+            aspect=self.aspect,
+            q=self.q,
         )
         statistics = SheetStatistics(stride=math.ceil(self.steps_per_orbit * parts / 25))
-        return ringplug.attach(sim, *engine, spheres, statistics)
+        return ringplug.attach(sim, *engine, spheres, statistics, *[PhaseFlux()] * bool(self.q))
 
     def plan(self) -> ringplug.Plan:
         settling, measuring, between = self._steps()
@@ -142,8 +161,11 @@ class Sheet(ringplug.Scenario):
         late = from_settled.isel(time=slice(1, None))
         summary: dict[str, Any] = {}
         for name in _VISCOSITIES:
-            summary[name], summary[f"{name}_error"] = time_average(late[name])
-        summary["viscosity_formula"] = theory.viscosity(self.tau, self.r_h)
+            average = (None, None) if self.q else time_average(late[name])
+            summary[name], summary[f"{name}_error"] = average
+        summary["viscosity_formula"] = None if self.q else theory.viscosity(self.tau, self.r_h)
+        flux = late.flux if self.q else sum(late[name] for name in _VISCOSITIES[1:])
+        summary["flux"], summary["flux_error"] = time_average(flux)
         summary |= {name: float(late[name].values.mean()) for name in _OTHER_MEANS}
         summary["pitch_angle"] = math.degrees(float(late.pitch_angle.median()))
         if not self.r_h:
@@ -159,14 +181,19 @@ class Sheet(ringplug.Scenario):
 
     def expected(self) -> dict[str, Expected]:
         source = "Eq. 2.13, a fit for eps_n=bridges eps_t=0.5"
+        if self.q:
+            return {}
         return {"viscosity": Expected(theory.viscosity(self.tau, self.r_h), source)}
 
     def draw(self, model: Model, data: "xarray.Dataset") -> dict[str, "Figure"]:
         title = f"τ = {self.tau:g}, $r_h$ = {self.r_h:g}, N = {model.sim.N:,}"
         settled = self._steps()[0] * _ORBIT / self.steps_per_orbit
+        title += f", q = {self.q:g}" if self.q else ""
+        late = data.where(data.time > settled * (1 + 1e-9), drop=True)
         return {
             "particles": particles_figure(model.sim, title),
             "settling": settling_figure(data, settled, title, model.sim),
+            **({"flux": flux_figure(late, self.q, title)} if self.q else {}),
         }
 
     def _spheres(self) -> tuple[Spheres, int]:
@@ -183,19 +210,23 @@ class Sheet(ringplug.Scenario):
 
     def _in_cgs(self, summary: dict[str, Any], place: AtSaturn) -> dict[str, float]:
         speed = self.unit_speed
-        viscosities = [name for name in summary if name.startswith("viscosity")]
+        viscosities = [name for name in summary if name.startswith(("viscosity", "flux"))]
         return {
             "r_h": place.r_h,
             "period_hours": _ORBIT / place.omega / 3600,
             "surface_density_g_cm2": self.tau * place.mass / (math.pi * place.radius**2),
-            **{f"{name}_cm2_s": summary[name] * speed * place.radius for name in viscosities},
+            **{
+                f"{name}_cm2_s": summary[name] and summary[name] * speed * place.radius
+                for name in viscosities
+            },
             **{f"c_{axis}_cm_s": summary[f"c_{axis}"] * speed for axis in "xyz"},
         }
 
     def _particles(self) -> int:
         surface_density = theory.particle_gm(self.r_h) * self.tau / math.pi
         side = WAVELENGTHS * theory.critical_wavelength(1, surface_density, 1)
-        return self.n or max(_FEWEST_PARTICLES, math.ceil(self.tau * side**2 / math.pi) + 1)
+        area = side**2 * max(self.aspect, 1 / self.aspect)
+        return self.n or max(_FEWEST_PARTICLES, math.ceil(self.tau * area / math.pi) + 1)
 
     def _orbits(self) -> tuple[float, float]:
         relaxation = max(10, 2 / self.tau)
@@ -212,6 +243,8 @@ class Sheet(ringplug.Scenario):
         while measuring % between:
             between -= 1
         between = max(between, measuring // 1000)
+        if self.q:  # only a whole orbit has the mean
+            between = self.steps_per_orbit * max(between // self.steps_per_orbit, 1)
         return (
             between * math.ceil(settling / between),
             between * math.ceil(measuring / between),

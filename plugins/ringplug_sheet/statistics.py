@@ -6,10 +6,11 @@ import numpy as np
 
 import ringplug
 from ringplug import LENGTH, TIME, Call, Context, Measurement, Particles, Sim, jit, parameter
-from ringplug_collisions import MOMENT_OF_INERTIA, YASUI_2014, Spheres
+from ringplug_collisions import MOMENT_OF_INERTIA, YASUI_2014
 from ringplug_gravity import MeshSolver, SheetGravity, gravitational_stress, new_mesh_solver
-from ringplug_neighbours import sheet_geometry_of
+from ringplug_neighbours import Geometry, flow_at, images_at, images_now
 from ringplug_sheet import theory
+from ringplug_sheet.needs import sheared_box_of, spheres_of
 from ringplug_sheet.structure import physical_optical_depth, pitch_angle
 
 # Sums over samples of means by mass, except for the last three.
@@ -30,7 +31,8 @@ class SheetStatistics(ringplug.Monitor, ringplug.Diagnostic):
 
     In a steady state the three parts add up to the first. Each value is a mean by mass since the
     record before, and NaN in the first record; ringplug_sheet.time_average gives its error bar.
-    The physical optical depth and the wakes' pitch angle are of the moment.
+    The physical optical depth and the wakes' pitch angle are of the moment. In an EccentricBox the
+    flux is no viscosity times a steady shear, so the viscosities are left out; see PhaseFlux.
     """
 
     stride: int = parameter(25, help="steps from one sample to the next", ge=1)
@@ -40,18 +42,17 @@ class SheetStatistics(ringplug.Monitor, ringplug.Diagnostic):
     references = (YASUI_2014,)
 
     def check(self, context: Context) -> None:
-        _spheres(context)
-        sheet_geometry_of(context)
-        if not (context.sim.OMEGA > 0 and context.sim.boundary == "shear"):
-            raise ringplug.SetupError("SheetStatistics needs sim.OMEGA and the shear boundary.")
+        spheres_of(context)
+        sheared_box_of(context)
 
     def monitor(self, context: Context) -> Call:
         solver = new_mesh_solver(context) if _has_gravity(context) else None
-        return Call(sample_sheet, self.stride, context.field("spin"), solver, _sums(context))
+        box, spin = sheared_box_of(context), context.field("spin")
+        return Call(sample_sheet, self.stride, box, spin, solver, _sums(context))
 
     def measure(self, context: Context) -> dict[str, Measurement]:
         sim, particles, sums = context.sim, context.particles, _sums(context)
-        spheres, box = _spheres(context), sheet_geometry_of(context)
+        spheres, box = spheres_of(context), sheared_box_of(context)
         totals, omega, mass = spheres.totals(context.of(spheres)), sim.OMEGA, particles.m.sum()
         samples, duration = sums.samples or np.nan, (sim.t - sums.since) or np.nan
         xx, yy, zz = sums.xx / samples, sums.yy / samples, sums.zz / samples
@@ -70,11 +71,13 @@ class SheetStatistics(ringplug.Monitor, ringplug.Diagnostic):
             if _has_gravity(context)
             else np.inf
         )
-        shift = (-1.5 * omega * box.width * sim.t + box.length / 2) % box.length - box.length / 2
+        images = images_now(context)
+        now, shift = box._replace(width=images.periods[0]), images.shift
         measured = {
             **{
                 name: Measurement(value, name.replace("_", ", "), _VISCOSITY)
                 for name, value in viscosities.items()
+                if not box.q
             },
             **{
                 f"c_{axis}": Measurement(
@@ -89,22 +92,13 @@ class SheetStatistics(ringplug.Monitor, ringplug.Diagnostic):
             ),
             "toomre_q": Measurement(q, "Toomre's Q"),
             "tau_physical": Measurement(
-                physical_optical_depth(particles, box, shift), "physical optical depth"
+                physical_optical_depth(particles, now, shift), "physical optical depth"
             ),
-            "pitch_angle": Measurement(pitch_angle(particles, box, shift), "of wakes, in radians"),
+            "pitch_angle": Measurement(pitch_angle(particles, now, shift), "of wakes, in radians"),
         }
         context.state("sums")[0] = 0
         sums.since, sums.dissipated, sums.transport = sim.t, totals.dissipated, totals.transport
         return measured
-
-
-def _spheres(context: Context) -> Spheres:
-    if (spheres := context.find(Spheres)) is None:
-        raise ringplug.SetupError(
-            "SheetStatistics needs HardSpheres or SoftSpheres. Attach one too, as the viscosity "
-            "comes from its impacts."
-        )
-    return spheres
 
 
 def _has_gravity(context: Context) -> bool:
@@ -122,6 +116,7 @@ def sample_sheet(
     particles: Particles,
     sim: Sim,
     stride: int,
+    box: Geometry,
     spin: np.ndarray,
     solver: MeshSolver | None,
     sums: Any,
@@ -130,14 +125,15 @@ def sample_sheet(
         return
     gravity = 0.0 if solver is None else gravitational_stress(particles, sim, solver)
     mass = xx = yy = zz = xy = spin_z = rotation = 0.0
+    across, along, _ = flow_at(images_at(box, sim, sim.t), 1.0)
     for i in range(len(particles)):
         p = particles[i]
-        vy = p.vy + 1.5 * sim.OMEGA * p.x
+        vx, vy = p.vx - across * p.x, p.vy - along * p.x
         mass += p.m
-        xx += p.m * p.vx * p.vx
+        xx += p.m * vx * vx
         yy += p.m * vy * vy
         zz += p.m * p.vz * p.vz
-        xy += p.m * p.vx * vy
+        xy += p.m * vx * vy
         spin_z += p.m * spin[i, 2]
         rotation += p.m * p.r**2 * (spin[i, 0] ** 2 + spin[i, 1] ** 2 + spin[i, 2] ** 2)
     sums.samples += 1

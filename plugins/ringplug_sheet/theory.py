@@ -7,6 +7,8 @@ units of the particles' radius R and the orbital frequency Ω.
 from math import pi, sqrt
 from typing import Any
 
+import numpy as np
+
 #: α of Eq. 2.6.
 DILUTE_COEFFICIENT = 0.35
 #: C_agg of Eq. 2.12.
@@ -61,3 +63,14 @@ def viscosity(tau: float, r_h: float) -> float:
     """The thesis's fit over all τ and r_h, good to a factor of two or three (Eq. 2.13)."""
     factor = min(wake_factor(r_h), AGGREGATE_FACTOR)
     return max(dilute_viscosity(tau, r_h), factor * scaled_disk_viscosity(tau, r_h))
+
+
+def eccentric_flux(q: Any, phase: Any) -> Any:
+    """The flux in an eccentric box over its value at q = 0, if the viscosity were constant."""
+    c = np.cos(phase)
+    return (1 - 4 / 3 * q * c) / (1 - q * c) ** 2
+
+
+def mean_eccentric_flux(q: Any) -> Any:
+    """Its mean over an orbit, which changes sign at q = √3/2 (Borderies et al. 1982)."""
+    return (1 - 4 / 3 * q**2) / (1 - q**2) ** 1.5

@@ -165,7 +165,8 @@ def _deliver_at(sim: Sim, address: int, ago: float, before: Particles, tables: T
     for k in range(2):
         _coast(touching[k], -ago)
         particles_of(sim)[pair[k]] = touching[k]
-    contact.ghost_y -= ago * contact.ghost_vy  # the images slide along y alone
+    contact.ghost_x -= ago * contact.ghost_vx
+    contact.ghost_y -= ago * contact.ghost_vy
     sim.t = now - ago
     outcome = _deliver(sim, address, tables)
     sim.t, particles = now, particles_of(sim)

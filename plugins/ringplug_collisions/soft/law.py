@@ -71,7 +71,7 @@ def meet(now: Moment, folding: Folding, count: int, pairs: Any, effects: Any) ->
     elapsed = (now.last_step + now.step) / 2
     for k in range(LANES):
         apart, slide = folded(folding, lane(pairs.apart, k))
-        velocity = plus(lane(pairs.velocity, k), slide, (0.0, 1.0, 0.0))
+        velocity = plus(lane(pairs.velocity, k), 1.0, slide)
         velocity = plus(velocity, -elapsed / 2, _hill(now, apart, velocity))
         per_reach, distance = 1 / (pairs.r_a[k] + pairs.r_b[k]), norm(apart)
         normal = scaled(1 / distance, apart)

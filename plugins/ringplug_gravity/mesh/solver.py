@@ -80,6 +80,11 @@ class SheetGravity(SelfGravity):
 
 def new_mesh_solver(context: Context, particles_per_cell: float = PARTICLES_PER_CELL) -> MeshSolver:
     box = sheet_geometry_of(context)
+    if box.q:
+        raise SetupError(
+            f"SheetGravity cannot work in an EccentricBox with q = {box.q:g}, as its mesh does not "
+            "breathe. Leave it out, or set q to 0."
+        )
     wanted = sqrt(particles_per_cell * box.width * box.length / max(context.sim.N, 1))
     wanted = min(wanted, min(box.width, box.length) / _FEWEST_CELLS)
     # As state, so that a resumed run has the same mesh even if particles have come and gone.
