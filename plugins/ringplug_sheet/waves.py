@@ -23,6 +23,7 @@ class RadialWaves(ringplug.Diagnostic):
     waves: int = parameter(16, help="how many wavelengths", ge=1, le=10_000)
 
     exclusive = True
+    integrators = ("sei",)
 
     def check(self, context: Context) -> None:
         sheared_box_of(context)

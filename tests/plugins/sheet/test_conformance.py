@@ -1,6 +1,14 @@
 import rebound
 
-from ringplug.plugins import CellSearch, HardSpheres, SheetGravity, SheetStatistics
+from ringplug.plugins import (
+    CellSearch,
+    EccentricBox,
+    HardSpheres,
+    PhaseFlux,
+    RadialWaves,
+    SheetGravity,
+    SheetStatistics,
+)
 from ringplug.testing import Conformance, Mode
 from tests.plugins.sheet.support import sheet
 
@@ -51,3 +59,21 @@ class TestSheetGravity(InABoxThatHardlyTurns):
 class TestSheetStatistics(InASheet):
     def plugins(self, sim):
         return [SheetStatistics(stride=5), HardSpheres(0.5, 0.5), CellSearch(), SheetGravity()]
+
+
+class TestEccentricBox(InASheet):
+    def simulation(self):
+        return sheet(0.3, 0, 60, engine="fast", q=0.4)[0]
+
+    def plugins(self, sim):
+        return [EccentricBox(0.4), CellSearch(), HardSpheres(0.5, 0.5)]
+
+
+class TestPhaseFlux(TestEccentricBox):
+    def plugins(self, sim):
+        return [PhaseFlux(), *super().plugins(sim)]
+
+
+class TestRadialWaves(InASheet):
+    def plugins(self, sim):
+        return [RadialWaves(5, 2)]
