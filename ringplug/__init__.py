@@ -25,7 +25,7 @@ from ringplug.bridge.kernel_api import (
     restitution_of,
 )
 from ringplug.bridge.layout import Contact, Particles, Sim
-from ringplug.catalogue.hooks import hookimpl
+from ringplug.catalogue.hooks import Subcommand, hookimpl
 from ringplug.catalogue.papers import Cases, Claim, Exhibit, Paper
 from ringplug.declare.errors import (
     ParameterError,
@@ -71,6 +71,8 @@ from ringplug.reproduction.cases import Case
 from ringplug.reproduction.reproduce import reproduce
 from ringplug.runs.storage.archive import open_archive
 from ringplug.sweeps.sweep import sweep
+from ringplug.tables.cells import unit_named
+from ringplug.tables.table import Table, read_table
 
 __all__ = [
     "KEEP_BOTH",
@@ -119,6 +121,8 @@ __all__ = [
     "Sim",
     "Stop",
     "StorageError",
+    "Subcommand",
+    "Table",
     "Team",
     "active_count",
     "add_particle",
@@ -147,6 +151,7 @@ __all__ = [
     "plugins",
     "pole_parameter",
     "polynomial",
+    "read_table",
     "reboundx_extras",
     "reboundx_parameters",
     "remove_particle",
@@ -161,5 +166,6 @@ __all__ = [
     "sincos",
     "small_sincos",
     "sweep",
+    "unit_named",
     "vectors",
 ]

@@ -61,6 +61,7 @@ def members_of(name, kind):
 
 MADE_BY_RINGPLUG = (
     *(ringplug.Model, ringplug.Context, ringplug.Outcome, ringplug.Team, ringplug.Case),
+    ringplug.Table,
     *(neighbours.Neighbours, neighbours.Geometry, neighbours.Bins, neighbours.Grid),
     *(gravity.Walker, gravity.DirectSum, gravity.MeshSolver),
 )

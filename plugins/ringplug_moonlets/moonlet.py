@@ -121,7 +121,7 @@ class Moonlet(ringplug.Scenario, Setting):
     def _settle(self) -> None:
         choice.check_contacts(self.contacts, self.friction, self.stiffness)
         if place := self._place():
-            place.decide(self, hill_ratio=place.hill_ratio)
+            self.decide("distance", hill_ratio=place.hill_ratio)
         if not HILL_RATIOS[0] <= self.hill_ratio <= HILL_RATIOS[1]:
             raise ValueError(
                 f"hill_ratio would be {self.hill_ratio:.3g} there, and must be from "

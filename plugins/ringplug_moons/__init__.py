@@ -50,4 +50,5 @@ def ringplug_plugins() -> list[type[ringplug.Plugin]]:
 
 @ringplug.hookimpl
 def ringplug_scenarios() -> list[type[ringplug.Scenario]]:
-    return [Resonances, HuygensGap, CoOrbitals, DensityWave]
+    # ringplug_observations offers DensityWave, with real waves added.
+    return [Resonances, HuygensGap, CoOrbitals]

@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     import xarray
     from matplotlib.figure import Figure
 
-# In first wavelengths from the resonance. The wave must die before it can return from the edge.
-_EDGES, _DAMPING_LENGTH = (-1.0, 3.0), 1.9
+_INNER_EDGE = -1.0  # in first wavelengths from the resonance
+_OUTER_EDGE = 3.0 / 1.9  # in damping lengths: the wave must die before it can return from there
 _SHEAR_OVER_BULK = 0.1  # above 1.5, the ring would be overstable
 _TRACERS_AN_ARM = 12
 _DT = 0.375
@@ -36,8 +36,8 @@ _RECORDS = 50
 class DensityWave(ringplug.Scenario):
     """A spiral density wave from a moon's resonance, in a viscous self-gravitating ring.
 
-    Units are G, the planet's mass and the radius of the resonance. The ring spans four first
-    wavelengths, and its viscosity is set to damp the wave within that. The summary has the first
+    Units are G, the planet's mass and the radius of the resonance. The ring's viscosity gives
+    the wave its damping length, and it is wide enough for the wave to die. The summary has the first
     four crests along the moon's longitude, beside linear theory's, and the surface density that
     their spacing gives. The contrast is the highest density over the mean.
 
@@ -57,6 +57,9 @@ class DensityWave(ringplug.Scenario):
         1.25, help="length of the run, in times for the wave to cross the ring", gt=0, le=100
     )
     engine: Engine = parameter("fast", help=ENGINE_HELP)
+    damping: float = parameter(
+        1.9, help="in first wavelengths, where the amplitude has fallen by e", ge=1, le=6
+    )
 
     @pydantic.model_validator(mode="after")
     def _stable(self) -> Self:
@@ -77,7 +80,7 @@ class DensityWave(ringplug.Scenario):
         a = evenly(inner, outer, self.streamlines)
         masses = 2 * math.pi * a * (a[1] - a[0]) * self.surface_density
         ring = add_streamlines(sim, a, masses, tracers=_TRACERS_AN_ARM * self.m + 1, orbits="exact")
-        damping = wave.viscosity_to_damp(_DAMPING_LENGTH * wave.first_wavelength)
+        damping = wave.viscosity_to_damp(self.damping * wave.first_wavelength)
         bulk = damping / (1 - 2 / 3 * _SHEAR_OVER_BULK)
         return ringplug.attach(
             sim,
@@ -86,7 +89,7 @@ class DensityWave(ringplug.Scenario):
             ring,
             StreamlineGravity(),
             StreamlineViscosity(shear=_SHEAR_OVER_BULK * bulk, bulk=bulk),
-            StreamlineShapes(self.m),
+            *self._diagnostics(),
         )
 
     def plan(self) -> ringplug.Plan:
@@ -138,6 +141,9 @@ class DensityWave(ringplug.Scenario):
         above.set(xlabel="radius", ylabel="longitude from the moon (°)")
         return {"wave": figure}
 
+    def _diagnostics(self) -> list[ringplug.Plugin]:
+        return [StreamlineShapes(self.m)]
+
     def _profile(self, record: "xarray.Dataset", longitude: float = 0.0) -> tuple[Array, Array]:
         """Between neighbouring streamlines, at a longitude from the moon's."""
         angle = self.m * (longitude + self._wave().pattern_speed * float(record.time))
@@ -151,14 +157,14 @@ class DensityWave(ringplug.Scenario):
 
     def _theory(self) -> tuple[Array, Array]:
         wave = self._wave()
-        return wave.density(self._edges(), _DAMPING_LENGTH * wave.first_wavelength)
+        return wave.density(self._edges(), self.damping * wave.first_wavelength)
 
     def _wave(self) -> Wave:
         return Wave(self.m, self.surface_density, self.moon_mass)
 
     def _edges(self) -> tuple[float, float]:
         length = self._wave().first_wavelength
-        return 1 + _EDGES[0] * length, 1 + _EDGES[1] * length
+        return 1 + _INNER_EDGE * length, 1 + _OUTER_EDGE * self.damping * length
 
     def _crossing_time(self) -> float:
         inner, outer = self._edges()

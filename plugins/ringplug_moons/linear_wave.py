@@ -35,6 +35,11 @@ class Wave(NamedTuple):
     def group_speed(self) -> float:
         return math.pi * self.surface_density
 
+    @property
+    def amplitude(self) -> float:
+        """Of σ over its mean at the resonance, were it not for the wave's own winding."""
+        return self._forcing() / (2 * math.pi * self.surface_density)
+
     def detuning(self, r: Array) -> Array:
         return np.asarray(r**-3 - (self.m * (r**-1.5 - self.pattern_speed)) ** 2)
 

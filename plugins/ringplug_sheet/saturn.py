@@ -1,6 +1,6 @@
 """A place in Saturn's rings, as Yasui (2014) gives each case, and what its units are in cgs."""
 
-from math import isclose, pi, sqrt
+from math import pi, sqrt
 from typing import Any, NamedTuple
 
 from ringplug import LENGTH, MASS, parameter
@@ -36,14 +36,6 @@ class AtSaturn(NamedTuple):
                 raise ValueError(f"{'density' if density else 'radius'} needs distance too.")
             return None
         return cls(1e5 * distance, density or _WATER_ICE, 100 * (radius or usual_radius))
-
-    @staticmethod
-    def decide(scenario: Any, **values: float) -> None:
-        """In its validator: set the parameters that follow from the place."""
-        for name, value in values.items():
-            if name in scenario.model_fields_set and not isclose(getattr(scenario, name), value):
-                raise ValueError(f"distance makes {name} {value:.3g}. Give only one of the two.")
-            object.__setattr__(scenario, name, value)
 
     @property
     def omega(self) -> float:

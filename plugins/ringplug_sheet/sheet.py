@@ -102,7 +102,7 @@ class Sheet(ringplug.Scenario):
     @pydantic.model_validator(mode="after")
     def _feasible(self) -> Self:
         if place := self._place():
-            place.decide(self, r_h=place.r_h, unit_speed=place.radius * place.omega)
+            self.decide("distance", r_h=place.r_h, unit_speed=place.radius * place.omega)
         if self.r_h > _MAX_R_H:
             raise ValueError(f"r_h would be {self.r_h:.3g} there, and the limit is {_MAX_R_H}.")
         if self.q:
@@ -110,9 +110,7 @@ class Sheet(ringplug.Scenario):
                 raise ValueError(
                     "with q, r_h must be 0: the mesh of SheetGravity does not breathe."
                 )
-            if self.engine == "rebound" and "engine" in self.model_fields_set:
-                raise ValueError("q needs engine=fast, as REBOUND's images do not breathe.")
-            object.__setattr__(self, "engine", "fast")
+            self.decide("as REBOUND's images do not breathe, q", engine="fast")
         choice.check_contacts(self.contacts, self.friction, self.stiffness)
         if self.contacts == "soft" and self.eps_t != 1:
             raise ValueError("eps_t is for hard contacts. Give soft ones friction.")

@@ -92,7 +92,7 @@ class SheetStatistics(ringplug.Monitor, ringplug.Diagnostic):
             ),
             "toomre_q": Measurement(q, "Toomre's Q"),
             "tau_physical": Measurement(
-                physical_optical_depth(particles, now, shift), "physical optical depth"
+                physical_optical_depth(context, images), "physical optical depth"
             ),
             "pitch_angle": Measurement(pitch_angle(particles, now, shift), "of wakes, in radians"),
         }

@@ -2,33 +2,22 @@
 
 import numpy as np
 
-from ringplug import Particles
-from ringplug_neighbours import Geometry
+from ringplug import Context, Particles
+from ringplug_neighbours import Geometry, Images
+from ringplug_sheet.shadows import Screen, blocked_rays
 
 _SKEWERS_PER_PARTICLE = 4
 _PARTICLES_PER_PIXEL = 4
 
 
-def physical_optical_depth(particles: Particles, box: Geometry, shift: float) -> float:
+def physical_optical_depth(context: Context, images: Images) -> float:
     """−ln of the share of vertical skewers that pierce no particle, on a regular grid of them."""
-    pitch = np.sqrt(box.width * box.length / (_SKEWERS_PER_PARTICLE * len(particles)))
-    columns, rows = (int(np.ceil(side / pitch)) for side in (box.width, box.length))
-    dx, dy = box.width / columns, box.length / rows
-    turns = np.array([[-1], [0], [1]])
-    x, y = particles.x + turns * box.width, particles.y + turns * shift
-    r = np.broadcast_to(particles.r, x.shape)
-    near = abs(x) < box.width / 2 + r
-    x, y, r = (x[near] + box.width / 2) / dx - 0.5, y[near] / dy, r[near]
-    pierced = np.zeros((columns, rows), dtype=bool)
-    reaches = np.rint(r / min(dx, dy)).astype(int)
-    for reach in np.unique(reaches):
-        xs, ys, rs = (each[reaches == reach, None] for each in (x, y, r))
-        row = np.rint(ys).astype(int) + np.arange(-reach, reach + 1)
-        for step in range(-reach, reach + 1):
-            column = np.broadcast_to(np.rint(xs).astype(int) + step, row.shape)
-            hit = ((column - xs) * dx) ** 2 + ((row - ys) * dy) ** 2 < rs**2
-            hit &= (column >= 0) & (column < columns)
-            pierced[column[hit], row[hit] % rows] = True
+    particles, (width, length, _) = context.particles, images.periods
+    pitch = np.sqrt(width * length / (_SKEWERS_PER_PARTICLE * len(particles)))
+    shape = int(np.ceil(width / pitch)), int(np.ceil(length / pitch))
+    spheres = np.c_[particles.x, particles.y, particles.z, particles.r]
+    screen = Screen(-width / 2, -length / 2, width, length, images)
+    pierced = blocked_rays(context, spheres, screen, shape, (0.0, 0.0, 1.0))
     return np.inf if pierced.all() else float(-np.log(1 - pierced.mean()))
 
 

@@ -55,4 +55,4 @@ def ringplug_plugins() -> list[type[ringplug.Plugin]]:
 
 @ringplug.hookimpl
 def ringplug_scenarios() -> list[type[ringplug.Scenario]]:
-    return [Ringlet, Libration]
+    return [Libration]  # ringplug_observations offers Ringlet, with real ringlets added

@@ -105,34 +105,9 @@ class Ringlet(ringplug.Scenario):
         sim.dt = self.dt
         planet = Oblateness(j2=self.j2, radius=PLANET_RADIUS)
         offsets = np.linspace(0, self.width, self.streamlines)
-        epicyclic = self.integrator == "epicyclic"
-        ring = add_streamlines(
-            sim,
-            a=1 + offsets,
-            mass=self.mass,
-            e=self.eccentricity + self.e_prime * offsets,
-            tracers=self.particles,
-            planet=planet,
-            orbits="epicyclic" if epicyclic and self.drift == "paper" else "exact",
-            self_gravity=self.gravity,
-        )
-        if self.integrator == "whfast":
-            sim.integrator = "whfast"
-            sim.integrator.safe_mode = 0
-            # Uncorrected, each tracer's e is off by as much as the ringlet's width, by its phase.
-            sim.integrator.corrector = 11
-        return ringplug.attach(
-            sim,
-            planet,
-            ring,
-            *([StreamlineGravity()] if self.gravity else []),
-            StreamlineViscosity(shear=self.shear_viscosity, bulk=self.bulk_viscosity),
-            StreamlineElements(),
-            *([Epicyclic(self.drift)] if epicyclic else []),
-            *([EvenTracers()] if self.even_tracers else []),
-            *([StreamlineFluxes()] if self.fluxes else []),
-            *([self._stopping_rule(self.dynamical_times)] if self.dynamical_times else []),
-        )
+        e = self.eccentricity + self.e_prime * offsets
+        ring = add_streamlines(sim, 1 + offsets, self.mass, e=e, planet=planet, **self._tracing())
+        return ringplug.attach(sim, planet, ring, *self._physics(sim))
 
     def plan(self) -> ringplug.Plan:
         return ringplug.Plan(self.duration, self.dt * math.ceil(self.duration / self.dt / _RECORDS))
@@ -154,7 +129,7 @@ class Ringlet(ringplug.Scenario):
         return summary
 
     def expected(self) -> dict[str, Expected]:
-        if self != Ringlet():
+        if self != type(self)():
             return {"q": Expected(CONFINEMENT_THRESHOLD, "threshold of confinement, √3/2")}
         source = "the authors' program, epi_int_lite"
         return {
@@ -174,9 +149,35 @@ class Ringlet(ringplug.Scenario):
             figures["fluxes"] = fluxes_figure(data, self.mass, self.shear_viscosity, unit)
         return figures
 
-    def _stopping_rule(self, count: float) -> DynamicalTimes:
+    def _tracing(self) -> dict[str, Any]:
+        """Arguments of `add_streamlines`."""
+        papers = self.integrator == "epicyclic" and self.drift == "paper"
+        orbits = "epicyclic" if papers else "exact"
+        return {"tracers": self.particles, "orbits": orbits, "self_gravity": self.gravity}
+
+    def _physics(
+        self, sim: rebound.Simulation, viscosity: float = 1.0, time: float = 1.0
+    ) -> list[ringplug.Plugin]:
+        """It also sets the integrator. The others are the paper's units, in the simulation's."""
+        if self.integrator == "whfast":
+            sim.integrator = "whfast"
+            sim.integrator.safe_mode = 0
+            # Uncorrected, each tracer's e is off by as much as the ringlet's width, by its phase.
+            sim.integrator.corrector = 11
+        bulk = self.bulk_viscosity and self.bulk_viscosity * viscosity
+        return [
+            *([StreamlineGravity()] if self.gravity else []),
+            StreamlineViscosity(shear=self.shear_viscosity * viscosity, bulk=bulk),
+            StreamlineElements(),
+            *([Epicyclic(self.drift)] if self.integrator == "epicyclic" else []),
+            *([EvenTracers()] if self.even_tracers else []),
+            *([StreamlineFluxes()] if self.fluxes else []),
+            *([self._stopping_rule(self.dynamical_times, time)] if self.dynamical_times else []),
+        ]
+
+    def _stopping_rule(self, count: float, time: float) -> DynamicalTimes:
         viscous = viscous_time(self.width, self.shear_viscosity) if self.shear_viscosity else 0
-        return DynamicalTimes(count, at_least=min(count * viscous, self.duration))
+        return DynamicalTimes(count, at_least=min(count * viscous, self.duration) * time)
 
     def _outcome(self, late: "xarray.Dataset") -> str:
         if late.attrs.get("stopped") == CROSSED:

@@ -1,11 +1,12 @@
-"""The hooks by which a package offers its plugins, scenarios and papers.
+"""The hooks by which a package offers its plugins, scenarios, papers and commands.
 
 Name a module in the entry-point group ``ringplug``, and mark its functions with `hookimpl`.
 The hooks only list what there is: nothing acts until it is attached.
 """
 
-from collections.abc import Iterable
-from typing import ClassVar
+import argparse
+from collections.abc import Callable, Iterable
+from typing import ClassVar, NamedTuple
 
 import pluggy
 
@@ -29,6 +30,15 @@ class Command(Declared):
         return cls.command
 
 
+class Subcommand(NamedTuple):
+    """``action`` gets the arguments by name, and may return an exit status."""
+
+    name: str
+    help: str
+    add_arguments: Callable[[argparse.ArgumentParser], None]
+    action: Callable[..., int | None]
+
+
 @hookspec
 def ringplug_plugins() -> Iterable[type[Plugin]]:  # type: ignore[empty-body]
     """Return plugin classes. Each becomes ``ringplug.plugins.Name``."""
@@ -42,3 +52,8 @@ def ringplug_scenarios() -> Iterable[type[Command]]:  # type: ignore[empty-body]
 @hookspec
 def ringplug_papers() -> Iterable[Paper]:  # type: ignore[empty-body]
     """Return papers, for ``ringplug reproduce``. This is called only when one is looked for."""
+
+
+@hookspec
+def ringplug_commands() -> Iterable[Subcommand]:  # type: ignore[empty-body]
+    """Return commands. Each is for ``ringplug NAME``, unless there is one of that name already."""

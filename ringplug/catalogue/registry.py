@@ -37,6 +37,11 @@ def installed_papers() -> dict[str, Listing]:
     return discover_papers(entry_points(group=hooks.PROJECT))
 
 
+def installed_commands() -> list[hooks.Subcommand]:
+    answers = _asked(entry_points(group=hooks.PROJECT), _commands)
+    return [each for _, commands in answers for each in commands]
+
+
 def discover(points: Iterable[EntryPoint]) -> Registry:
     registry = Registry()
     for point, (plugins, scenarios) in _asked(points, _offers):
@@ -90,6 +95,10 @@ def _papers(hook: Any) -> list[Paper]:
     if strangers := [each for each in papers if not isinstance(each, Paper)]:
         raise TypeError(f"{strangers[0]!r} is not a ringplug.Paper")
     return papers
+
+
+def _commands(hook: Any) -> list[hooks.Subcommand]:
+    return [hooks.Subcommand(*each) for answer in hook.ringplug_commands() for each in answer]
 
 
 def _subclasses(answers: list[Iterable[Any]], base: type, name: str) -> list[Any]:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from ringplug.catalogue.registry import installed
+from ringplug.catalogue.registry import installed, installed_commands
 from ringplug.cli import catalogue, papers, runs, scaffold, sweeps, warming
 from ringplug.declare.errors import RingplugError
 
@@ -25,7 +25,7 @@ class _Parser(argparse.ArgumentParser):
         raise RingplugError(f"{message}. See '{self.prog} --help'.")
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(first_word: str = "") -> argparse.ArgumentParser:
     parser = _Parser(prog="ringplug", description="Ring and planetesimal physics for REBOUND.")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
@@ -58,7 +58,10 @@ def _parser() -> argparse.ArgumentParser:
     sweep.add_argument(
         "settings", nargs="*", metavar="key=a,b,c", help="or key=log:FIRST:LAST:COUNT, or lin:..."
     )
-    sweep.add_argument("--table", type=Path, metavar="FILE", help="CSV, with a case in each row")
+    sweep.add_argument(
+        "--table", type=Path, metavar="FILE", help="CSV or .xlsx, with a case in each row"
+    )
+    sweep.add_argument("--encoding", metavar="NAME", help="of the table, such as cp1250")
     sweep.add_argument(
         "--output", type=Path, metavar="DIR", required=True, help="new, or of this sweep so far"
     )
@@ -96,11 +99,15 @@ def _parser() -> argparse.ArgumentParser:
     )
     new = command("new-plugin", scaffold.new_plugin, "write a package to start a plugin from")
     new.add_argument("name")
+    if first_word not in commands.choices:  # to ask the packages is to import them all
+        for offered in installed_commands():
+            if offered.name not in commands.choices:
+                offered.add_arguments(command(offered.name, offered.action, offered.help))
     return parser
 
 
 def _arguments(argv: Sequence[str] | None) -> dict[str, Any]:
-    parser = _parser()
+    parser = _parser(next(iter(sys.argv[1:] if argv is None else argv), ""))
     known, rest = parser.parse_known_args(argv)
     # argparse would not take settings that come after an option.
     words = getattr(known, "settings", getattr(known, "figures", None))

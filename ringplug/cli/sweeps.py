@@ -16,7 +16,7 @@ from ringplug.declare.units import as_quantity, is_quantity
 from ringplug.sweeps.results import CSV
 from ringplug.sweeps.sweep import sweep as run_sweep
 from ringplug.sweeps.tables import MAX_CASES
-from ringplug.sweeps.text import split_unit
+from ringplug.tables.cells import split_unit
 
 _RANGES: dict[str, Any] = {"log": np.geomspace, "lin": np.linspace}
 
@@ -30,9 +30,10 @@ def sweep(
     output: Path,
     json: bool,
     keep_runs: bool,
+    encoding: str | None,
 ) -> None:
     grid = {name: _values(name, text) for name, text in split_settings(settings).items()}
-    where = {"output": output, "workers": workers, "scheduler": scheduler}
+    where = {"output": output, "workers": workers, "scheduler": scheduler, "encoding": encoding}
     with interruptible(f"{output / CSV} has what is done so far."):
         results = run_sweep(scenario, grid, table=table, keep_runs=keep_runs, **where)  # type: ignore[arg-type]
     cases, done = results.sizes["case"], int((results.status == "done").sum())

@@ -1,5 +1,6 @@
 """A published experiment: parameters in; a model, a summary and figures out."""
 
+import math
 import os
 from abc import abstractmethod
 from collections.abc import Mapping
@@ -64,6 +65,16 @@ class Scenario(Command):
     def draw(self, model: Model, data: "xarray.Dataset") -> Mapping[str, "Figure | Animation"]:
         """Figures or animations, by the names of their files."""
         return {}
+
+    def decide(self, cause: str, **values: Any) -> None:
+        """In a validator: set parameters that follow from ``cause``, and refuse other values."""
+        for name, value in values.items():
+            given = getattr(self, name)
+            close = isinstance(value, float) and math.isclose(given, value, rel_tol=1e-6)
+            if name in self.model_fields_set and not (close or given == value):
+                shown = f"{value:.3g}" if isinstance(value, float) else value
+                raise ValueError(f"{cause} makes {name} {shown}. Give only one of the two.")
+            object.__setattr__(self, name, value)
 
     def run(
         self,

@@ -12,7 +12,7 @@ import numpy as np
 
 from ringplug.declare.errors import ParameterError
 from ringplug.sweeps.jobs import Job, key_of, seed_of
-from ringplug.sweeps.tables import MAX_CASES, Row, read_table, rows_of
+from ringplug.sweeps.tables import MAX_CASES, Row, read_cases, rows_of
 
 
 class Case(NamedTuple):
@@ -22,8 +22,10 @@ class Case(NamedTuple):
     refusal: str | None  # why the scenario does not accept it
 
 
-def cases_of(job: Job, grid: Mapping[str, Any], table: Any) -> list[Case]:
-    rows = _rows(job, table)
+def cases_of(
+    job: Job, grid: Mapping[str, Any], table: Any, encoding: str | None = None
+) -> list[Case]:
+    rows = _rows(job, table, encoding)
     axes = {name: _axis(job, name, values) for name, values in grid.items()}
     if twice := axes.keys() & {name for row in rows for name in row.parameters}:
         raise ParameterError(f"{min(twice)} is given twice: in the table, and beside it.")
@@ -42,11 +44,11 @@ def cases_of(job: Job, grid: Mapping[str, Any], table: Any) -> list[Case]:
     return cases
 
 
-def _rows(job: Job, table: Any) -> list[Row]:
+def _rows(job: Job, table: Any, encoding: str | None) -> list[Row]:
     if table is None:
         return [Row({}, {})]
     if isinstance(table, str | os.PathLike):
-        return read_table(Path(table), job)
+        return read_cases(Path(table), job, encoding)
     records = table.to_dict("records") if hasattr(table, "to_dict") else table
     if not (isinstance(records, Iterable) and (records := list(records))):
         raise ParameterError("table must be a file, a DataFrame or a list of dicts, with a row.")

@@ -38,13 +38,14 @@ def sweep(
     scheduler: Any = None,
     progress: bool = True,
     keep_runs: bool = False,
+    encoding: str | None = None,
 ) -> "xarray.Dataset":
     """Run many cases, and return one table of their summaries, along the axis ``case``.
 
     ``job`` is a scenario, by its name, class or an instance, or a function that returns a dict.
     ``grid`` gives each parameter a value or a list, and every combination is run, with the last
     name changing fastest. ``table`` is a file, a DataFrame or a list of dicts, with a case in each
-    row. With both, each row is run at each point of the grid.
+    row. With both, each row is run at each point of the grid. ``encoding`` is that of the file.
 
     Cases run in ``workers`` processes, by default one for each processor, or on the Dask cluster
     of ``scheduler``, which is an address or a Client. One that fails or crashes is recorded in
@@ -57,7 +58,8 @@ def sweep(
     count = worker_count(workers, scheduler)
     work = job_of(job)
     work = replace(work, run=_keeping(work, output)) if keep_runs else work
-    return run_cases(work, cases_of(work, grid or {}, table), output, count, scheduler, progress)[0]
+    cases = cases_of(work, grid or {}, table, encoding)
+    return run_cases(work, cases, output, count, scheduler, progress)[0]
 
 
 def run_cases(

@@ -1,22 +1,20 @@
-"""A table of cases: finding its header, and telling parameters from other columns."""
+"""A table of cases: telling parameters from other columns."""
 
-import csv
-import io
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from difflib import SequenceMatcher
-from itertools import islice
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ringplug.declare.errors import ParameterError
 from ringplug.sweeps.jobs import Job
-from ringplug.sweeps.text import decimal_marks, read_text, split_unit, trimmed, value_of
+from ringplug.tables.cells import decimal_marks, is_missing, name_and_unit, split_unit, value_of
+from ringplug.tables.table import Table, read_table
 
 MAX_CASES = 200_000
-_DELIMITERS = ";\t,"  # of equals the first wins, so that a lone column may have decimal commas
-_TITLE_LINES = 50  # that are not blank
+MAX_BYTES = 100 * 2**20
 _UNIT = re.compile(r"_?[(\[].*")
 _ALIKE = 0.75  # difflib's ratio, from which a name counts as misspelt
 
@@ -26,39 +24,37 @@ class Row(NamedTuple):
     carried: dict[str, Any]
 
 
-class Line(NamedTuple):
-    number: int
-    cells: list[str]
-
-
-def read_table(path: Path, job: Job) -> list[Row]:
-    text = read_text(path)
-    delimiter, header = _find_header(text, path, job)
-    lines = [each for each in _lines(text, delimiter, path) if each.number > header.number]
-    if not lines:
-        raise ParameterError(f"{path} has no cases below its header, on line {header.number}.")
-    names = _column_names(header, lines, path)
-    is_parameter = [_parameter_for(name, job) is not None for name in names.values()]
-    last = max((k for k, used in zip(names, is_parameter, strict=True) if used), default=0)
-    if short := next((each for each in lines if len(each.cells) <= last), None):
+def read_cases(path: Path, job: Job, encoding: str | None = None) -> list[Row]:
+    table = read_table(path, partial(_recognised, job), encoding=encoding, limit=MAX_BYTES)
+    if not any(_recognised(job, each) for each in table.titles):
         raise ParameterError(
-            f"{path}, line {short.number}: it has {len(short.cells)} cells, and the header "
-            f"{len(header.cells)}. Complete the line, or delete it."
+            f"{path} has no header that names a parameter of {job.name}. Choose from: "
+            f"{', '.join(job.parameters or ())}."
         )
-    texts = [[(each.cells[k : k + 1] or [""])[0] for each in lines] for k in names]
-    with_units = [job.takes_unit(_parameter_for(name, job)) for name in names.values()]
-    parted = [
-        [split_unit(cell) if has_unit else (cell, "") for cell in cells]
-        for cells, has_unit in zip(texts, with_units, strict=True)
-    ]
-    marks = decimal_marks(number for each in parted for number, _ in each)
-    numbers = [n for n, _ in lines]
+    if not table.lines:
+        raise ParameterError(f"{path} has no cases below its header, on line {table.header_line}.")
+    texts = {k: table.texts(k) for k in range(len(table.titles))}
+    names = {k: _name_of(table, k, job) for k in texts if table.titles[k] or any(texts[k])}
+    parameters = {k: found for k in names if (found := _parameter_for(names[k], job))}
+    table.require(max(parameters, default=0))
+    parted = {
+        k: [
+            split_unit(cell) if job.takes_unit(parameters.get(k)) else (cell, "")
+            for cell in texts[k]
+        ]
+        for k in names
+    }
+    marks, where = (
+        decimal_marks(cell for each in parted.values() for cell, _ in each),
+        f"{path}, line",
+    )
     columns = [
-        _values(parts, numbers, marks, f"{path}, line") if used else _carried(cells, marks)
-        for cells, parts, used in zip(texts, parted, is_parameter, strict=True)
+        _values(parted[k], _unit_of(table, k, job, parameters[k]), table.lines, marks, where)
+        if k in parameters
+        else _carried(texts[k], marks)
+        for k in names
     ]
-    cells = list(zip(*columns, strict=True))
-    return rows_of(list(names.values()), cells, numbers, f"{path}, line", job)
+    return rows_of(list(names.values()), list(zip(*columns, strict=True)), table.lines, where, job)
 
 
 def rows_of(
@@ -79,6 +75,8 @@ def rows_of(
             if name not in parameters:
                 rows[-1].carried[name] = value
             elif value is None:
+                if parameters[name] in job.required - {"seed"}:
+                    raise ParameterError(f"{where} {number}: {name} is blank, and has no default.")
                 blanks[parameters[name]] = number
                 if parameters[name] in job.defaults:
                     rows[-1].parameters[parameters[name]] = job.defaults[parameters[name]]
@@ -97,65 +95,32 @@ def rows_of(
     return rows
 
 
-def _lines(text: str, delimiter: str, path: Path, *, strict: bool = True) -> Iterator[Line]:
-    """Without blank lines and comments."""
-    stream = io.StringIO(text, newline=None)
-    reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True, strict=strict)
-    start = 1
-    try:
-        for row in reader:
-            cells = list(map(trimmed, row))
-            if any(cells) and not cells[0].startswith("# "):
-                yield Line(start, cells)
-            start = reader.line_num + 1
-    except csv.Error as error:
-        raise ParameterError(f"{path}, line {start}: a quote is out of place ({error}).") from None
+def _recognised(job: Job, title: str) -> int:
+    return (
+        2 if _parameter_for(name_and_unit(title)[0], job) else bool(title and _misspelt(title, job))
+    )
 
 
-def _find_header(text: str, path: Path, job: Job) -> tuple[str, Line]:
-    """The line that names the most parameters, under whichever delimiter."""
+def _name_of(table: Table, column: int, job: Job) -> str:
+    """Without its unit, if the parameter can have one."""
+    name, title = table.names[column], table.titles[column]
+    return name if job.takes_unit(_parameter_for(name, job)) else title or f"column {column + 1}"
 
-    def merit(candidate: tuple[str, Line]) -> tuple[int, int, int]:
-        number, cells = candidate[1]
-        named = [each for each in cells if each]
-        known = sum(
-            2 if _parameter_for(each, job) else bool(_misspelt(each, job)) for each in named
-        )
-        return known, len(named) if known else 0, -number
 
-    candidates = [
-        (delimiter, line)
-        for delimiter in _DELIMITERS
-        for line in islice(_lines(text[:100_000], delimiter, path, strict=False), _TITLE_LINES)
-    ]
-    if not candidates:
-        raise ParameterError(f"{path} is empty.")
-    best = max(candidates, key=merit)
-    if not merit(best)[0]:
+def _unit_of(table: Table, column: int, job: Job, parameter: str) -> str:
+    unit = table.units[column]
+    if is_missing(unit) or unit == "1":
+        return ""
+    if not job.takes_unit(parameter):
         raise ParameterError(
-            f"{path} has no header that names a parameter of {job.name}, between commas, tabs or "
-            f"semicolons. Choose from: {', '.join(job.parameters or ())}."
+            f"{table.path}, line {table.units_line}: it gives {parameter} the unit {unit}, but "
+            f"{job.name} takes that as it is, with no unit. Check its values, and delete the unit."
         )
-    return best
-
-
-def _column_names(header: Line, lines: list[Line], path: Path) -> dict[int, str]:
-    """By position, for the columns that have a name or a value."""
-    for number, cells in lines:
-        if any(cells[len(header.cells) :]):
-            raise ParameterError(
-                f"{path}, line {number}: it has {len(cells)} cells, and the header "
-                f"{len(header.cells)}. Put quotes round any that hold a comma, decimal ones too."
-            )
-    return {
-        k: name or f"column {k + 1}"
-        for k, name in enumerate(header.cells)
-        if name or any(any(each.cells[k : k + 1]) for each in lines)
-    }
+    return unit
 
 
 def _values(
-    cells: list[tuple[str, str]], numbers: list[int], marks: set[str], where: str
+    cells: list[tuple[str, str]], common_unit: str, numbers: list[int], marks: set[str], where: str
 ) -> list[Any]:
     values = []
     for number, (cell, unit) in zip(numbers, cells, strict=True):
@@ -163,6 +128,7 @@ def _values(
             value = value_of(cell, marks) if cell else None
         except ValueError as error:
             raise ParameterError(f"{where} {number}: {error}.") from None
+        unit = unit or (common_unit if type(value) in (int, float) else "")
         values.append(f"{value} {unit}" if unit else value)
     return values
 

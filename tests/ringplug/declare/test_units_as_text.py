@@ -15,7 +15,7 @@ from ringplug.declare.units import in_si
 from ringplug.plugins import HardSpheres, Oblateness, PrescribedMoons, StokesDrag
 from ringplug.scenarios import CoOrbitals
 from ringplug.sweeps.jobs import job_of
-from ringplug.sweeps.tables import read_table
+from ringplug.sweeps.tables import read_cases
 from ringplug_moons import SATURN, Moon, Planet
 from ringplug_sheet import add_sheet
 from ringplug_sheet.figures import particles_figure, settling_figure
@@ -140,13 +140,13 @@ def test_a_number_before_a_unit_is_read_as_the_tables_others_are(tmp_path):
     def read(*rows):
         (tmp_path / "t.csv").write_text("\n".join(["separation;years;note", *rows]))
         with pytest.warns(UserWarning, match="carried through"):
-            return read_table(tmp_path / "t.csv", job_of("co-orbitals"))
+            return read_cases(tmp_path / "t.csv", job_of("co-orbitals"))
 
     (row,) = read("2500,5\xa0m;1,500 yr;1,5 km")
     assert row == ({"separation": 2.5005, "years": 1.5}, {"note": "1,5 km"})
     (tmp_path / "t.csv").write_text("separation\n2,5 km\n1.500 m\n")
     with pytest.raises(ringplug.ParameterError, match=r"line 3: 1\.500 may be 1500 or"):
-        read_table(tmp_path / "t.csv", job_of("co-orbitals"))
+        read_cases(tmp_path / "t.csv", job_of("co-orbitals"))
 
 
 def test_one_unit_after_a_list_is_refused(tmp_path, capsys):

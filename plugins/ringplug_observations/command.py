@@ -1,0 +1,82 @@
+"""``ringplug fit``."""
+
+import argparse
+import json as json_format
+import warnings
+from pathlib import Path
+
+import ringplug
+from ringplug import ParameterError
+from ringplug_moons import SATURN
+from ringplug_observations.fitting import fit_wave
+from ringplug_observations.reading.profiles import read_profile
+from ringplug_observations.resonances import Site, site_named
+
+
+def _add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", type=Path, help="a PDS label or table, an IDL file or a plain table"
+    )
+    parser.add_argument("--resonance", metavar="NAME", help='of a moon of Saturn: "Atlas 5:4"')
+    parser.add_argument("--m", type=int, help="the number of arms, in place of a name")
+    parser.add_argument("--radius", type=float, metavar="KM", help="of the resonance")
+    parser.add_argument("--bending", action="store_true", help="fit a bending wave")
+    parser.add_argument("--window", type=float, nargs=2, metavar="KM", help="the radii to fit")
+    parser.add_argument(
+        "--columns", nargs="+", default=[], metavar="ROLE=COLUMN", help="radius=0 optical_depth=6"
+    )
+    parser.add_argument("--encoding", metavar="NAME", help="of a plain table, such as cp1250")
+    parser.add_argument(
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="a new figure (default: one here, or none with --json)",
+    )
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+
+
+def _fit(
+    file: Path,
+    resonance: str | None,
+    m: int | None,
+    radius: float | None,
+    bending: bool,
+    window: list[float] | None,
+    columns: list[str],
+    encoding: str | None,
+    output: Path | None,
+    json: bool,
+) -> None:
+    if output is None and not json:
+        names = (Path(f"{file.stem}-fit{f'-{k}' if k > 1 else ''}.png") for k in range(1, 10**6))
+        output = next(each for each in names if not each.exists())
+    if output and output.exists():
+        raise ParameterError(f"{output} exists already. Give another --output.")
+    parts = (each.partition("=") for each in columns)
+    chosen = {role: int(which) if which.isdecimal() else which for role, _, which in parts}
+    profile = read_profile(file, chosen, encoding=encoding)
+    if resonance and not (bending or radius):  # one name has both kinds, at different radii
+        low, high = window or profile.radius.values[[0, -1]]
+        density, vertical = (site_named(resonance, SATURN, each) for each in (False, True))
+        bending = _is_seen(vertical, low, high) and not _is_seen(density, low, high)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "No wave")
+        fit = fit_wave(profile, m, radius, window, resonance, SATURN, bending)
+    print(json_format.dumps(fit.summary()) if json else fit)
+    if fit.found and not json:
+        print(f"Resonance at {fit.resonance_radius:.2f} ± {fit.resonance_radius_error:.2f}")
+    if output:
+        try:
+            fit.figure().savefig(output)
+        except (OSError, ValueError) as error:
+            raise ParameterError(f"Cannot write {output}: {error}") from None
+    if output and not json:
+        print(f"Figure: {output}")
+
+
+def _is_seen(site: Site, first: float, second: float) -> bool:
+    margin = abs(second - first) / 10
+    return min(first, second) - margin < site.radius < max(first, second) + margin
+
+
+FIT = ringplug.Subcommand("fit", "fit a wave in a ring's profile", _add_arguments, _fit)

@@ -1,0 +1,50 @@
+"""What every reader gives: columns by name, whose numbers are read only when they are wanted."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from ringplug import Array, ParameterError
+
+MAX_BYTES = 512 * 2**20
+
+
+class Column(NamedTuple):
+    name: str
+    unit: str
+    numbers: Callable[[], Array]
+
+
+class Source(NamedTuple):
+    """One table, with what its label says of all its rows."""
+
+    columns: list[Column]
+    elevation: float | None = None  # in degrees
+    resolution: float | None = None  # in km
+
+
+def bytes_of(path: Path, count: int | None = None) -> bytes:
+    """All of them, or the first so many."""
+    try:
+        if count is None and path.stat().st_size > MAX_BYTES:
+            raise ParameterError(f"{path} is over the limit of {MAX_BYTES // 2**20} MiB.")
+        with path.open("rb") as file:
+            return file.read(count or MAX_BYTES)
+    except OSError as error:
+        raise ParameterError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def beside(label: Path, name: str) -> Path:
+    """The file that a label names, in any letter case. It must be in the label's own folder."""
+    folder = label.parent
+    outside = ParameterError(f"{label} points to {name!r}, which is outside its folder.")
+    if set(name) & set("/\\:\0") or name in ("", ".", ".."):
+        raise outside
+    alike = [each for each in folder.iterdir() if each.name.casefold() == name.casefold()]
+    found = [each for each in alike if each.name == name] or alike
+    if len(found) != 1:
+        problem = "several differ only in letter case" if found else "it is not in that folder"
+        raise ParameterError(f"{label} points to {name!r}, and {problem}.")
+    if found[0].resolve().parent != folder.resolve():
+        raise outside
+    return found[0]

@@ -1,0 +1,109 @@
+"""From a file to text, whatever its encoding, and from a workbook's sheets to the same."""
+
+import codecs
+import csv
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from ringplug.declare.errors import ParameterError
+
+# UTF-32's mark begins with UTF-16's, so it comes first.
+_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-8": (codecs.BOM_UTF8,),
+}
+_WORKBOOK, _OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_WINDOWS = "cp1252"
+
+
+def texts_of(path: Path, encoding: str | None, limit: int) -> list[str]:
+    """One, or one for each sheet. Lines end with a line feed."""
+    try:
+        _check_size(path, path.stat().st_size, limit)
+        with path.open("rb") as file:
+            data = file.read(limit + 1)
+    except OSError as error:
+        raise ParameterError(f"Cannot read {path}: {error.strerror}.") from None
+    _check_size(path, len(data), limit)  # a pipe has no size
+    if data.startswith(_OLD_WORKBOOK):
+        raise ParameterError(f"{path} is a workbook of the old kind. Save it as .xlsx or CSV.")
+    if data.startswith(_WORKBOOK):
+        return _sheets(path, data, limit)
+    text = _decoded(path, data, encoding).removeprefix("\ufeff")
+    if "\0" in text[:4096]:
+        raise ParameterError(f"{path} is not text, nor a workbook.")
+    return [text.replace("\r\n", "\n").replace("\r", "\n")]
+
+
+def _check_size(path: Path, size: int, limit: int) -> None:
+    if size > limit:
+        raise ParameterError(f"{path} is over the limit of {limit // 2**20} MiB for a table.")
+
+
+def _decoded(path: Path, data: bytes, given: str | None) -> str:
+    known = given or next((name for name, marks in _MARKS.items() if data.startswith(marks)), None)
+    if not known and b"\0" in data[:2]:  # UTF-16 with no mark
+        known = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        return data.decode(known or "utf-8")
+    except LookupError:
+        raise ParameterError(f"There is no encoding {given!r}. Try cp1252 or utf-8.") from None
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+    problem = f"{path}, line {line}: the text is not {(known or 'utf-8').upper()}"
+    remedy = "give encoding=, which is --encoding in the shell"
+    if known:
+        raise ParameterError(f"{problem}. Save it as CSV UTF-8, or {remedy}.")
+    warnings.warn(
+        f"{problem}, so the code page {_WINDOWS} (Western Windows) is assumed. For another, {remedy}.",
+        stacklevel=5,
+    )
+    return data.decode(_WINDOWS, errors="replace")
+
+
+def _sheets(path: Path, data: bytes, limit: int) -> list[str]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            _check_size(path, sum(each.file_size for each in archive.infolist()), limit)
+        with warnings.catch_warnings(action="ignore"):  # of styles and extensions
+            return list(_visible_sheets(path, data))
+    except ParameterError:
+        raise
+    except Exception as error:  # openpyxl has no class of its own for a damaged file
+        raise ParameterError(
+            f"{path} is a workbook or an archive that cannot be read ({error}). Save the table as "
+            ".xlsx or CSV."
+        ) from None
+
+
+def _visible_sheets(path: Path, data: bytes) -> Iterator[str]:
+    import openpyxl
+
+    values, formulas = (
+        openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=each)
+        for each in (True, False)
+    )
+    for sheet in (each for each in values.worksheets if each.sheet_state == "visible"):
+        written, text = formulas[sheet.title], io.StringIO()
+        sheet.reset_dimensions()  # some programs state them wrongly
+        written.reset_dimensions()
+        writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+        for row, cells in zip(sheet.iter_rows(values_only=True), written.iter_rows(), strict=True):
+            for value, cell in zip(row, cells, strict=True):
+                if value is None and cell.data_type == "f":
+                    raise ParameterError(
+                        f"{path}, cell {cell.coordinate}: its formula has no stored value. Open "
+                        "the workbook in a spreadsheet, and save it."
+                    )
+            writer.writerow(map(_text_of, row))
+        yield text.getvalue()
+
+
+def _text_of(value: object) -> str:
+    """A number keeps an exponent, so that 1.234 cannot be taken for thousands."""
+    text = "" if value is None else " ".join(str(value).split())
+    return f"{text}e0" if isinstance(value, float) and "e" not in text and "." in text else text
