@@ -54,7 +54,6 @@ from ringplug.model.body import (
 )
 from ringplug.model.context import Context
 from ringplug.model.functions import force
-from ringplug.model.particles import add_particles
 from ringplug.model.roles import (
     CollisionRule,
     CollisionSearch,
@@ -67,12 +66,15 @@ from ringplug.model.roles import (
     Plugin,
     Preparation,
 )
+from ringplug.particles.adding import add_particles
 from ringplug.reproduction.cases import Case
 from ringplug.reproduction.reproduce import reproduce
 from ringplug.runs.storage.archive import open_archive
 from ringplug.sweeps.sweep import sweep
 from ringplug.tables.cells import unit_named
 from ringplug.tables.table import Table, read_table
+from ringplug.views.movie import movie
+from ringplug.views.plot import plot
 
 __all__ = [
     "KEEP_BOTH",
@@ -143,11 +145,13 @@ __all__ = [
     "index_of",
     "jit",
     "load",
+    "movie",
     "new_contacts",
     "new_figure",
     "open_archive",
     "parameter",
     "particles_of",
+    "plot",
     "plugins",
     "pole_parameter",
     "polynomial",

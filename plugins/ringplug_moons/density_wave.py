@@ -60,11 +60,14 @@ class DensityWave(ringplug.Scenario):
     damping: float = parameter(
         1.9, help="in first wavelengths, where the amplitude has fallen by e", ge=1, le=6
     )
+    continuum: bool = parameter(False, help="that of StreamlineGravity, which suits short waves")
 
     @pydantic.model_validator(mode="after")
     def _stable(self) -> Self:
         inner, outer = self._edges()
-        most = int(0.75 * (outer - inner) / (math.pi**2 * self.surface_density))
+        most = int(
+            0.75 * (outer - inner) / ((math.pi**2 + 4 * self.continuum) * self.surface_density)
+        )
         if self.streamlines > most:
             raise ValueError(
                 f"over {most} streamlines would clump under their own gravity. Take fewer, or a "
@@ -87,7 +90,7 @@ class DensityWave(ringplug.Scenario):
             *engine_for(sim, self.engine),
             PrescribedMoons(self.moon_mass, wave.pattern_speed, ramp=0.1 * self._crossing_time()),
             ring,
-            StreamlineGravity(),
+            StreamlineGravity(self.continuum),
             StreamlineViscosity(shear=_SHEAR_OVER_BULK * bulk, bulk=bulk),
             *self._diagnostics(),
         )

@@ -62,6 +62,8 @@ class DensityWave(ringplug_moons.DensityWave):
                     f"that wave has m = {m} and lasts for {damping:.2g} first wavelengths, and only "
                     "those with m from 2 to 10 that last for 1 to 6 are simulated. See ringplug fit."
                 )
+            usual = {"continuum": True, "streamlines": min(round(60 * damping), 400)}
+            self.decide("", **{k: v for k, v in usual.items() if k not in self.model_fields_set})
             next_resonance = (m * m / (m * m - 1)) ** (2 / 3) - 1
             first = _ROOM * next_resonance / (1.6 * damping)
             density = min(first**2 / Wave(m, 1.0, 1.0).first_wavelength ** 2, 3e-6)

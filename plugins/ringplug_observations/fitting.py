@@ -13,7 +13,7 @@ from ringplug_observations.least_squares import Samples, Solution, solve
 from ringplug_observations.reading.profiles import value_name
 from ringplug_observations.resonances import Site, site_named
 from ringplug_observations.wave_fit import WaveFit, described
-from ringplug_observations.wave_model import BEFORE, DENSITIES, LARGEST_SHIFT, REACH, Guess, guesses
+from ringplug_observations.wave_model import BEFORE, LARGEST_SHIFT, REACH, Guess, guesses
 
 if TYPE_CHECKING:
     import xarray
@@ -104,7 +104,7 @@ def fit_wave(
     site = request.site(planet, bending)
     samples = _samples(profile, site, request.window)
     resolution, solutions = float(profile.attrs.get("resolution", 0)), []
-    for guess in guesses(samples.distance, samples.values, site.scale(DENSITIES)):
+    for guess in guesses(samples.distance, samples.values, site.scale(1.0)):
         # Once where the guess puts the wave, and again where its fit does.
         for last in (False, True):
             own = samples if last and request.window else _around(site, samples, guess)

@@ -107,7 +107,9 @@ def _noise(residuals: Array, jacobian: Array) -> Noise:
     half = np.maximum(np.rint(_BAND * bins).astype(int), _FEWEST_BINS)
     band = np.maximum(bins - half, 0), np.minimum(bins + half + 1, len(bins))
     power = _sums(abs(np.fft.rfft(residuals, norm="ortho")) ** 2, band)
-    return Noise(np.maximum(power / np.maximum(_sums(1 - taken, band), 0.5), 1e-60), 1 - taken, band)
+    return Noise(
+        np.maximum(power / np.maximum(_sums(1 - taken, band), 0.5), 1e-60), 1 - taken, band
+    )
 
 
 def _sums(values: Array, band: tuple[Any, Any]) -> Array:

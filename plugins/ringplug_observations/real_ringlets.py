@@ -26,7 +26,7 @@ class RealRinglet(NamedTuple):
     def streamlines(self, count: int) -> tuple[Array, Array, Array]:
         """Their a, e and Gm, for one gradient e′ and one rate (Goldreich & Tremaine 1979).
 
-        Line j then has e_j (rate − ϖ̇_j) = e′ H(e′) / (π a² Ω) Σ Gm_k / (a_k − a_j). On the zeros of
+        Line j then has e_j (rate − ϖ̇_j) = e′ H(e′) / (π a² Ω) Σ Gm_k / (a_j − a_k). On the zeros of
         Hermite's polynomial equal masses nearly solve that, and they sample the ring's profile,
         which is half an ellipse. Of the solutions, this is the one whose masses are most alike.
         """
@@ -34,9 +34,9 @@ class RealRinglet(NamedTuple):
         a, e = self.a + offsets, self.e + self.e_prime * offsets / self.a
         omega, kappa, _ = self.planet.frequencies(a)
         own = omega - kappa - (omega - kappa).mean()
-        apart = offsets - offsets[:, None] + np.diag(np.full(count, np.inf))
+        apart = offsets[:, None] - offsets + np.diag(np.full(count, np.inf))
         coupling = (
-            self.e_prime * theory.gravity_factor(self.e_prime) / (np.pi * self.a * omega.mean())
+            self.e_prime * theory.gravity_factor(self.e_prime) / (np.pi * self.a**2 * omega.mean())
         )
         scale = abs(e * own).max() * self.width
         # The unknowns are each mass's excess over the mean, that mean, and the rate.

@@ -28,7 +28,8 @@ class Ringlet(ringplug_streamlines.Ringlet):
     __doc__ = f"""{ringplug_streamlines.Ringlet.__doc__}
     A preset is a real ringlet in km, s and kg, about a planet with J2, J4 and J6. It has the mass
     that self-gravity needs to keep the observed e′, and by default no viscosity, 8 streamlines of
-    61 tracers, and the exact drift. The parameters keep their units. The summary gains mass_kg,
+    61 tracers, and the exact drift. The parameters keep their units. The outcome is "rigid" while
+    the periapses stay within 90° of each other, or else "sheared". The summary gains mass_kg,
     width_km, surface_density in g/cm², and precession in degrees a day. precession_spread is how
     far the streamlines' rates differ, relative to that. With a profile, the simulation is drawn
     over it, at the same radius and with the same integral of optical depth.
@@ -80,12 +81,14 @@ class Ringlet(ringplug_streamlines.Ringlet):
     def summarize(self, model: Model, data: "xarray.Dataset") -> dict[str, Any]:
         if not (real := self._real()):
             return super().summarize(model, data)
-        summary = super().summarize(model, _in_papers_units(data, real.a, self._rate()))
+        summary = super().summarize(model, data)
         time, mass = data.time.values, self.mass * real.planet.gm / model.sim.G
+        sheared = np.ptp(self._slipped(data, real), axis=1).max() > math.pi / 2
         rates = self._free_rate(real) + np.polyfit(time, self._slipped(data, real), 1)[0]
         return (
             summary
             | {
+                "outcome": data.attrs.get("stopped") or ("sheared" if sheared else "rigid"),
                 "mass_kg": mass,
                 "width_km": real.width * summary["width_ratio"],
                 "surface_density": mass / (2 * math.pi * real.a * real.width) * 1e-7,
@@ -170,12 +173,3 @@ class Ringlet(ringplug_streamlines.Ringlet):
         simulated["elevation"] = simulated.elevation * 0 + np.nanmean(observed.get("elevation", 90))
         found = ringlet_edges(simulated, float(np.mean(edges)))
         return observed, simulated, {"edges_observed": list(edges), "edges": list(found)}
-
-
-def _in_papers_units(data: "xarray.Dataset", a: float, rate: float) -> "xarray.Dataset":
-    scaled = data.assign_coords(time=data.time * rate).assign(width=data.width / a)
-    return (
-        scaled.assign(dynamical_time=data.dynamical_time * rate)
-        if "dynamical_time" in data
-        else scaled
-    )

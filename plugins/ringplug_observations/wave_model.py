@@ -16,8 +16,8 @@ BACKGROUND = 5  # terms of its polynomial. With fewer, a hump in it would pull o
 BEFORE = 3.0  # in ξ, from where a window begins
 REACH = 1.6  # in ξ_D, where under 2% of the wave is left
 LARGEST_SHIFT = 3.0  # of the resonance, in ξ
-#: The surface densities that are searched, in g/cm².
-DENSITIES = np.geomspace(0.01, 1000, 600)
+# ξ from one sample to the next, for the waves that are searched: five decades of surface density.
+_FINENESS = np.geomspace(0.7, 0.7 / 300, 600)
 _LENGTHS = (4.0, 6.0, 9.0, 13.0, 19.0)  # ξ_D of the templates
 _STEP = 0.05  # in ξ
 _LAGS = np.arange(-25, 26) * 2
@@ -38,11 +38,12 @@ def wave(xi: Array, damping: float) -> Any:
     return shape * np.exp(-damping * np.maximum(xi, 0) ** 3)
 
 
-def guesses(distance: Array, values: Array, scales: Array) -> list[Guess]:
+def guesses(distance: Array, values: Array, unit_scale: float) -> list[Guess]:
     """For each template, the density and shift at which it explains most of the variance.
 
-    ``scales`` is ξ for each km, at each of `DENSITIES`.
+    ``unit_scale`` is ξ for each km, at a surface density of 1.
     """
+    scales = _FINENESS / max(np.median(np.diff(np.unique(distance))), np.ptp(distance) / 1e5)
     first, last = -BEFORE + _LAGS[0] * _STEP, REACH * _LENGTHS[-1] + _LAGS[-1] * _STEP
     edges = np.arange(first - _STEP / 2, last + 2 * _STEP, _STEP) / scales[:, None]
     # Means over the bins, from the integral. Beyond the profile, its mean near that end goes on.
@@ -61,10 +62,14 @@ def guesses(distance: Array, values: Array, scales: Array) -> list[Guess]:
             varying = (own**2).sum(axis=1) - parts[:, :BACKGROUND].sum(axis=1)
             count = samples[:, start + len(basis)] - samples[:, start + int(BEFORE / _STEP)]
             resolved = (count >= max(_FEWEST, length**2 / 2)) & (varying > 0)
-            scores.append(resolved * parts[:, BACKGROUND:].sum(axis=1) / np.where(resolved, varying, 1))
+            scores.append(
+                resolved * parts[:, BACKGROUND:].sum(axis=1) / np.where(resolved, varying, 1)
+            )
         lag, row = np.unravel_index(np.argmax(scores), np.shape(scores))
         if scores[lag][row] > 0:
-            found.append(Guess(DENSITIES[row], _LAGS[lag] * _STEP / scales[row], length))
+            found.append(
+                Guess((unit_scale / scales[row]) ** 2, _LAGS[lag] * _STEP / scales[row], length)
+            )
     return found
 
 

@@ -30,7 +30,7 @@ class Overstability(ringplug.Scenario):
 
     Units are the spheres' radius R and the orbital frequency Ω. A raised vertical frequency stands
     in for the ring's own vertical pull. For true self-gravity give r_h, omega_z=1, and a length of
-    some critical wavelengths.
+    some critical wavelengths. Bridges' law is for spheres of 1 m at 100,000 km from Saturn.
 
     amplitude is that of the radial velocity in the strongest wave, as an rms over the last half of
     the run, and wavelength is that wave's. contrast is the rms of optical depth over its mean.
@@ -56,7 +56,7 @@ class Overstability(ringplug.Scenario):
     tau: float = parameter(1.64, help="optical depth", ge=0.01, le=10)
     omega_z: float = parameter(3.6, help="the vertical frequency over Ω", ge=1, le=20)
     eps_n: float | Literal["bridges"] = parameter(
-        0.5, help="normal restitution, from 0 to 1; bridges is for RΩ = 0.0195 cm/s"
+        0.5, help="normal restitution, from 0 to 1"
     )
     r_h: float = parameter(0.0, help="mutual Hill radius over 2R; 0 for no gravity", ge=0, le=1)
     width: int = parameter(200, help="of the box, radially", ge=20)

@@ -29,6 +29,7 @@ _MAX_PARTICLES, _MAX_STEPS = 2_000_000, 1e9
 _RECORDS, _BINS = 200, 240
 _MARGIN = 0.12  # of the bins beyond the ring, over its radius
 _MODES = 8  # that a ringlet's middle line may have
+_SCATTERED = 0.5  # the eccentricity from which a sphere has left the ring
 _TOLERANCE = 1e-6
 
 
@@ -41,7 +42,8 @@ class SmallBodyRing(ringplug.Scenario):
     In the summary, e_rms and e_max are of the ring at the end, and e_peak_radius is the guiding
     radius where e is highest. spread is the width of an even ring with the same rms of guiding
     radii, and core_width is that of the narrowest range that holds half of them. ringlet_width is
-    √12 times the rms distance from the ring's middle line, which has modes up to m = 8.
+    √12 times the rms distance from the ring's middle line, which has modes up to m = 8. They
+    leave out the scattered spheres, with e over 0.5, and hits, which have met the body.
     """
 
     command = "small-body-ring"
@@ -97,9 +99,12 @@ class SmallBodyRing(ringplug.Scenario):
 
     def summarize(self, model: Model, data: "xarray.Dataset") -> dict[str, Any]:
         ring = _ring_of(model)
-        bound = np.isfinite(ring.e)
-        guiding, e = np.sort(ring.guiding_radius[bound]), ring.e[bound]
-        summary = {"resonance_radius": self._resonance(), "hits": int(data.hits[-1])}
+        guiding, e = np.sort(ring.guiding_radius), ring.e
+        summary = {
+            "resonance_radius": self._resonance(),
+            "hits": int(data.hits[-1]),
+            "scattered": model.sim.N - 1 - len(e),
+        }
         if len(e) < 2:
             return summary
         half, last = len(guiding) // 2, data.isel(time=-1)
@@ -138,4 +143,5 @@ class SmallBodyRing(ringplug.Scenario):
 
 def _ring_of(model: Model) -> Any:
     context = model.context(RadialProfiles)
-    return epicycles_of(context, context.particles[1:])
+    every = epicycles_of(context, context.particles[1:])
+    return type(every)(*(each[every.e < _SCATTERED] for each in every))

@@ -1,7 +1,7 @@
 """The gravity of streamlines on each other."""
 
 import ringplug
-from ringplug import Array, Call, Context, Particles, Sim
+from ringplug import Array, Call, Context, Particles, Sim, parameter
 from ringplug_streamlines.geometry import (
     Flow,
     Geometry,
@@ -21,18 +21,27 @@ class StreamlineGravity(ringplug.Force):
         A = 2Gλ/Δ, along the normal to the wire, at the distance Δ from it
 
     This holds for a ring much narrower than its radius. Other particles do not feel it.
+
+    Wires a distance Δ apart pull a wave of wavenumber k too weakly, by kΔ/2π. With continuum, a
+    streamline that has two neighbours feels half as much again from them, which takes that error
+    out. It is for waves in a broad ring of evenly spaced streamlines, which then clump 1.4 times
+    sooner.
     """
+
+    continuum: bool = parameter(False, help="whether the streamlines sample a smooth ring")
 
     exclusive = True
     references = (HAHN_2025,)
 
     def force(self, context: Context) -> Call:
         geometry = shared_geometry(context)
-        return Call(wire_gravity, geometry, new_flow(1, geometry.indices.shape[1]))
+        return Call(wire_gravity, geometry, new_flow(1, geometry.indices.shape[1]), self.continuum)
 
 
 @ringplug.jit
-def wire_gravity(particles: Particles, sim: Sim, geometry: Geometry, far: Flow) -> None:
+def wire_gravity(
+    particles: Particles, sim: Sim, geometry: Geometry, far: Flow, continuum: bool
+) -> None:
     lines = len(geometry.counts)
     for line in range(lines):
         r = own_flow(geometry, line).r
@@ -47,7 +56,8 @@ def wire_gravity(particles: Particles, sim: Sim, geometry: Geometry, far: Flow) 
             else:
                 sample(geometry, line, other, far, 0)
                 wire = row_of(far, 0, 0)
-            _pull(geometry.counts[line], sim.G, r, wire, radial, tangential)
+            weight = 1.5 if continuum and abs(other - line) == 1 and 0 < line < lines - 1 else 1.0
+            _pull(geometry.counts[line], weight * sim.G, r, wire, radial, tangential)
         accelerate(particles, geometry, line)
 
 

@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from ringplug.catalogue.registry import installed, installed_commands
-from ringplug.cli import catalogue, papers, runs, scaffold, sweeps, warming
+from ringplug.cli import catalogue, papers, runs, scaffold, sweeps, views, warming
 from ringplug.declare.errors import RingplugError
+from ringplug.views.particles import PLANES
 
 BAD_INPUT = 2
 RUN_FAILED = 1
@@ -47,6 +48,9 @@ def _parser(first_word: str = "") -> argparse.ArgumentParser:
         metavar="DIR",
         help="a new folder for results, checkpoints and figures (default: one under runs/, or "
         "none with --json)",
+    )
+    run.add_argument(
+        "--particles", action="store_true", help="record their positions too, for a movie"
     )
     resume = command("resume", runs.resume, "finish or extend a stored run")
     resume.add_argument("folder", type=Path, metavar="DIR")
@@ -92,6 +96,23 @@ def _parser(first_word: str = "") -> argparse.ArgumentParser:
         )
     for each in (run, resume, sweep, reproduce):
         each.add_argument("--json", action="store_true", help="print the summary as JSON")
+
+    plot = command("plot", views.plot, "draw a stored run, even while it runs")
+    plot.add_argument("folder", type=Path, metavar="DIR")
+    plot.add_argument("variables", nargs="*", metavar="NAME", help="default: all that change")
+    movie = command("movie", views.movie, "make a GIF or an MP4 of a stored run")
+    movie.add_argument("folder", type=Path, metavar="DIR")
+    movie.add_argument(
+        "--variable", metavar="NAME", help="a field to colour by, a profile or a map"
+    )
+    movie.add_argument("--frames", type=int, default=200, metavar="N", help="at most; default: 200")
+    for each in (plot, movie):
+        each.add_argument("--output", type=Path, metavar="FILE", help="new (default: one in DIR)")
+        each.add_argument(
+            "--plane", default="xy", choices=PLANES, help="in which particles are shown"
+        )
+        each.add_argument("--body", type=int, metavar="ID", help="keep this particle in the middle")
+        each.add_argument("--width", type=float, help="of the view, in the run's unit of length")
 
     warm = command("warm", warming.warm, "compile kernels into the cache ahead of time")
     warm.add_argument(

@@ -13,18 +13,25 @@ from typing import Any
 from ringplug.cli.tables import print_table
 from ringplug.declare.errors import ParameterError
 from ringplug.experiments.scenario import (
+    SUMMARY_COLUMNS,
     Expected,
     Outcome,
     basic_summary,
     finish_stored_run,
     scenario_named,
+    summary_rows,
 )
 from ringplug.kernels.cores import threads_by_default
 from ringplug.runs.storage.checkpoint import CHECKPOINT
 
 
 def run(
-    scenario: str, settings: list[str], output: Path | None, json: bool, threads: int | None
+    scenario: str,
+    settings: list[str],
+    output: Path | None,
+    json: bool,
+    threads: int | None,
+    particles: bool,
 ) -> None:
     values = {name: value_of(text) for name, text in split_settings(settings).items()}
     experiment = scenario_named(scenario)(**values)
@@ -32,7 +39,7 @@ def run(
         candidates = (Path("runs", f"{scenario}-{number}") for number in itertools.count(1))
         output = next(each for each in candidates if not each.exists())
     with threads_by_default(threads), _running(output):
-        outcome = experiment.run(output)
+        outcome = experiment.run(output, particles=True) if particles else experiment.run(output)
     _report(outcome.summary, experiment.expected(), output, outcome.figure_files, json)
 
 
@@ -88,24 +95,10 @@ def _report(
     if json:
         print(json_format.dumps(without_nan(summary)))
         return
-    print_table(
-        ("", "this run", "expected", "from"),
-        (
-            (name, _text(value), *map(_text, expected.get(name, ("", ""))))
-            for name, value in summary.items()
-        ),
-    )
+    print_table(SUMMARY_COLUMNS, summary_rows(summary, expected))
     print(f"\nResults: {folder}")
     for path in figures:
         print(f"Figure:  {path}")
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, list):
-        return ", ".join(map(_text, value))
-    if isinstance(value, dict):
-        return ", ".join(f"{name} {_text(each)}" for name, each in value.items())
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
 def without_nan(value: Any) -> Any:

@@ -11,6 +11,7 @@ import rebound
 from pydantic.fields import FieldInfo
 
 from ringplug.declare.errors import ParameterError, suggestion
+from ringplug.declare.html import html_table
 from ringplug.declare.units import (
     NUMBER,
     Dimension,
@@ -157,6 +158,17 @@ class Declared(pydantic.BaseModel):
         if isinstance(value, bool) and not isinstance(checked, bool):
             raise ValueError("must be a number")
         return checked
+
+    def _repr_html_(self) -> str:
+        fields, summary = (
+            type(self).model_fields,
+            (type(self).__doc__ or "").strip().partition("\n")[0],
+        )
+        rows = (
+            (name, getattr(value, "__name__", value), fields[name].description or "")
+            for name, value in self
+        )
+        return html_table(f"{self.label()}. {summary}", ("parameter", "value", "meaning"), rows)
 
     def given_in(self, length: str, time: str, mass: str) -> Self:
         """A copy whose bare numbers are in these units, even if the simulation has others."""

@@ -123,6 +123,14 @@ def in_si(quantity: Any, dimension: Dimension) -> Any:
         raise ValueError(f"must be {wanted}, not {quantity.unit}") from None
 
 
+def dimension_in(unit: Any) -> Dimension | None:
+    """Of an astropy unit, or None if it is not made of length, time, mass and angles."""
+    powers = dict(zip(map(str, (si := unit.decompose()).bases), si.powers, strict=True))
+    if powers.keys() - {"m", "s", "kg", "rad"}:
+        return None
+    return Dimension(*(float(powers.get(each, 0)) for each in ("m", "s", "kg")))
+
+
 def in_simulation_units(value: Any, dimension: Dimension, sim: rebound.Simulation) -> Any:
     """Convert a quantity through ``sim.units``. A bare number is already in those units."""
     if not is_quantity(value := as_quantity(value)):

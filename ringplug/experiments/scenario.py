@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 from ringplug.catalogue.hooks import Command
 from ringplug.catalogue.registry import installed
 from ringplug.declare.errors import ParameterError, SetupError, StorageError, suggestion
+from ringplug.declare.html import html_table
 from ringplug.declare.parameters import as_data
 from ringplug.experiments.figures import save
 from ringplug.handle import Model, resume
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 #: Whether REBOUND does the heavy work, or a faster plugin that takes the same role.
 Engine = Literal["rebound", "fast"]
 
+SUMMARY_COLUMNS = ("", "this run", "expected", "from")
 _METADATA_KEY = "scenario"
 
 
@@ -82,9 +84,13 @@ class Scenario(Command):
         *,
         progress: bool = True,
         threads: int | None = None,
+        particles: bool = False,
     ) -> "Outcome":
-        """Run the experiment. With ``output`` it can be resumed, and its figures are saved."""
-        return conclude(self, *carry_out(self, output, progress, threads), output)
+        """Run the experiment. With ``output`` it can be resumed, and its figures are saved.
+
+        With ``particles``, each record also holds their positions and radii, as a movie needs.
+        """
+        return conclude(self, *carry_out(self, output, progress, threads, particles), output)
 
 
 def carry_out(
@@ -92,12 +98,14 @@ def carry_out(
     output: str | os.PathLike[str] | None,
     progress: bool,
     threads: int | None = None,
+    particles: bool = False,
 ) -> tuple[Model, "xarray.Dataset"]:
     with threads_by_default(threads):
         model = _returned(scenario.build(), scenario, "build", Model)
     model.metadata[_METADATA_KEY] = {"name": scenario.label(), "parameters": as_data(scenario)}
     plan = _returned(scenario.plan(), scenario, "plan", Plan)
-    return model, model.run(plan.until, plan.every, output, record=plan.record, progress=progress)
+    record = dict.fromkeys([*plan.record, *"xyzr" * particles])
+    return model, model.run(plan.until, plan.every, output, record=record, progress=progress)
 
 
 @dataclass(frozen=True)
@@ -109,7 +117,29 @@ class Outcome:
     figure_files: tuple[Path, ...]
 
     def figures(self) -> Mapping[str, "Figure | Animation"]:
+        """The scenario's, drawn anew, by their names."""
         return self.scenario.draw(self.model, self.data)
+
+    def _repr_html_(self) -> str:
+        rows = summary_rows(self.summary, self.scenario.expected())
+        return html_table(self.scenario.label(), SUMMARY_COLUMNS, rows)
+
+
+def summary_rows(
+    summary: Mapping[str, Any], expected: Mapping[str, Expected]
+) -> list[tuple[str, ...]]:
+    return [
+        (name, _text(value), *map(_text, expected.get(name, ("", ""))))
+        for name, value in summary.items()
+    ]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_text, value))
+    if isinstance(value, dict):
+        return ", ".join(f"{name} {_text(each)}" for name, each in value.items())
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
 def scenario_named(name: str) -> type[Scenario]:

@@ -23,6 +23,10 @@ from ringplug.model.wiring import calls_of, check_bodies, check_plugins
 _by_simulation: "weakref.WeakValueDictionary[int, Assembly]" = weakref.WeakValueDictionary()
 
 
+def assembly_on(sim: rebound.Simulation) -> "Assembly | None":
+    return _by_simulation.get(ctypes.addressof(sim))
+
+
 class Assembly:
     """It acts from `start` until `stop`, and the simulation keeps it alive in between."""
 

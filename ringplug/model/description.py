@@ -1,10 +1,10 @@
 """A model as a table, for a terminal or a notebook, and the works to cite for it."""
 
-import html
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ringplug.declare.html import html_table
 from ringplug.declare.parameters import Reference, parameters_of
 from ringplug.model.assembly import Assembly
 from ringplug.model.roles import ROLES, Diagnostic, Plugin
@@ -38,11 +38,8 @@ class Description:
         return "\n".join([self.heading, *lines])
 
     def _repr_html_(self) -> str:
-        header, *body = ([html.escape(cell) for cell in line] for line in self._cells())
-        lines = ["<th>" + "</th><th>".join(header) + "</th>"]
-        lines += ["<td>" + "</td><td>".join(line) + "</td>" for line in body]
-        rows = "".join(f"<tr>{line}</tr>" for line in lines)
-        return f"<table><caption>{html.escape(self.heading)}</caption>{rows}</table>"
+        header, *body = self._cells()
+        return html_table(self.heading, header, body)
 
     def _cells(self) -> list[tuple[str, str, str, str, str]]:
         return [("role", "plugin", "runs as", "time", "parameters")] + [

@@ -24,7 +24,7 @@ _SPELLINGS = {
     **dict.fromkeys(("day", "days"), "d"),
     **dict.fromkeys(("year", "years"), "yr"),
     **dict.fromkeys(("msun", "m_sun", "msol"), "solMass"),
-    **{each: each for each in ("kg", "au")},
+    **{each: each for each in ("kg", "au", "m", "s")},
     **dict.fromkeys((*_MISSING, "1", "unitless", "dimensionless"), ""),
 }
 _WORDS = {"true": True, "false": False, "none": None}

@@ -79,7 +79,8 @@ def layout_of(text: str, path: Path, recognise: Recognise) -> Layout | None:
         headers = list(_headers(lines, delimiter, sample.split("\n")))
         for header, commented in headers:
             if known := sum(recognise(each) for each in header.cells if each):
-                merit = 1, known, sum(map(bool, header.cells)), not commented, -header.number
+                width = sum(map(bool, header.cells))
+                merit = 1, known, delimiter != SPACES, width, not commented, -header.number
                 named.append(Layout(merit, delimiter, header))
         plain += _by_numbers(lines, delimiter, [header for header, _ in headers])
     return max(named or plain, key=lambda each: each.merit, default=None)

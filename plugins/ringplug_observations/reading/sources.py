@@ -50,11 +50,13 @@ def _idl_source(path: Path) -> Source:
     from scipy.io import readsav
 
     bytes_of(path)  # for its limit
-    try:
-        with warnings.catch_warnings(action="ignore"):
+    with warnings.catch_warnings(action="ignore"):  # SciPy leaves a damaged file open
+        try:
             variables = dict(readsav(path))
-    except Exception as error:  # SciPy has no class of its own for a damaged file
-        raise ParameterError(f"The IDL file {path} is damaged or truncated ({error}).") from None
+        except Exception:  # for which it has no class of its own
+            variables = {}
+    if not variables:
+        raise ParameterError(f"The IDL file {path} is empty, damaged or truncated.")
     for value in list(variables.values()):
         for name in getattr(getattr(value, "dtype", None), "names", None) or ():
             variables.setdefault(name.lower(), value[name][0] if len(value) == 1 else value[name])

@@ -11,11 +11,12 @@ from hypothesis import strategies as st
 import ringplug
 from ringplug.bridge.layout import particle_view
 from ringplug.declare.parameters import as_data
+from ringplug.plugins import CellSearch, HardSpheres, SheetStatistics
 from ringplug.scenarios import Sheet
 from ringplug.sweeps.jobs import job_of
 from ringplug_neighbours import Geometry
 from ringplug_sheet import add_physical_sheet, add_sheet, theory, time_average
-from ringplug_sheet.structure import physical_optical_depth, pitch_angle
+from ringplug_sheet.structure import pitch_angle
 from tests.papers.yasui_2014 import TABLE, assert_gives_the_row
 from tests.plugins.sheet.support import sheet
 
@@ -66,9 +67,12 @@ def scattered(x, y, r=1.0):
 
 @pytest.mark.parametrize("tau", [0.1, 1.0])
 def test_independent_discs_have_the_physical_depth_of_poisson_statistics(tau):
-    x, y = np.random.default_rng(0).uniform(-50, 50, (2, 20_000))
-    discs = scattered(x, y, r=np.sqrt(tau * 1e4 / (np.pi * 20_000)))
-    assert physical_optical_depth(discs, BOX, 17) == pytest.approx(tau, rel=0.03)
+    sim = sheet(0.3, 0, 20_000, engine="fast")[0]
+    discs, side = particle_view(sim), sim.root_size
+    discs.x, discs.y = np.random.default_rng(0).uniform(-side / 2, side / 2, (2, sim.N))
+    discs.r, sim.t = np.sqrt(tau / 0.3), 0.4
+    model = ringplug.attach(sim, CellSearch(), HardSpheres(), SheetStatistics())
+    assert model.run(0.4, record=()).tau_physical[0] == pytest.approx(tau, rel=0.03)
 
 
 @pytest.mark.parametrize("shift", [0.0, 30.0, -45.0])

@@ -1,3 +1,4 @@
+import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -31,6 +32,9 @@ SAVED = {
     "capitals": CLEAN.upper().encode(),
     "spaces": CLEAN.replace(",", " ,\xa0").encode(),
     "empty columns": CLEAN.replace("\n", ",,\n").encode(),
+    "spaces between": CLEAN.replace(",", "   ").encode(),
+    "a header in a comment": f"# {CLEAN}".replace(",", " ").encode(),
+    "a row of no units": CLEAN.replace("\n", "\n-,-,,\n", 1).encode(),
     "a typeset minus": CLEAN.replace("-", "\N{MINUS SIGN}").encode(),
 }
 
@@ -92,7 +96,7 @@ def test_a_blank_cell_takes_the_default_with_a_notice(tmp_path):
         ('mass,duration\n1e-10,"26,025"\n', "line 2: 26,025 may be 26025 or 26.025"),
         ("mass;duration\n1,5e-10;26.025\n", "line 2: 26.025 may be"),
         ('mass,width\n"1e-10,1e-4\n', "line 2: a quote is out of place"),
-        ("mass,note\n1e-10,caf\xe9\n".encode("cp1252"), "line 2: the text is not UTF-8"),
+        ("mass,width\nkg,km\n1e-10,1e-4\n", "line 2: it gives mass the unit kg"),
         (b"PK\x03\x04", "is a workbook"),
         ("mass\n-1\n", "mass must be greater than 0"),
     ],
@@ -100,3 +104,43 @@ def test_a_blank_cell_takes_the_default_with_a_notice(tmp_path):
 def test_a_table_that_cannot_be_read_for_sure_is_refused(content, message, tmp_path):
     with pytest.raises(ringplug.ParameterError, match=message):
         read(tmp_path, content)
+
+
+def test_text_from_windows_is_read_with_a_warning_or_by_its_encoding(tmp_path):
+    (path := tmp_path / "t.csv").write_bytes("mass;who\n1e-10;Dvořák\n".encode("cp1250"))
+    with pytest.warns(UserWarning, match="carried"):
+        with pytest.warns(UserWarning, match="line 2.*cp1252.*--encoding"):
+            assumed = cases_of(job_of("ringlet"), {}, path)
+    with pytest.warns(UserWarning, match="carried"):
+        told = cases_of(job_of("ringlet"), {}, path, "cp1250")
+    assert [each[0].carried["who"] for each in (assumed, told)] == ["Dvoøák", "Dvořák"]
+    with pytest.raises(ringplug.ParameterError, match="no encoding 'klingon'"):
+        cases_of(job_of("ringlet"), {}, path, "klingon")
+
+
+@pytest.mark.parametrize("head", ["separation [m],years\n", "separation,years\n(m),yr\n"])
+def test_units_apply_from_the_header_or_a_row_and_totals_are_left_out(head, tmp_path):
+    (tmp_path / "t.csv").write_text(f"{head}50000,2\n60000,3\nTotal,5\n")
+    with pytest.warns(UserWarning, match=r"line \d: it is left out, as totals"):
+        cases = cases_of(job_of("co-orbitals"), {}, tmp_path / "t.csv")
+    assert [list(each.parameters.values()) for each in cases] == [[50, 2], [60, 3]]
+
+
+def test_a_blank_that_a_function_needs_is_named_by_its_line(tmp_path):
+    (tmp_path / "t.csv").write_text("a,b\n1,2\n,3\n")
+    with pytest.raises(ringplug.ParameterError, match="line 3: a is blank"):
+        cases_of(job_of(lambda a, b: a), {}, tmp_path / "t.csv")
+
+
+def test_a_workbook_is_read_from_the_sheet_that_has_the_cases(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Notes on the survey"])
+    sheet = book.create_sheet("cases")
+    for row in [[], ["Ringlets"], list(CASES[0]), *(list(each.values()) for each in CASES)]:
+        sheet.append(row)
+    book.save(path := tmp_path / "t.xlsx")
+    assert [each.parameters for each in cases_of(job_of("ringlet"), {}, path)] == CASES
+    sheet["A5"] = "=A4*2"
+    book.save(path)
+    with pytest.raises(ringplug.ParameterError, match="cell A5: its formula has no stored value"):
+        cases_of(job_of("ringlet"), {}, path)

@@ -1,0 +1,1 @@
+"""Getting particles into a simulation from tables."""

@@ -1,0 +1,110 @@
+"""A view of the particles, which can be moved from record to record."""
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ringplug.declare.errors import ParameterError
+
+if TYPE_CHECKING:
+    import xarray
+
+PLANES = ("xy", "xz", "yz")
+_OUTLIERS, _MARGIN = 0.5, 1.15  # percent on each side, and the room round the rest
+_SAMPLED = 20  # records, for the limits
+
+
+class View(NamedTuple):
+    plane: str = "xy"
+    body: int | None = None
+    width: float | None = None
+
+
+def labelled(variable: Any) -> str:
+    """A user's name stays text: matplotlib would read what is between dollar signs."""
+    units = variable.attrs.get("units", "1")
+    return f"{variable.name}{f' ({units})' if units != '1' else ''}".replace("$", r"\$")
+
+
+def value_range(values: Any, outliers: float = 1.0) -> tuple[float, float]:
+    """Without so many percent on each side. It is never empty."""
+    finite = values[np.isfinite(values)].astype(float)
+    low, high = np.percentile(finite if len(finite) else [0.0], [outliers, 100 - outliers])
+    spare = 0.0 if high > low else abs(low) / 2 or 1.0
+    return low - spare, high + spare
+
+
+class ParticlePanel:
+    """Each is a disc of its true size, or a dot if that would be too small to see."""
+
+    def __init__(
+        self, axes: Any, records: "xarray.Dataset", view: View, colour: str | None
+    ) -> None:
+        _check(records, view)
+        self._records, self._view, self._colour = records, view, colour
+        count = records.sizes["time"]
+        sampled = np.unique(np.linspace(0, count - 1, _SAMPLED).astype(int))
+        places = np.concatenate([self._places(k) for k in sampled])
+        middle, half = _limits(places[np.isfinite(places).all(axis=1)], view)
+        self._points_per_length = 0.0
+        self._least = float(np.clip(150 / max(records.sizes["particle"], 1) ** 0.5, 0.7, 4))
+        self._discs = axes.scatter([], [], linewidths=0, **self._colouring(sampled))
+        axes.set(xlim=middle[0] + half[0] * np.r_[-1, 1], ylim=middle[1] + half[1] * np.r_[-1, 1])
+        axes.set(xlabel=labelled(records[view.plane[0]]), ylabel=labelled(records[view.plane[1]]))
+        axes.set_aspect("equal")
+        if colour:
+            axes.figure.colorbar(self._discs, ax=axes, label=labelled(records[colour]), shrink=0.8)
+        self._axes = axes
+
+    def fit_sizes(self) -> None:
+        """Once the figure is laid out."""
+        points = self._axes.get_window_extent().width * 72 / self._axes.figure.dpi
+        self._points_per_length = points / np.ptp(self._axes.get_xlim())
+
+    def show(self, index: int) -> None:
+        record = self._records.isel(time=index)
+        radii = np.nan_to_num(record["r"].values) if "r" in record else np.zeros(1)
+        self._discs.set_offsets(self._places(index))
+        self._discs.set_sizes(np.maximum(2 * radii * self._points_per_length, self._least) ** 2)
+        if self._colour:
+            self._discs.set_array(self._values(index))
+
+    def _places(self, index: int) -> Any:
+        record = self._records[list(self._view.plane)].isel(time=index)
+        if self._view.body is not None:
+            record = record - record.sel(particle=self._view.body)
+        return np.column_stack([record[axis].values for axis in self._view.plane])
+
+    def _values(self, index: int) -> Any:
+        values = self._records[str(self._colour)].isel(time=index).values
+        return np.linalg.norm(values, axis=1) if values.ndim > 1 else values
+
+    def _colouring(self, sampled: Any) -> dict[str, Any]:
+        if not self._colour:
+            return {"color": "tab:blue"}
+        values = np.concatenate([self._values(k) for k in sampled])
+        low, high = value_range(values)
+        return {"c": [], "vmin": low, "vmax": high}
+
+
+def _check(records: "xarray.Dataset", view: View) -> None:
+    if view.plane not in PLANES:
+        raise ParameterError(f"plane must be one of {', '.join(PLANES)} (got {view.plane!r}).")
+    if lacking := [axis for axis in view.plane if axis not in records]:
+        raise ParameterError(f"The run has not recorded {lacking[0]}.")
+    if view.body is not None and view.body not in records.particle.values:
+        raise ParameterError(f"No particle has the id {view.body!r}.")
+    if view.width is not None and not 0 < view.width < np.inf:
+        raise ParameterError(f"width must be positive (got {view.width}).")
+
+
+def _limits(places: Any, view: View) -> tuple[Any, Any]:
+    """The middle and the half sides. A few particles that have flown off do not count."""
+    if not len(places):
+        return np.zeros(2), np.ones(2)
+    low, high = np.percentile(places, [_OUTLIERS, 100 - _OUTLIERS], axis=0, method="nearest")
+    middle = (low + high) / 2 if view.body is None else np.zeros(2)
+    half = _MARGIN * np.maximum(high - middle, middle - low)
+    if view.width:
+        return middle, np.full(2, view.width / 2)
+    return middle, np.maximum(half, half.max() / 20 or 1.0)

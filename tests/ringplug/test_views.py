@@ -1,0 +1,94 @@
+import shutil
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import ringplug
+from ringplug.cli import main
+from ringplug.plugins import Oblateness
+from ringplug.scenarios import Overstability, Ringlet
+from tests.support import Stir, two_bodies
+
+
+@pytest.fixture
+def folder(tmp_path):
+    ringplug.attach(two_bodies(), Stir()).run(3, 0.5, tmp_path / "run")
+    return tmp_path / "run"
+
+
+def dots_in(figure):
+    (discs,) = figure.axes[-1].collections
+    return discs.get_offsets().data
+
+
+def test_a_folder_a_dataset_and_a_model_show_the_same_particles(folder):
+    model, data = ringplug.resume(folder, Stir), ringplug.load(folder)
+    for source in folder, data, model:
+        np.testing.assert_array_equal(dots_in(ringplug.plot(source)), np.c_[data.x[-1], data.y[-1]])
+    about = dots_in(ringplug.plot(data, plane="xz", body=1))
+    np.testing.assert_array_equal(about, [[data.x[-1, 0] - data.x[-1, 1], 0], [0, 0]])
+
+
+def test_a_run_that_is_still_going_is_drawn_from_its_checkpoint_and_records(tmp_path):
+    seen = []
+
+    class Looking(ringplug.Diagnostic):
+        def measure(self, context):
+            if context.sim.t > 2:
+                seen.append(ringplug.plot(tmp_path))
+            return {"price $_$": ringplug.Measurement(context.sim.t**2, "in dollars")}
+
+    ringplug.attach(two_bodies(), Looking()).run(3, 1, tmp_path, record=(), checkpoint_every=1)
+    np.testing.assert_allclose(seen[0].axes[0].lines[0].get_ydata(), [0, 1, 4])
+    assert dots_in(seen[0]).shape == (2, 2)
+
+
+def test_the_commands_write_new_files(folder, capsys):
+    assert main(["plot", str(folder)]) == main(["plot", str(folder), "x", "heat"]) == 0
+    assert (
+        main(["movie", str(folder), "--output", str(folder / "m.gif"), "--variable", "heat"]) == 0
+    )
+    assert sorted(each.name for each in folder.glob("*.png")) == ["plot-2.png", "plot.png"]
+    with Image.open(folder / "m.gif") as gif:
+        assert gif.n_frames == 7
+    assert main(["movie", str(folder), "--output", str(folder / "m.gif")]) == 2
+    assert "exists already" in capsys.readouterr().err
+
+
+def test_an_mp4_is_made_where_ffmpeg_is_and_else_a_gif(folder):
+    path = ringplug.movie(folder, frames=3)
+    assert path.suffix == (".mp4" if shutil.which("ffmpeg") else ".gif")
+    assert path.stat().st_size > 1000
+
+
+def test_a_scenario_gives_a_movie_of_its_profile_or_on_request_of_its_particles(tmp_path):
+    waves = Overstability(width=60, orbits=0.3)
+    for name, particles in ("profile.gif", False), ("spheres.gif", True):
+        data = waves.run(particles=particles).data
+        with Image.open(ringplug.movie(data, tmp_path / name)) as gif:
+            assert (gif.n_frames, "x" in data) == (4, particles)
+    assert len(ringplug.plot(data).axes) > 5
+
+
+@pytest.mark.parametrize(
+    ("draw", "message"),
+    [
+        (lambda run: ringplug.plot(run, "heta"), "Did you mean 'heat'"),
+        (lambda run: ringplug.plot(run, body=7), "No particle has the id 7"),
+        (lambda run: ringplug.plot(run, output=run / "a.doc"), "must end in"),
+        (lambda run: ringplug.plot(two_bodies()), "Give a run's folder"),
+        (lambda run: ringplug.movie(run, run / "a.avi"), "must end in .gif"),
+        (lambda run: ringplug.movie(ringplug.load(run).drop_vars("x")), "--particles"),
+    ],
+)
+def test_what_cannot_be_drawn_is_explained(draw, message, folder):
+    with pytest.raises(ringplug.ParameterError, match=message):
+        draw(folder)
+
+
+def test_plugins_and_outcomes_are_tables_in_a_notebook():
+    table = Oblateness(0.0163, radius="60330 km", body="<b>Saturn")._repr_html_()
+    assert "<td>60330.0 km</td>" in table
+    assert "&lt;b&gt;Saturn" in table
+    assert "<td>width_ratio</td>" in Ringlet(duration=5, particles=31).run()._repr_html_()
