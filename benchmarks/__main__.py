@@ -7,6 +7,7 @@ import sys
 SUITES = (
     *("core", "starting", "neighbours", "gravity", "threads"),
     *("ringlet", "sheet", "contacts", "rings", "swarm", "moons", "grid", "moonlets", "sweeps"),
+    "observations",
 )
 
 

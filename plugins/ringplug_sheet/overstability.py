@@ -55,9 +55,7 @@ class Overstability(ringplug.Scenario):
 
     tau: float = parameter(1.64, help="optical depth", ge=0.01, le=10)
     omega_z: float = parameter(3.6, help="the vertical frequency over Ω", ge=1, le=20)
-    eps_n: float | Literal["bridges"] = parameter(
-        0.5, help="normal restitution, from 0 to 1"
-    )
+    eps_n: float | Literal["bridges"] = parameter(0.5, help="normal restitution, from 0 to 1")
     r_h: float = parameter(0.0, help="mutual Hill radius over 2R; 0 for no gravity", ge=0, le=1)
     width: int = parameter(200, help="of the box, radially", ge=20)
     length: int = parameter(5, help="of the box, along the orbit", ge=5)

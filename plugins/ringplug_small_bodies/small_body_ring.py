@@ -34,10 +34,12 @@ _TOLERANCE = 1e-6
 
 
 class SmallBodyRing(ringplug.Scenario):
-    """A ring of colliding spheres across the 1:3 spin-orbit resonance of a small body.
+    """A ring of spheres across the 1:3 spin-orbit resonance of a small body.
 
     Lengths are in corotation radii, about 200 km for Chariklo, and a rotation takes 2π. The sphere
     has a radius of 0.59; the other bodies are ellipsoids. The ring has no gravity of its own.
+    The defaults are the top row of Fig. 5 of Salo & Sicardy, where the resonance raises
+    eccentricities. With collisions=true rotations=3000, a ringlet gathers there, in half an hour.
 
     In the summary, e_rms and e_max are of the ring at the end, and e_peak_radius is the guiding
     radius where e is highest. spread is the width of an even ring with the same rms of guiding
@@ -58,9 +60,9 @@ class SmallBodyRing(ringplug.Scenario):
     outer: float = parameter(2.14, help="edge of the ring at the start", ge=1, le=100)
     radius: float = parameter(1e-3, help="of a sphere", ge=1e-6, le=0.02)
     tau: float = parameter(0.06, help="optical depth at the start", gt=0, le=3)
-    collisions: bool = parameter(True, help="whether the spheres collide")
+    collisions: bool = parameter(False, help="whether the spheres collide")
     eps_n: float = parameter(0.1, help="normal restitution", ge=0, le=1)
-    rotations: float = parameter(600.0, help="the run's length", gt=0)
+    rotations: float = parameter(500.0, help="the run's length", gt=0)
     steps_per_rotation: int = parameter(100, help="time steps in a rotation", ge=20)
     seed: int = parameter(0, help="of the initial state", ge=0)
 

@@ -19,7 +19,7 @@ SPACES = " "
 _DELIMITERS = ";\t,|" + SPACES
 _SAMPLE, _TITLE_LINES = 200_000, 300  # characters, and lines that are not blank
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+(?:\[[^\]]*\]|\([^)]*\)))?)')
-_RULE = re.compile(r"[-=_+|: ]*[-=_]{3}[-=_+|: ]*")
+_RULE = re.compile(r"[-=_+|: ]*[-=_]{3}[-=_+|: ]*|```\w*")
 
 
 class Line(NamedTuple):

@@ -89,13 +89,15 @@ class Table:
         return decimal_marks(trimmed(cell) for cells in rows for cell in cells)
 
     def _number(self, row: int, column: int, cell: str, marks: set[str]) -> float:
+        number, unit = split_unit(cell)
+        cell = number if unit == self.units[column] else cell
         try:
             if is_number(cell):
                 return float(value_of(cell, marks))
             if is_missing(cell) or cell.casefold().lstrip("+-") in ("inf", "infinity"):
                 return np.nan if is_missing(cell) else float(cell)
             name = self.names[column] or f"column {column}"
-            hint = ", whose unit belongs in the header" if split_unit(cell)[1] else ""
+            hint = ", whose unit belongs in the header" if unit else ""
             raise ValueError(f"{name} must be a number{hint} (got {cell[:40]!r})")
         except ValueError as error:
             raise ParameterError(f"{self.where(row)}: {error}.") from None

@@ -28,7 +28,7 @@ def test_an_ellipsoid_alone_raises_no_eccentricity_at_1_3_and_an_anomaly_does():
 
 
 def test_the_summary_and_figures_of_a_short_run(tmp_path):
-    outcome = SmallBodyRing(tau=0.004, rotations=2, ramp=0).run(tmp_path)
+    outcome = SmallBodyRing(tau=0.004, rotations=2, ramp=0, collisions=True).run(tmp_path)
     assert outcome.summary["spread"] == pytest.approx(0.12, rel=0.04)
     assert outcome.summary["core_width"] == pytest.approx(0.06, rel=0.08)
     assert outcome.summary["ringlet_width"] == pytest.approx(0.12, rel=0.04)
