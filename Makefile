@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 OLDEST := $(CURDIR)/.venv/oldest-rebound
 
-.PHONY: demo test test-oldest check format docs bench validate
+.PHONY: demo test test-oldest check format docs site bench validate
 
 demo: $(READY)  ## the self-confining ringlet of Hahn et al. (2025)
 	$(BIN)/ringplug run ringlet
@@ -27,7 +27,11 @@ format: $(READY)
 
 docs: $(READY)
 	$(BIN)/python -m ringplug.cli.reference > docs/reference.md
+	$(BIN)/python -m tools.api > docs/api.md
 	$(BIN)/python -m tests.matrix.tables
+
+site: $(READY)  ## the manual, in site/
+	$(BIN)/mkdocs build --strict
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks

@@ -14,9 +14,11 @@ from pathlib import Path
 import pytest
 
 from ringplug.cli.reference import reference
+from tools import api
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+RECIPES = ROOT / "docs" / "recipes.md"
 # In shell blocks, scenarios are made small, and make and SLURM are stood in for.
 PRELUDE = f"""
 set -eu
@@ -26,13 +28,16 @@ srun() {{ exec "$@"; }}
 """
 
 
+def blocks_of(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
 def code_of(page, language):
-    blocks = re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
-    return "\n".join(blocks)
+    return "\n".join(blocks_of(page, language))
 
 
 def pages_with(language):
-    chosen = [page for page in PAGES if code_of(page, language)]
+    chosen = [page for page in PAGES if code_of(page, language) and page != RECIPES]
     return pytest.mark.parametrize("page", chosen, ids=lambda page: page.name)
 
 
@@ -41,6 +46,14 @@ def test_the_python_blocks_run_as_one_script(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("page.py").write_text(code_of(page, "python"))
     assert "ringplug" in runpy.run_path("page.py", run_name="__main__")
+
+
+@pytest.mark.parametrize("number", range(len(blocks_of(RECIPES, "python"))))
+def test_each_recipe_runs_by_itself_and_draws_its_figure(number, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("recipe.py").write_text(blocks_of(RECIPES, "python")[number])
+    runpy.run_path("recipe.py", run_name="__main__")
+    assert list(tmp_path.glob("*.png"))
 
 
 @pages_with("sh")
@@ -91,3 +104,4 @@ def test_the_notebook_runs(tmp_path, monkeypatch):
 
 def test_the_reference_is_up_to_date():
     assert (ROOT / "docs" / "reference.md").read_text() == reference(), "Run: make docs"
+    assert (ROOT / "docs" / "api.md").read_text() == api.page(), "Run: make docs"

@@ -35,7 +35,7 @@ _SPELL_STEPS, _SPELL_LIFTS = 25, 300
 
 
 class HardSpheres(Spheres, ringplug.CollisionRule, ringplug.Monitor):
-    """Inelastic spheres with surface friction and spin (Eqs. 2.2 and A1 to A4).
+    """Inelastic spheres with surface friction and spin.
 
         u′_n = −ε_n u_n,  u′_t = ε_t u_t,  for the relative velocity u of the points that touch
 

@@ -23,7 +23,7 @@ class Sizes(NamedTuple):
 
 
 class StokesDrag(ringplug.Force):
-    """Drag towards gas that circles a central body, about the pole ẑ (Eqs. 4 and 10).
+    """Drag towards gas that circles a central body, about the pole ẑ.
 
         a = −C (v − α ω ẑ × r),  ω = √(GM/r³),  so that  da/dt = −2C (1 − α) a
 

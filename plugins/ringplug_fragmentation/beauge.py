@@ -34,10 +34,10 @@ class Material(NamedTuple):
 class BeaugeAarseth(FragmentingRule):
     """Merging, rebound, cratering and shattering, after Beaugé, Aarseth & Ferraz-Mello.
 
-    1. The bodies merge if they would rebound at less than their escape speed (Eq. 16).
-    2. A body shatters if the impact's energy E is over its strength S times its volume (Eq. 17).
+    1. The bodies merge if restitution times their normal speed is below the escape speed v_esc.
+    2. A body shatters if E = m₁m₂v² / 2(m₁ + m₂) is over its strength S times its volume.
        It loses c_ej K m_other v² v_esc^−2.25 as four fragments, and the two cores merge.
-    3. Otherwise, above the cratering speed, a little mass passes to the larger body.
+    3. Otherwise, above the cratering speed, crater_share of that law's mass passes to the larger.
     4. Otherwise they rebound. So they do if no fragment would reach the minimum mass.
 
     The paper only cites its model. This is a reconstruction from a later copy of the authors'

@@ -48,7 +48,9 @@ class LeinhardtStewart(FragmentingRule):
         M_lr / M = 1 − Q / 2Q*, or 0.1 (Q / 1.8Q*)^−1.5 above 1.8 Q*,  with Q = μv² / 2M
         Q* = c* (4/5) π ρ₁ G R_C1² ((1 + γ)² / 4γ)^(2/3μ̄ − 1) (μ / μ_α)^(2 − 3μ̄/2)
 
-    Impacts merge below the escape speed of one sphere with their interacting mass.
+    M and μ are the pair's total and reduced mass, γ their mass ratio, and M_lr the largest remnant.
+    R_C1 is the radius of M at the density ρ₁ of water, and μ_α the reduced mass of the parts that
+    meet. Impacts merge below the escape speed of one sphere with that interacting mass.
     A grazing impact that does not erode the target is a graze-and-merge below
     the speed of Kokubo & Genda (2010), and otherwise a hit-and-run, in which the part of the target
     that it meets may disrupt the projectile. The kth heaviest product has the mass

@@ -24,6 +24,8 @@ _FEW = 2 * VECTOR  # for which it is quicker to work each pair out twice
 
 
 class Points(NamedTuple):
+    """Bodies and their accelerations, by column and in single precision."""
+
     x: Floats
     y: Floats
     z: Floats
@@ -35,12 +37,15 @@ class Points(NamedTuple):
 
 
 class DirectSum(NamedTuple):
+    """Work space for a sum over all pairs."""
+
     points: Points
     by_block: Floats
     team: Team
 
 
 def new_direct_sum(room: int, team: Team) -> DirectSum:
+    """With room for so many bodies."""
     points = Points(*new_floats(len(Points._fields), room))
     return DirectSum(points, new_floats(_BLOCKS, 3, room), team)
 
@@ -54,6 +59,7 @@ def far_share(distance_over_reach: Any) -> Any:
 
 @jit
 def point_of(points: Points, i: int) -> tuple[Single, ...]:
+    """The place, mass and inverse reach of one."""
     return points.x[i], points.y[i], points.z[i], points.m[i], points.inverse_reach[i]
 
 

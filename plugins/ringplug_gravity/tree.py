@@ -49,6 +49,7 @@ def new_tree(context: Context) -> Tree:
 
 @jit
 def set_body(tree: Tree, index: int, place: Vector, mass: float) -> None:
+    """Enter one, before the tree is grown."""
     set_row(tree.bodies, index, place)
     tree.bodies[index, MASS], tree.bodies[index, INDEX] = mass, index
 

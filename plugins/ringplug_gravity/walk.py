@@ -29,6 +29,8 @@ _NEAREST2, _FARTHEST = np.float32(1e-3**2), 1e9
 
 
 class Walker(NamedTuple):
+    """A tree, and the work space for walking it."""
+
     tree: Tree
     opening_angle2: float
     exact: Array  # a list of sources for each thread
@@ -37,6 +39,7 @@ class Walker(NamedTuple):
 
 
 def new_walker(context: Context, opening_angle2: float) -> Walker:
+    """With room for the simulation's particles."""
     team, room = context.team, _LIST + GROUP + LEAF + VECTOR
     exact = aligned_zeros(4 * team.size, room).reshape(team.size, 4, -1)
     return Walker(new_tree(context), opening_angle2, exact, new_floats(team.size, 4, room), team)

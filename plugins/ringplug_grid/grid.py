@@ -53,6 +53,13 @@ class FluidGrid(ringplug.Operator, ringplug.Diagnostic):
         shear           density that diffuses in a fixed shear, and is scattered by the moon
         incompressible  the scheme of Jayagoda (2022), which has no Coriolis force
 
+    With the velocity (u, w) relative to the shear, the whole velocity v, and the moons' pull g:
+
+        hill            ∂Σ/∂t + ∇·(Σv) = 0,  Du/Dt = 2Ωw + g_x + f_x,  Dw/Dt = −Ωu/2 + g_y + f_y,
+                        where Σf is the divergence of the viscous stress, less c²∇Σ
+        shear           ∂Σ/∂t − (3/2) Ω x ∂Σ/∂y = D ∇²Σ
+        incompressible  ∂v/∂t + v·∇v = g + D ∇²v,  ∂Σ/∂t + ∇·(Σv) = D ∇²Σ
+
     It records mass_error, which counts what crossed the edges, and the maps grid_density, and
     grid_u and grid_w, the velocity relative to the shear. The fluid has no gravity of its own.
     """

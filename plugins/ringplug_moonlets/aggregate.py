@@ -21,7 +21,7 @@ class Contacts(NamedTuple):
 
 
 class Aggregate(ringplug.Diagnostic):
-    """Records the mass, size and shape of what has gathered on the moonlet (Section 3.2).
+    """Records the mass, size and shape of what has gathered on the moonlet.
 
     mass_ratio is the aggregate's mass, with the moonlet, over the moonlet's. The semi-axes are half
     its extent. The cover is the share of the moonlet's surface at a latitude, in degrees, that has

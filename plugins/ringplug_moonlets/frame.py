@@ -13,7 +13,7 @@ _FRAME = np.dtype([("drift", "f8"), ("slid", "f8")])
 
 
 class MoonletFrame(ringplug.Operator, ringplug.Monitor, ringplug.Diagnostic):
-    """Keeps the first particle of a shearing sheet at the middle of the cell (Section 3.2).
+    """Keeps the first particle of a shearing sheet at the middle of the cell.
 
     A fixed moonlet is put back at the origin, at rest, after every step. A free one moves, and the
     frame is shifted so that its guiding centre stays there. moonlet_drift records the radial shift.

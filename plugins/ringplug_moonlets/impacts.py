@@ -20,8 +20,11 @@ _COUNTS = np.dtype(
 class Impacts(ringplug.Operator, ringplug.Diagnostic):
     """Counts the particles that hit the moonlet itself, and those of them that it captures.
 
-    Each counts once. It is captured when it is in their mutual Hill sphere with a negative
-    energy (Eq. C1), which neglects the gravity of any aggregate. The rates are means since the
+    Each counts once. It is captured when it is in their mutual Hill sphere with E < 0:
+
+        E = v²/2 − 3x²/2 + z²/2 − 3/r + 9/2,  in mutual Hill radii and 1/Ω
+
+    That neglects the gravity of any aggregate. The rates are means since the
     record before. The field `encounter` is 1 after an impact, and 2 after capture.
     """
 

@@ -30,7 +30,7 @@ class Lists(NamedTuple):
 
 
 class OpenCell(ringplug.Operator, ringplug.Force, ringplug.Diagnostic):
-    """A sheet that is shear-periodic in radius and open along the orbit (Section 3.2).
+    """A sheet that is shear-periodic in radius and open along the orbit.
 
     Whatever leaves through an end is removed. Fresh particles come in at the flux of the
     unperturbed ring, with Rayleigh eccentricities and inclinations, and overlap no others. As a

@@ -56,7 +56,7 @@ class Pull(NamedTuple):
 
 
 class PrescribedMoons(ringplug.Force):
-    """The gravity of moons on given orbits in a planet's equator (Eqs. 14 and 15).
+    """The gravity of moons on given orbits in a planet's equator.
 
         a = GM_s [(r_s − r) / |r_s − r|³ − r_s / r_s³]
 

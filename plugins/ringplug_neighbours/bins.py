@@ -44,6 +44,8 @@ class Sorted(NamedTuple):
 
 
 class Bins(NamedTuple):
+    """Work space for sorting particles and their images into cells."""
+
     sorted: Sorted
     starts: Indices  # of each bin among the sorted points, and the end of the last
     points: Any  # the particles in their own order, and then the images
@@ -65,6 +67,7 @@ class Grid(NamedTuple):
 
 
 def new_bins(context: Context) -> Bins:
+    """With room for the simulation's particles."""
     needed = context.kept.setdefault("room for bins", np.zeros(2, dtype=np.int64))
     points, bins = (int(_SPARE * max(each, context.sim.N)) + 512 for each in needed)
     x, y, z, value = aligned_zeros(4, points + PADDING)

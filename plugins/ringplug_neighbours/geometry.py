@@ -10,6 +10,8 @@ from ringplug.vectors import Vector
 
 
 class Geometry(NamedTuple):
+    """The box, and along which axes it has images."""
+
     width: float  # of the box, in x
     length: float  # in y
     height: float
@@ -30,6 +32,8 @@ class Images(NamedTuple):
 
 
 class Folding(NamedTuple):
+    """`Images` with their inverse periods, for `folded`."""
+
     images: Images
     per_period: Vector  # 0 along an axis that has none
 
@@ -121,6 +125,7 @@ def nearest_image(images: Images, apart: Vector) -> tuple[Vector, Vector]:
 
 @jit
 def folding_of(images: Images) -> Folding:
+    """Once for a loop that calls `folded`."""
     x, y, z = images.periods
     return Folding(images, (1 / x if x else 0.0, 1 / y if y else 0.0, 1 / z if z else 0.0))
 

@@ -12,6 +12,8 @@ from ringplug_oblateness.shape import Frequencies, Shape, attached_shape, pole_o
 
 
 class Harmonics(NamedTuple):
+    """A planet's zonal harmonics, as a kernel's argument."""
+
     j2: float
     j4: float
     j6: float

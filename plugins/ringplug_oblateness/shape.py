@@ -11,6 +11,8 @@ from ringplug.vectors import Vector
 
 
 class Frequencies(NamedTuple):
+    """Ω, κ and ν: of the orbit, and of radial and vertical oscillations about it."""
+
     omega: Any  # of the orbit
     kappa: Any  # of radial oscillations
     nu: Any  # of vertical oscillations

@@ -20,6 +20,8 @@ _PASSES = 3
 
 
 class State(NamedTuple):
+    """Positions and velocities, by column."""
+
     x: Array
     y: Array
     z: Array
@@ -39,25 +41,30 @@ class Drift(NamedTuple):
 
 
 def new_state(count: int) -> State:
+    """With room for so many orbits."""
     return State(*aligned_zeros(len(State._fields), count))
 
 
 def new_drift(count: int) -> Drift:
+    """Work space for `kepler_drift` on so many orbits."""
     return Drift(*aligned_zeros(len(Drift._fields), count))
 
 
 @jit
 def position_in(state: State, k: int) -> Vector:
+    """That of orbit k."""
     return state.x[k], state.y[k], state.z[k]
 
 
 @jit
 def velocity_in(state: State, k: int) -> Vector:
+    """That of orbit k."""
     return state.vx[k], state.vy[k], state.vz[k]
 
 
 @jit
 def put(state: State, k: int, position: Vector, velocity: Vector) -> None:
+    """Set the position and velocity of orbit k."""
     state.x[k], state.y[k], state.z[k] = position
     state.vx[k], state.vy[k], state.vz[k] = velocity
 

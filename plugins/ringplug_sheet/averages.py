@@ -9,6 +9,8 @@ _BLOCKS = 8
 
 
 class Average(NamedTuple):
+    """A mean and its standard error."""
+
     value: float
     error: float
 

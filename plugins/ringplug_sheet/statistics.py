@@ -24,7 +24,7 @@ _VISCOSITY = LENGTH**2 / TIME
 class SheetStatistics(ringplug.Monitor, ringplug.Diagnostic):
     """Records a shearing sheet's viscosity, its three parts, dispersions, spin and structure.
 
-        ν = 4 ΔE / (9 Ω² M Δt), from the energy ΔE that impacts dissipate (Eq. 2.4)
+        ν = 4 ΔE / (9 Ω² M Δt), from the energy ΔE that impacts dissipate
         ν_local = (2 / 3Ω) ⟨u_x u_y⟩, with the velocity u relative to the shear
         ν_nonlocal = (2 / 3Ω) Σ Δx Δp_y / (M Δt), over impacts or contacts
         ν_gravity = (2 / 3Ω) Σ Δx F_y / M, over pairs

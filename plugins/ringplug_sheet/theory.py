@@ -26,6 +26,7 @@ def critical_wavelength(G: Any, surface_density: Any, omega: Any) -> Any:
 
 
 def toomre_q(G: Any, surface_density: Any, omega: Any, radial_dispersion: Any) -> Any:
+    """Below about 2, a sheet has self-gravity wakes."""
     return radial_dispersion * omega / (3.36 * G * surface_density)
 
 

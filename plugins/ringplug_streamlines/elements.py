@@ -14,11 +14,12 @@ from ringplug_streamlines.streamlines import in_equator, ring_context, streamlin
 
 
 class StreamlineElements(ringplug.Diagnostic):
-    """Records a, e and ϖ of each streamline, and the gradients from edge to edge (Eqs. 10, 11).
+    """Records a, e and ϖ of each streamline, and the gradients from edge to edge.
 
         e′ = a Δe/Δa,  twist = e a Δϖ/Δa,  q = √(e′² + twist²)
 
-    They are the epicyclic elements of Eq. A9, averaged over the tracers, under any integrator.
+    They are the elements of the orbit that Epicyclic states, averaged over the tracers, under any
+    integrator.
     """
 
     exclusive = True

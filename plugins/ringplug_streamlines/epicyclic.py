@@ -24,7 +24,7 @@ _FORCES_OF_THE_PAPER = (StreamlineGravity, StreamlineViscosity, StreamlinePressu
 
 
 class Epicyclic(ringplug.Integrator):
-    """Drift-kick-drift about the first particle, with the drift of Eq. A9 or an exact one.
+    """Drift-kick-drift about the first particle, with the drift of Hahn et al. or an exact one.
 
         r = a / √(1 + 2e cos M),  θ = (Ω/κ)(M + 2e sin M) + ϖ,  dM/dt = κ
 
@@ -36,7 +36,7 @@ class Epicyclic(ringplug.Integrator):
     streamlines' own. drift="exact" is right for any small force and any bound orbit.
     """
 
-    drift: Literal["paper", "exact"] = parameter("paper", help="Eq. A9, or the true motion")
+    drift: Literal["paper", "exact"] = parameter("paper", help="that above, or the true one")
 
     absorbs = ("J2", "J4", "J6")
     heeds = ("softening",)

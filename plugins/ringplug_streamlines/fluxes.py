@@ -36,13 +36,13 @@ class Curves(NamedTuple):
 
 
 class StreamlineFluxes(ringplug.Diagnostic):
-    """Records what crosses each face between two streamlines, by anomaly (Eqs. 4 and 12 to 17).
+    """Records what crosses each face between two streamlines, by anomaly.
 
     The anomaly is the longitude from the ring's mean periapse. Each face has face_radius,
     surface_density and angular_shear. A flux is what the streamlines inside a face give to those
     outside it, for each unit of its length; a luminosity is that summed round the ring. Their names
     are {viscous,gravity}_{angular_momentum,energy}_{flux,luminosity}. The viscous ones include the
-    stress of Eq. 7, which acts along a tilted normal and so has a torque too.
+    stress across streamlines, which acts along a tilted normal and so has a torque too.
     """
 
     longitudes: int = parameter(180, help="number of anomalies", ge=8, le=10_000)

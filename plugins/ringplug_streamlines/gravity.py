@@ -16,9 +16,9 @@ from ringplug_streamlines.streamlines import shared_geometry
 
 
 class StreamlineGravity(ringplug.Force):
-    """Each streamline pulls the tracers of every other as a straight wire would (Eq. 1).
+    """Each streamline pulls the tracers of every other as a straight wire would.
 
-        A = 2Gλ/Δ, along the normal to the wire, at the distance Δ from it
+        A = 2Gλ/Δ, along the normal to the wire, at the distance Δ, for its mass λ in a length
 
     This holds for a ring much narrower than its radius. Other particles do not feel it.
 

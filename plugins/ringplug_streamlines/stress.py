@@ -16,12 +16,14 @@ class Fluid(NamedTuple):
 
 
 class StreamlineViscosity(ringplug.Force):
-    """Shear and bulk viscosity between neighbouring streamlines (Eqs. 3 to 7).
+    """Shear and bulk viscosity between neighbouring streamlines.
 
         A∥ = −(1/σr) ∂F/∂r,  F = −ν_s σ r² ∂ω/∂r
         A⊥ = −(1/σ) ∂G/∂r,   G = −(4ν_s/3 + ν_b) σ ∂v_r/∂r − (ν_b − 2ν_s/3) σ v_r/r
 
-    The fluxes are taken midway between streamlines, and none passes beyond an edge.
+    A∥ and A⊥ are the accelerations along and across a streamline, σ is the surface density, and ω
+    the angular velocity. The fluxes are taken midway between streamlines, and none passes
+    beyond an edge.
     """
 
     shear: float = parameter(help="kinematic shear viscosity", dimension=LENGTH**2 / TIME, ge=0)
@@ -43,7 +45,7 @@ class StreamlineViscosity(ringplug.Force):
 
 
 class StreamlinePressure(ringplug.Force):
-    """The pressure of a dilute gas of ring particles, between neighbouring streamlines (Eq. 8).
+    """The pressure of a dilute gas of ring particles, between neighbouring streamlines.
 
     A⊥ = −(1/σ) ∂p/∂r,  p = c²σ
     """

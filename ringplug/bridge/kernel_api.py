@@ -50,6 +50,7 @@ def active_count(sim: Sim) -> int:
 
 @jit
 def clear_accelerations(particles: Particles) -> None:
+    """For integrators: set all accelerations to 0."""
     for i in range(len(particles)):
         p = particles[i]
         p.ax = p.ay = p.az = 0.0

@@ -12,10 +12,11 @@ from ringplug.cli.catalogue import (
     role_of,
 )
 
-_INTRODUCTION = """# Reference
+_INTRODUCTION = """# Plugins and scenarios
 
 `make docs` writes this page from the declarations, and `ringplug show NAME` prints one entry.
-Import a plugin from `ringplug.plugins`, and a scenario's class from `ringplug.scenarios`."""
+Import a plugin from `ringplug.plugins`, and a scenario's class from `ringplug.scenarios`.
+The other [functions and classes](api.md) have a page of their own."""
 
 
 def reference() -> str:

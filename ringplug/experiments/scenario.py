@@ -45,6 +45,8 @@ class Expected(NamedTuple):
 
 
 class Scenario(Command):
+    """An experiment with declared parameters, which can be run, resumed and swept."""
+
     #: For ``ringplug warm``: settings whose kernels neither the default nor one choice needs.
     warm_settings: ClassVar[tuple[dict[str, Any], ...]] = ()
 
@@ -110,6 +112,8 @@ def carry_out(
 
 @dataclass(frozen=True)
 class Outcome:
+    """What a scenario's run gives: its model, its records, its summary and its saved figures."""
+
     scenario: Scenario
     model: Model
     data: "xarray.Dataset"

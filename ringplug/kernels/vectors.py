@@ -11,16 +11,19 @@ Axes = tuple[Vector, Vector, Vector]
 
 @jit
 def dot(a: Vector, b: Vector) -> float:
+    """a · b"""
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
 @jit
 def cross(a: Vector, b: Vector) -> Vector:
+    """a × b"""
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
 @jit
 def scaled(factor: float, a: Vector) -> Vector:
+    """factor a"""
     return factor * a[0], factor * a[1], factor * a[2]
 
 
@@ -32,6 +35,7 @@ def plus(a: Vector, factor: float, b: Vector) -> Vector:
 
 @jit
 def norm(a: Vector) -> float:
+    """|a|"""
     return sqrt(dot(a, a))
 
 
@@ -49,19 +53,23 @@ def back_from(axes: Axes, a: Vector) -> Vector:
 
 @jit
 def position_of(particle: Any) -> Vector:
+    """Its x, y and z."""
     return particle.x, particle.y, particle.z
 
 
 @jit
 def velocity_of(particle: Any) -> Vector:
+    """Its vx, vy and vz."""
     return particle.vx, particle.vy, particle.vz
 
 
 @jit
 def row_of(array: Any, i: Any) -> Vector:
+    """The first three columns of row i."""
     return array[i, 0], array[i, 1], array[i, 2]
 
 
 @jit
 def set_row(array: Any, i: Any, a: Vector) -> None:
+    """Put a vector in the first three columns of row i."""
     array[i, 0], array[i, 1], array[i, 2] = a

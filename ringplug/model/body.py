@@ -86,6 +86,7 @@ class Body(NamedTuple):
 
 @jit
 def index_of(particles: Particles, body: Body) -> int:
+    """For kernels: where the body is among the particles now."""
     index = body.last_index[0]
     if body.id == THE_FIRST or (index < len(particles) and body.ids[index] == body.id):
         return int(index)
@@ -112,6 +113,7 @@ def find_particle(sim: rebound.Simulation, which: int | str, user: str) -> int:
 
 
 def axes_about(pole: Vector) -> Axes:
+    """Two unit vectors in the equator of that pole, and the pole itself."""
     x, y, z = (each / math.hypot(*_direction(pole)) for each in pole)
     if not (across := math.hypot(x, y)):
         return _UPRIGHT if z > 0 else ((1.0, 0.0, 0.0), (0.0, -1.0, 0.0), (0.0, 0.0, -1.0))

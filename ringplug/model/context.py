@@ -62,6 +62,8 @@ class Memory:
 
 
 class Context:
+    """What a plugin's methods are given: the simulation, the other plugins, and lasting state."""
+
     def __init__(self, binding: Binding, plugin: Titled, memory: Memory) -> None:
         self._binding = binding
         self._plugin = plugin

@@ -59,6 +59,8 @@ class Plugin(Titled):
 
 
 class Force(Plugin):
+    """The role of adding accelerations, whenever the integrator needs them."""
+
     #: Some of REBOUND's integrators keep the velocities up to date for a force only if asked.
     velocity_dependent: ClassVar[bool] = True
 
@@ -68,18 +70,24 @@ class Force(Plugin):
 
 
 class Preparation(Plugin):
+    """The role of doing once, before the forces, what several of them need."""
+
     @abstractmethod
     def prepare(self, context: Context) -> Call | None:
         """The kernel runs before the forces each time, for work that several of them share."""
 
 
 class Operator(Plugin):
+    """The role of changing, adding or removing particles between steps."""
+
     @abstractmethod
     def operate(self, context: Context) -> Call | None:
         """The kernel changes the particles after each step, of length ``sim.dt_last_done``."""
 
 
 class CollisionSearch(Plugin):
+    """The role of finding contacts, in place of ``sim.collision``. A model has at most one."""
+
     @property
     def sweeps(self) -> bool:
         """Whether it lists all that met during the step, on straight paths, as "line" does.
@@ -97,6 +105,8 @@ class CollisionSearch(Plugin):
 
 
 class CollisionRule(Plugin):
+    """The role of deciding what comes of a contact. A model has at most one."""
+
     @abstractmethod
     def collide(self, context: Context) -> Call:
         """``kernel(particles, sim, contact, *arguments)`` returns which particles to remove.
@@ -108,6 +118,8 @@ class CollisionRule(Plugin):
 
 
 class Integrator(Plugin):
+    """The role of taking the step, in place of REBOUND's integrator. A model has at most one."""
+
     #: Terms that its drift includes, such as "J2". A force that owns one leaves it out.
     absorbs: ClassVar[tuple[str, ...]] = ()
     #: Whether `synchronize` changes nothing but the particles, so that it can be taken back.
@@ -123,6 +135,8 @@ class Integrator(Plugin):
 
 
 class Monitor(Plugin):
+    """The role of looking at every step, last of all."""
+
     #: If false, it spares the integrator a synchronisation, and may find the particles anywhere
     #: in the step and in the integrator's own coordinates.
     needs_particles: ClassVar[bool] = True
@@ -150,6 +164,8 @@ class Measurement:
 
 
 class Diagnostic(Plugin):
+    """The role of adding variables to each record of ``model.run``."""
+
     @abstractmethod
     def measure(self, context: Context) -> Mapping[str, Measurement]:
         """Variables for the results, in plain Python."""

@@ -32,6 +32,8 @@ _FEWEST_CELLS = 8  # across the box, so that a particle's near sum never meets i
 
 
 class MeshSolver(NamedTuple):
+    """Work space for the gravity of a sheet."""
+
     geometry: Geometry
     cell: float
     mesh: Mesh
@@ -79,6 +81,7 @@ class SheetGravity(SelfGravity):
 
 
 def new_mesh_solver(context: Context, particles_per_cell: float = PARTICLES_PER_CELL) -> MeshSolver:
+    """For the simulation's box and number of particles."""
     box = sheet_geometry_of(context)
     if box.q:
         raise SetupError(
