@@ -49,5 +49,7 @@ def figures() -> Iterator[Figure]:
             np.savetxt(path, rows, "%.10g", ",", header=header, comments="")
             plain = seconds(lambda: np.loadtxt(path, delimiter=",", skiprows=1))
             ours = seconds(lambda read=read: read(path))
-            what = f"{'add_particles' if read is add_from else 'read_profile'} / np.loadtxt, a million rows"
-            yield Figure(what, ours / plain, detail=f"{ours:.2g} s")
+            what = "add_particles" if read is add_from else "read_profile"
+            yield Figure(
+                f"{what} / np.loadtxt, a million rows", ours / plain, detail=f"{ours:.2g} s"
+            )

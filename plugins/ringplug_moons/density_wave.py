@@ -37,9 +37,9 @@ class DensityWave(ringplug.Scenario):
     """A spiral density wave from a moon's resonance, in a viscous self-gravitating ring.
 
     Units are G, the planet's mass and the radius of the resonance. The ring's viscosity gives
-    the wave its damping length, and it is wide enough for the wave to die. The summary has the first
-    four crests along the moon's longitude, beside linear theory's, and the surface density that
-    their spacing gives. The contrast is the highest density over the mean.
+    the wave its damping length, and it is wide enough for the wave to die. The summary has the
+    first four crests along the moon's longitude, beside linear theory's, and the surface density
+    that their spacing gives. The contrast is the highest density over the mean.
 
     For a nonlinear wave try moon_mass=3e-6 streamlines=120. More would clump in the crests.
     """

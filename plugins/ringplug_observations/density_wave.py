@@ -59,8 +59,8 @@ class DensityWave(ringplug_moons.DensityWave):
             damping = fit.damping_length / _FIRST_WAVELENGTH
             if not (2 <= m <= 10 and 1 <= damping <= 6):
                 raise ValueError(
-                    f"that wave has m = {m} and lasts for {damping:.2g} first wavelengths, and only "
-                    "those with m from 2 to 10 that last for 1 to 6 are simulated. See ringplug fit."
+                    f"that wave has m = {m} and lasts for {damping:.2g} first wavelengths. Only "
+                    "m from 2 to 10 and 1 to 6 wavelengths are simulated. See ringplug fit."
                 )
             usual = {"continuum": True, "streamlines": min(round(60 * damping), 400)}
             self.decide("", **{k: v for k, v in usual.items() if k not in self.model_fields_set})

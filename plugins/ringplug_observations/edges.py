@@ -25,8 +25,8 @@ def ringlet_edges(profile: "xarray.Dataset", radius: Any) -> tuple[float, float]
     before, after = clear[clear < middle], clear[clear >= middle]
     if not (len(before) and len(after)) or after[0] - before[-1] < 2:
         raise ParameterError(
-            f"At {within:,.1f} km the profile has no ringlet that blocks half the light, with a gap "
-            "on both sides."
+            f"At {within:,.1f} km the profile has no ringlet that blocks half the light, with a "
+            "gap on both sides."
         )
     pairs = [before[-1] + 1, before[-1]], [after[0] - 1, after[0]]
     inner, outer = (float(np.interp(0.5, power[each], r[each])) for each in pairs)

@@ -27,7 +27,9 @@ def profiles_figure(title: str, profiles: Mapping[str, Any]) -> "Figure":
 def wave_figure(title: str, data: Any, curve: Any, site: Site, density: float | None) -> "Figure":
     figure, (cut, scales) = ringplug.new_figure(title, 2, panel=(9, 3.1), sharex=True)
     _draw(cut, {"data": data} | ({} if curve is None else {"linear model": curve}))
-    radius = np.linspace(*data.radius.values[[0, -1]], min(data.size, _MOST_POINTS))
+    radius = np.linspace(
+        data.radius.values[0], data.radius.values[-1], min(data.size, _MOST_POINTS)
+    )
     wavelengths, power = wavelet(radius, np.interp(radius, data.radius, data))
     image = scales.pcolormesh(radius, wavelengths, power, cmap="magma", rasterized=True)
     figure.colorbar(image, ax=scales, label="amplitude, by Morlet's wavelet")
@@ -41,7 +43,7 @@ def wave_figure(title: str, data: Any, curve: Any, site: Site, density: float | 
     return figure
 
 
-def wavelet(radius: Array, values: Array) -> tuple[Array, Array]:
+def wavelet(radius: Array, values: Array) -> tuple[Array, Any]:
     """Wavelengths, and the amplitude of each at each of the evenly spaced radii."""
     step, count = radius[1] - radius[0], len(radius)
     wavelengths = np.geomspace(2.5 * step, count * step / 3, _WAVELENGTHS)

@@ -55,7 +55,7 @@ class _Request(ringplug.Declared):
             site = Site(planet, self.m or 0, self.resonance_radius or 0.0, bending)
         if site.radius < planet.radius:
             raise ParameterError(
-                f"The fit: {site.radius:g} km is inside {planet.name}. For another planet, give planet."
+                f"The fit: {site.radius:g} km is inside {planet.name}. For another, give planet."
             )
         if site.m == 1 and not planet.j2:
             raise ParameterError("The fit: a wave with m = 1 needs an oblate planet.")
@@ -74,9 +74,9 @@ def fit_density_wave(
     """Fit the linear density wave on a smooth background, with no first guess.
 
     Give ``m`` and ``resonance_radius``, or name a resonance of one of the planet's moons, as in
-    "Atlas 5:4". m is negative at an outer resonance. Bare radii are in km. The radius is fitted too,
-    within about a first wavelength. ``window`` is a pair of radii; by default it runs from just
-    before the resonance to where the wave has died.
+    "Atlas 5:4". m is negative at an outer resonance. Bare radii are in km. The radius is fitted
+    too, within about a first wavelength. ``window`` is a pair of radii; by default it runs from
+    just before the resonance to where the wave has died.
 
     If there is no wave, it warns, and the result's numbers are None.
     """

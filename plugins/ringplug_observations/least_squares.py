@@ -112,12 +112,12 @@ def _noise(residuals: Array, jacobian: Array) -> Noise:
     )
 
 
-def _sums(values: Array, band: tuple[Any, Any]) -> Array:
+def _sums(values: Any, band: tuple[Any, Any]) -> Array:
     total = np.r_[0, np.cumsum(values)]
     return np.asarray(total[band[1]] - total[band[0]])
 
 
-def _significance(design: Array, amplitudes: Array, noise: Noise) -> float:
+def _significance(design: Array, amplitudes: Any, noise: Noise) -> float:
     """In standard deviations of a normal distribution, though the noise is itself uncertain."""
     ratio2 = amplitudes @ np.linalg.pinv(_covariance(design, noise.power)[-2:, -2:]) @ amplitudes
     freedom = noise.freedom((abs(np.fft.rfft(np.linalg.pinv(design)[-2:])) ** 2).sum(axis=0))

@@ -49,11 +49,12 @@ class Occultation(ringplug.Diagnostic):
 
     Through spheres it casts a regular grid of rays: over the whole box of a sheet, with its images,
     or over a patch of a whole ring at a longitude. The azimuth runs from the outward radius to the
-    direction of the orbit, so trailing wakes lie along an azimuth between 90° and 180°. Give several
-    elevations or azimuths, and the results gain the axis view.
+    direction of the orbit, so trailing wakes lie along an azimuth between 90° and 180°. Give
+    several elevations or azimuths, and the results gain the axis view.
 
-    Through streamlines or a FluidGrid it takes a radial cut at a longitude, which on the grid counts
-    from the moon. Their optical depth is tau times the surface density over its mean at the start.
+    Through streamlines or a FluidGrid it takes a radial cut at a longitude, which on the grid
+    counts from the moon. Their optical depth is tau times the surface density over its mean at the
+    start.
 
     It also records a radial profile, whose light is averaged over the resolution.
     ringplug_observations.profile_of gives that the form of a real one. Where no ray passes, the
@@ -89,7 +90,7 @@ class Occultation(ringplug.Diagnostic):
         return self
 
     def check(self, context: Context) -> None:
-        if self.inner is not None and self.outer is not None and self.inner >= self.outer:
+        if (radii := self._given_radii()) and radii[0] >= radii[1]:
             raise SetupError("Occultation: inner must be less than outer.")
         if context.find(Streamlines) or context.find(FluidGrid):
             return
@@ -106,7 +107,7 @@ class Occultation(ringplug.Diagnostic):
         views = zip(elevations.ravel(), azimuths.ravel(), strict=True)
         cut = self._cut(context)
         lights = [self._shine(context, cut, *map(radians, each)) for each in views]
-        low, high = (self.inner, self.outer) if self.inner is not None else lights[0].edges[[0, -1]]
+        low, high = self._given_radii() or lights[0].edges[[0, -1]]
         step = (high - low) / self.bins
         radii, half = low + step * (np.arange(self.bins) + 0.5), max(self.resolution, step) / 2
         whole = np.reshape([_share(each, low, high) for each in lights], elevations.shape)
@@ -124,14 +125,18 @@ class Occultation(ringplug.Diagnostic):
             "cut_optical_depth": Measurement(depths, "normal", dims=(*each, "sample")),
         }
 
+    def _given_radii(self) -> tuple[float, float] | None:
+        return None if self.inner is None or self.outer is None else (self.inner, self.outer)
+
     def _longitude(self, context: Context) -> float:
         return radians(self.longitude) + self.pattern_speed * context.sim.t
 
     def _cut(self, context: Context) -> Cut | None:
         if context.find(Streamlines):
             return through_streamlines(context, self._longitude(context))
-        grid = context.find(FluidGrid)
-        return grid and through_grid(context, grid, self._longitude(context), self.distance)
+        if grid := context.find(FluidGrid):
+            return through_grid(context, grid, self._longitude(context), self.distance)
+        return None
 
     def _shine(self, context: Context, cut: Cut | None, elevation: float, azimuth: float) -> Light:
         if cut is None:
@@ -171,12 +176,12 @@ class Occultation(ringplug.Diagnostic):
 
     def _ring(self, context: Context) -> tuple[Array, tuple[float, float]]:
         """The spheres, turned to put the cut along x, and the radii that it spans."""
-        others = np.delete(context.particles, context.body_index())
+        others: Any = np.delete(context.particles, context.body_index())
         seen = equator_of(context)[0].view(context.particles, others[others.r > 0])
         flat = (seen.x + 1j * seen.y) * np.exp(-1j * self._longitude(context))
         spheres = np.c_[flat.real, flat.imag, seen.z, seen.r]
-        if self.inner is not None and self.outer is not None:
-            return spheres, (self.inner, self.outer)
+        if radii := self._given_radii():
+            return spheres, radii
         if not len(seen):
             raise SetupError("Occultation sees no ring: no particle but the planet has a radius.")
         low, high = np.percentile(abs(flat), [0.5, 99.5])  # a moon or two do not count

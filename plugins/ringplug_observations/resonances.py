@@ -47,7 +47,7 @@ class Site(NamedTuple):
         return 1 if (self.slope > 0) != self.bending else -1
 
     def distance(self, r: Array) -> Array:
-        """Along the wave, stretched so that the phase is exactly ξ²/2 with ξ in proportion to it."""
+        """Along the wave, stretched so that it is in proportion to ξ, whose phase is ξ²/2."""
         offsets = (r - self.radius)[:, None] * [0.5, 1]
         middle, end = self.detuning(self.radius + offsets).T
         phase = offsets[:, 1] * (4 * middle + end) / 6  # by Simpson's rule

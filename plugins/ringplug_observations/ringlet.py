@@ -138,7 +138,7 @@ class Ringlet(ringplug_streamlines.Ringlet):
         return omega - kappa
 
     def _slipped(self, data: "xarray.Dataset", real: RealRinglet) -> Any:
-        """Each periapse, from that of a free orbit. They turn too often between records to count."""
+        """Each periapse, from that of a free orbit. They turn many times between records."""
         free = self._free_rate(real) * data.time.values[:, None]
         return np.unwrap(data.periapse.values - free, axis=0)
 

@@ -102,7 +102,7 @@ def add_ring(
 
     random = np.random.default_rng(ring.seed)
     places = scatter(radii, lambda count: _draw(ring, thickness, random.random((3, count))))
-    flat = places[:, 0] + 1j * places[:, 1]
+    flat: Any = places[:, 0] + 1j * places[:, 1]
     r, longitude = abs(flat), np.angle(flat)
     noise = ring.dispersion * random.normal(size=(3, len(r)))
     radial, azimuthal = shape.closed_orbits(gm, r, longitude, sim.t)

@@ -258,7 +258,7 @@ def _check_room(
         )
     if height < 10 * largest or shortest < 4.5 * largest:
         raise ParameterError(
-            f"{sheet.label()}: the box, {shortest:.3g} across, is too small for particles of radius "
+            f"{sheet.label()}: the box, {shortest:.3g} across, is too small for spheres of radius "
             f"{largest:.3g}. It needs five diameters one way, and 2.25 the other: raise n."
         )
 

@@ -27,7 +27,7 @@ class Screen(NamedTuple):
 def blocked_rays(
     context: Context, spheres: Array, screen: Screen, shape: tuple[int, int], towards: Vector
 ) -> Any:
-    """By column and row. ``spheres`` has rows of x, y, z and r, and ``towards`` is a unit vector."""
+    """By column and row. ``spheres`` has rows of x, y, z and r. ``towards`` is a unit vector."""
     blocked = np.zeros(shape, dtype=np.bool_)
     context.run(Call(cast_shadows, np.ascontiguousarray(spheres), screen, towards, blocked))
     return blocked

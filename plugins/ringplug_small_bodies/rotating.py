@@ -26,8 +26,8 @@ class RotatingBody(Shape, ringplug.Monitor, ringplug.Diagnostic):
         g_x = −(1 − μ) GM x R_D(b² + λ, c² + λ, a² + λ),  and likewise for y and z
         x² / (a² + λ) + y² / (b² + λ) + z² / (c² + λ) = 1
 
-    R_D is Carlson's integral. The long axis a is along x at t = 0, and c along the pole. The anomaly
-    is a point with the share μ of the mass, on the long axis at anomaly_distance from the
+    R_D is Carlson's integral. The long axis a is along x at t = 0, and c along the pole. The
+    anomaly is a point with the share μ of the mass, on the long axis at anomaly_distance from the
     ellipsoid's centre. The particle is the centre of mass of the two. It feels the reaction of all
     whose gravity it feels, and its spin never changes.
 
@@ -106,7 +106,8 @@ class RotatingBody(Shape, ringplug.Monitor, ringplug.Diagnostic):
     def potential(self, gm: float, places: Any, t: float = 0.0) -> Array:
         """The whole of it, at places (x, y, z) relative to the particle, in the simulation's axes.
 
-        The Jacobi constant is v²/2 + Φ − (2π / period) h, for the angular momentum h about the pole.
+        The Jacobi constant is v²/2 + Φ − (2π / period) h, for the angular momentum h about the
+        pole.
         """
         now = self.at(t)
         x, y, z = np.moveaxis(

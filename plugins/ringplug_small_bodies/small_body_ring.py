@@ -132,7 +132,7 @@ class SmallBodyRing(ringplug.Scenario):
         }
 
     def _shape(self) -> RotatingBody:
-        axes = np.full(3, _SPHERE)
+        axes: Any = np.full(3, _SPHERE)
         if known := _BODIES.get(self.body):
             gm, spin = known.simulation().G * known.mass, _ROTATION / known.shape().period
             axes = known.axes / np.cbrt(gm / spin**2)

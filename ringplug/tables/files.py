@@ -59,7 +59,8 @@ def _decoded(path: Path, data: bytes, given: str | None) -> str:
     if known:
         raise ParameterError(f"{problem}. Save it as CSV UTF-8, or {remedy}.")
     warnings.warn(
-        f"{problem}, so the code page {_WINDOWS} (Western Windows) is assumed. For another, {remedy}.",
+        f"{problem}, so the code page {_WINDOWS} (Western Windows) is assumed. "
+        f"For another, {remedy}.",
         stacklevel=5,
     )
     return data.decode(_WINDOWS, errors="replace")

@@ -70,7 +70,8 @@ def is_empty(cells: list[str]) -> bool:
 def layout_of(text: str, path: Path, recognise: Recognise) -> Layout | None:
     """By the line that names the most columns, or else by the numbers. None if it has neither."""
     sample = text if len(text) < _SAMPLE else text[: text.rfind("\n", 0, _SAMPLE)]
-    named, plain = [], []
+    named: list[Layout] = []
+    plain: list[Layout] = []
     for delimiter in _DELIMITERS:
         rows = (
             each for each in rows_in(sample, delimiter, path, False) if any(map(trimmed, each[1]))

@@ -129,9 +129,9 @@ def read_table(
 ) -> Table:
     """Read text with commas, tabs, semicolons, bars or spaces between its cells, or an .xlsx file.
 
-    The header is the line, and in a workbook the sheet, with the highest sum of ``recognise(cell)``.
-    If no cell is recognised, the table begins with its first line of numbers. Titles, comments and
-    a last row of totals are left out. ``limit`` is in bytes.
+    The header is the line, and in a workbook the sheet, with the highest sum of
+    ``recognise(cell)``. If no cell is recognised, the table begins with its first line of numbers.
+    Titles, comments and a last row of totals are left out. ``limit`` is in bytes.
     """
     path = Path(path)
     texts = texts_of(path, encoding, limit)

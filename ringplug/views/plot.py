@@ -34,7 +34,8 @@ def plot(
     ``source`` is a folder, even of a run that is still going, a model or a Dataset. ``variables``
     are by default the diagnostics that change. A profile is drawn as an image over time, and a map
     as it last was. The particles are seen in the ``plane`` "xy", "xz" or "yz", about the one whose
-    id is ``body``, over ``width`` in the run's unit of length. ``output`` is a new file to save it in.
+    id is ``body``, over ``width`` in the run's unit of length. ``output`` is a new file to save it
+    in.
     """
     title, records, particles = seen_in(source)
     names = _chosen(records, [variables] if isinstance(variables, str) else variables)

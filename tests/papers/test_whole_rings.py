@@ -12,14 +12,18 @@ pytestmark = pytest.mark.paper
 
 
 def test_without_collisions_the_eccentricities_are_those_of_ias15():
-    ring = SmallBodyRing(inner=2.06, outer=2.1, tau=1.2e-3, collisions=False, rotations=1500)
-    (radius, ours), (_, exact) = (highest_eccentricities(ring, x) for x in ("leapfrog", "ias15"))
-    excited = exact > exact.max() / 2
-    print(ours.max(), exact.max(), *(np.sqrt(np.mean(x**2)) for x in (ours, exact)))
-    print(*(np.average(radius, weights=x**2) for x in (ours, exact)), excited.sum())
-    assert ours.max() == pytest.approx(exact.max(), rel=0.02)
-    assert np.mean(ours**2) == pytest.approx(np.mean(exact**2), rel=0.06)
-    assert np.median(abs(ours / exact - 1)[excited]) < 0.05
+    ring = {"inner": 2.06, "outer": 2.1, "tau": 1.2e-3, "rotations": 1500}
+    radius, exact = highest_eccentricities(SmallBodyRing(**ring), "ias15")
+    errors = []
+    for steps in 100, 400:
+        e = highest_eccentricities(SmallBodyRing(**ring, steps_per_rotation=steps), "leapfrog")[1]
+        errors.append(np.median(abs(e / exact - 1)[exact > exact.max() / 2]))
+        assert np.sqrt(np.mean(e**2) / np.mean(exact**2)) == pytest.approx(1, abs=0.02)
+        assert np.average(radius, weights=e**2) == pytest.approx(
+            np.average(radius, weights=exact**2), abs=3e-4
+        )
+    print(errors)
+    assert errors[1] < errors[0] / 3 < 0.03
 
 
 def test_a_whole_ring_spreads_with_the_viscosity_of_the_sheet():

@@ -55,7 +55,7 @@ def _parsed(path: Path) -> Any:
 def _records(path: Path, label: Any, pointer: Any, table: Any) -> Records:
     parts = pointer if type(pointer) is list else [pointer]
     name = next((each for each in parts if isinstance(each, str)), path.name)
-    start = next((each for each in parts if not isinstance(each, str)), 1)
+    start: Any = next((each for each in parts if not isinstance(each, str)), 1)
     if hasattr(start, "units"):
         offset = int(start.value) - 1
     else:

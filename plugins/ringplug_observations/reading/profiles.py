@@ -105,7 +105,7 @@ def _choose(path: Path, source: Source, given: dict[str, Any]) -> dict[str, Colu
             'in columns={"radius": 0, "optical_depth": 1}, or --columns radius=0 optical_depth=1.'
         )
 
-    chosen = {}
+    chosen: dict[str, int] = {}
     for role, which in given.items():
         if isinstance(which, Integral) and not isinstance(which, bool):
             found = [int(which) % len(names)] if -len(names) <= int(which) < len(names) else []

@@ -73,8 +73,8 @@ class Records:
         self._require(len(lines) - (cut_short and not self.delimiter))
         if self.alone and any(each.strip() for each in lines[self.rows :]):
             raise ParameterError(
-                f"{self._path} has more than the {self.rows:,} rows that {self.label.name} says, so "
-                "they may not belong together."
+                f"{self._path} has more than the {self.rows:,} rows that {self.label.name} says, "
+                "so they may not belong together."
             )
         return lines[: self.rows]
 

@@ -12,7 +12,13 @@ from ringplug_sheet import Sheet, theory
 
 _Q = (0, 0.2, 0.4, 0.5, 0.6, 0.65, 0.68, 0.7, 0.72, 0.74, 0.76, 0.78, 0.8, 0.82)
 # A box of 100 by 10 radii.
-_BOX = {"tau": [0.5], "n": [159], "aspect": [10], "engine": ["fast"], "orbits": [200]}
+_BOX: dict[str, Any] = {
+    "tau": [0.5],
+    "n": [159],
+    "aspect": [10],
+    "engine": ["fast"],
+    "orbits": [200],
+}
 _BOXES = Cases(Sheet, grid(eps_n=(0.5, 0.1), q=_Q, **_BOX), quick={"orbits": 10}, keep=False)
 
 
