@@ -63,7 +63,10 @@ def _in_km(radii: Any) -> Any:
 
 
 class Planet(ringplug.Declared):
-    """Where a method takes a moon, that is a `Moon` or the name of one of this planet's."""
+    """``gm`` is in km³/s² and ``radius`` in km, unless they are quantities.
+
+    Where a method takes a moon, that is a `Moon` or the name of one of this planet's.
+    """
 
     name: str = parameter(help="its name")
     gm: float = parameter(help="GM, in km³/s²", gt=0, dimension=LENGTH**3 / TIME**2, unit="km3/s2")

@@ -7,10 +7,9 @@ from pathlib import Path
 
 import ringplug
 from ringplug import ParameterError
-from ringplug_moons import SATURN
 from ringplug_observations.fitting import fit_wave
 from ringplug_observations.reading.profiles import read_profile
-from ringplug_observations.resonances import Site, site_named
+from ringplug_observations.resonances import Site, planet_named, site_named
 
 
 def _add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,6 +19,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--resonance", metavar="NAME", help='of a moon of Saturn: "Atlas 5:4"')
     parser.add_argument("--m", type=int, help="the number of arms, in place of a name")
     parser.add_argument("--radius", type=float, metavar="KM", help="of the resonance")
+    parser.add_argument("--planet", default="Saturn", help="Saturn or Uranus")
     parser.add_argument("--bending", action="store_true", help="fit a bending wave")
     parser.add_argument("--window", type=float, nargs=2, metavar="KM", help="the radii to fit")
     parser.add_argument(
@@ -40,6 +40,7 @@ def _fit(
     resonance: str | None,
     m: int | None,
     radius: float | None,
+    planet: str,
     bending: bool,
     window: list[float] | None,
     columns: list[str],
@@ -57,14 +58,18 @@ def _fit(
     profile = read_profile(file, chosen, encoding=encoding)
     if resonance and not (bending or radius):  # one name has both kinds, at different radii
         low, high = window or profile.radius.values[[0, -1]]
-        density, vertical = (site_named(resonance, SATURN, each) for each in (False, True))
+        density, vertical = (
+            site_named(resonance, planet_named(planet), each) for each in (False, True)
+        )
         bending = _is_seen(vertical, low, high) and not _is_seen(density, low, high)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "No wave")
-        fit = fit_wave(profile, m, radius, window, resonance, SATURN, bending)
+        fit = fit_wave(profile, m, radius, window, resonance, planet, bending)
     print(json_format.dumps(fit.summary()) if json else fit)
     if fit.found and not json:
         print(f"Resonance at {fit.resonance_radius:.2f} ± {fit.resonance_radius_error:.2f}")
+    if not (fit.found or bending or json):
+        print("For a bending wave, add --bending.")
     if output:
         try:
             fit.figure().savefig(output)

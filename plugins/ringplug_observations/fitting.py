@@ -1,6 +1,8 @@
 """From a profile and a resonance to the ring's surface density and viscosity."""
 
 import warnings
+from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -11,9 +13,9 @@ from ringplug import LENGTH, ParameterError, parameter
 from ringplug_moons import SATURN, Planet
 from ringplug_observations.least_squares import Samples, Solution, solve
 from ringplug_observations.reading.profiles import value_name
-from ringplug_observations.resonances import Site, site_named
+from ringplug_observations.resonances import G, Site, planet_named, site_named
 from ringplug_observations.wave_fit import WaveFit, described
-from ringplug_observations.wave_model import BEFORE, LARGEST_SHIFT, REACH, Guess, guesses
+from ringplug_observations.wave_model import BEFORE, LARGEST_SHIFT, LENGTHS, REACH, Guess, guesses
 
 if TYPE_CHECKING:
     import xarray
@@ -22,6 +24,8 @@ _SURE = 6.5  # standard deviations. In pure noise, the best of all the templates
 _LEAST_REACH = 5.0  # in ξ, which is two crests
 _FEWEST, _MOST = 24, 3000  # samples in a fit; more are averaged
 _FURTHEST = 0.05  # of the radius
+_ELSEWHERE = (-8, -4, 4, 8)  # in ξ from the resonance, where a better fit is looked for
+_DENSEST = 1e8  # g/cm³, which is beyond a white dwarf's
 _LONGEST = 25.0  # ξ_D, for choosing a window
 
 
@@ -48,6 +52,8 @@ class _Request(ringplug.Declared):
         return self
 
     def site(self, planet: Planet, bending: bool) -> Site:
+        if planet.gm / (4 / 3 * np.pi * planet.radius**3) > _DENSEST * 1e5 * G:
+            raise ParameterError(f"The fit: {planet.name} is too dense. Its gm must be in km³/s².")
         if self.resonance:
             named = site_named(self.resonance, planet, bending)
             site = named._replace(radius=self.resonance_radius or named.radius)
@@ -69,7 +75,7 @@ def fit_density_wave(
     window: Any = None,
     *,
     resonance: str | None = None,
-    planet: Planet = SATURN,
+    planet: Planet | str = SATURN,
 ) -> WaveFit:
     """Fit the linear density wave on a smooth background, with no first guess.
 
@@ -77,6 +83,8 @@ def fit_density_wave(
     "Atlas 5:4". m is negative at an outer resonance. Bare radii are in km. The radius is fitted
     too, within about a first wavelength. ``window`` is a pair of radii; by default it runs from
     just before the resonance to where the wave has died.
+
+    ``planet`` is "Saturn", "Uranus" or a `ringplug_moons.Planet`.
 
     If there is no wave, it warns, and the result's numbers are None.
     """
@@ -90,37 +98,59 @@ def fit_bending_wave(
     window: Any = None,
     *,
     resonance: str | None = None,
-    planet: Planet = SATURN,
+    planet: Planet | str = SATURN,
 ) -> WaveFit:
     """As `fit_density_wave`, for the wave of a vertical resonance, which mostly runs inwards."""
     return fit_wave(profile, m, resonance_radius, window, resonance, planet, bending=True)
 
 
 def fit_wave(
-    profile: Any, m: Any, radius: Any, window: Any, name: Any, planet: Planet, bending: bool
+    profile: Any, m: Any, radius: Any, window: Any, name: Any, planet: Any, bending: bool
 ) -> WaveFit:
     m, name = (None, m) if isinstance(m, str) and name is None else (m, name)
     request = _Request(m, radius, window, name)
-    site = request.site(planet, bending)
+    site = request.site(planet_named(planet), bending)
     samples = _samples(profile, site, request.window)
-    resolution, solutions = float(profile.attrs.get("resolution", 0)), []
-    for guess in guesses(samples.distance, samples.values, site.scale(1.0)):
+    search = partial(
+        _best, whole=bool(request.window), resolution=float(profile.attrs.get("resolution", 0))
+    )
+    best = search(site, samples, LENGTHS)
+    origin = _other_origin(site, samples, best, search) if best else None
+    fit = described(site, profile, None if origin else best, samples, origin)
+    if not fit.found:
+        warnings.warn(str(fit), stacklevel=3)
+    return fit
+
+
+def _best(
+    site: Site, samples: Samples, lengths: Sequence[float], whole: bool, resolution: float
+) -> Solution | None:
+    solutions = []
+    for guess in guesses(samples.distance, samples.values, site.scale(1.0), lengths):
         # Once where the guess puts the wave, and again where its fit does.
         for last in (False, True):
-            own = samples if last and request.window else _around(site, samples, guess)
+            own = samples if last and whole else _around(site, samples, guess)
             if len(own.radius) < _FEWEST:
                 break
             found = solve(site, _thinned(own), guess, resolution)
             length = min(max(found.damping, 1e-30) ** (-1 / 3), _LONGEST)
             guess = Guess(np.exp(found.log_density), found.shift, length)
             solutions += [found] * last
-    best = max(
-        (x for x in solutions if _is_a_wave(site, x)), key=lambda x: x.significance, default=None
-    )
-    fit = described(site, profile, best, samples)
-    if best is None:
-        warnings.warn(str(fit), stacklevel=3)
-    return fit
+    waves = (x for x in solutions if _is_a_wave(site, x))
+    return max(waves, key=lambda x: x.significance, default=None)
+
+
+def _other_origin(site: Site, samples: Samples, best: Solution, search: Any) -> float | None:
+    """A part of a wave that starts elsewhere would fit too, with a wrong surface density."""
+    unit, rivals = 1 / site.scale(np.exp(best.log_density)), []
+    ours = site.radius + site.direction * best.shift
+    for offset in _ELSEWHERE:
+        moved = site._replace(radius=site.radius + offset * unit)
+        if other := search(moved, samples._replace(distance=moved.distance(samples.radius)), [9.0]):
+            radius = moved.radius + moved.direction * other.shift
+            if abs(radius - ours) > unit / 4 and other.significance > best.significance:
+                rivals.append((other.significance, float(radius)))
+    return max(rivals)[1] if rivals else None
 
 
 def _is_a_wave(site: Site, solution: Solution) -> bool:

@@ -22,6 +22,7 @@ from ringplug_neighbours import images_now
 from ringplug_oblateness import equator_of
 from ringplug_observations.cuts import Cut, through_grid, through_streamlines
 from ringplug_observations.reading.profiles import as_profile
+from ringplug_rings.annuli import warn_if_far
 from ringplug_sheet.shadows import Screen, blocked_rays
 from ringplug_streamlines import Streamlines
 
@@ -40,6 +41,7 @@ class Light(NamedTuple):
     edges: Array
     passed: Array
     sent: Array
+    ring: tuple[float, float]  # the radii between which it is filled
 
 
 class Occultation(ringplug.Diagnostic):
@@ -56,9 +58,12 @@ class Occultation(ringplug.Diagnostic):
     counts from the moon. Their optical depth is tau times the surface density over its mean at the
     start.
 
-    It also records a radial profile, whose light is averaged over the resolution.
-    ringplug_observations.profile_of gives that the form of a real one. Where no ray passes, the
-    optical depth is NaN.
+    The transmission is that between inner and outer. Without them it is of the whole sheet or
+    ringlet, or of the middle four fifths of a whole ring's spheres.
+
+    It also records a radial profile, cut_optical_depth at cut_radius, whose light is averaged over
+    the resolution. ringplug_observations.profile_of gives that the form of a real one. Where no ray
+    passes, the optical depth is NaN.
     """
 
     elevation: _Elevation | tuple[_Elevation, ...] = parameter(
@@ -110,7 +115,8 @@ class Occultation(ringplug.Diagnostic):
         low, high = self._given_radii() or lights[0].edges[[0, -1]]
         step = (high - low) / self.bins
         radii, half = low + step * (np.arange(self.bins) + 0.5), max(self.resolution, step) / 2
-        whole = np.reshape([_share(each, low, high) for each in lights], elevations.shape)
+        ring = self._given_radii() or lights[0].ring
+        whole = np.reshape([_share(each, *ring) for each in lights], elevations.shape)
         local = [_share(each, radii - half, radii + half) for each in lights]
         slant, each = abs(np.sin(np.radians(elevations))), ("view",) * elevations.ndim
         depths = _depth(np.reshape(local, (*elevations.shape, -1)), slant[..., None])
@@ -149,7 +155,7 @@ class Occultation(ringplug.Diagnostic):
             low, high = edges[0] - margin, edges[-1] + margin
             edges = np.r_[min(low, self.inner or low), edges, max(high, self.outer or high)]
             passing = np.r_[1, passing, 1]
-        return Light(edges, passing * np.diff(edges), np.diff(edges))
+        return Light(edges, passing * np.diff(edges), np.diff(edges), tuple(cut.edges[[0, -1]]))
 
     def _cast(self, context: Context, towards: ringplug.vectors.Vector) -> Light:
         images, particles = images_now(context), context.particles
@@ -158,7 +164,7 @@ class Occultation(ringplug.Diagnostic):
             spheres = np.c_[particles.x, particles.y, particles.z, particles.r]
             screen = Screen(-width / 2, -length / 2, width, length, images)
         else:
-            spheres, (low, high) = self._ring(context)
+            spheres, (low, high), middle = self._ring(context)
             length = min(self.length or high - low, low)
             first = sqrt(low**2 - length**2 / 4)
             screen = Screen(first, -length / 2, high - first, length, images)
@@ -168,25 +174,29 @@ class Occultation(ringplug.Diagnostic):
         clear = ~blocked_rays(context, spheres, screen, shape, towards)
         if width:
             edges = self.distance + np.linspace(-width / 2, width / 2, shape[0] + 1)
-            return Light(edges, clear.sum(axis=1), np.full(shape[0], shape[1]))
+            return Light(
+                edges, clear.sum(axis=1), np.full(shape[0], shape[1]), tuple(edges[[0, -1]])
+            )
         x, y = ((np.arange(count) + 0.5) / count for count in shape)
         radii = np.hypot(screen.x + screen.width * x[:, None], screen.length * (y - 0.5))
         sent, edges = np.histogram(radii, shape[0], (low, high))
-        return Light(edges, np.histogram(radii[clear], shape[0], (low, high))[0], sent)
+        return Light(edges, np.histogram(radii[clear], shape[0], (low, high))[0], sent, middle)
 
-    def _ring(self, context: Context) -> tuple[Array, tuple[float, float]]:
-        """The spheres, turned to put the cut along x, and the radii that it spans."""
+    def _ring(self, context: Context) -> tuple[Array, tuple[float, float], tuple[float, float]]:
+        """The spheres, turned to put the cut along x, its radii, and those of the ring's middle."""
         others: Any = np.delete(context.particles, context.body_index())
         seen = equator_of(context)[0].view(context.particles, others[others.r > 0])
         flat = (seen.x + 1j * seen.y) * np.exp(-1j * self._longitude(context))
         spheres = np.c_[flat.real, flat.imag, seen.z, seen.r]
         if radii := self._given_radii():
-            return spheres, radii
+            warn_if_far(self.title, *radii, abs(flat))
+            return spheres, radii, radii
         if not len(seen):
             raise SetupError("Occultation sees no ring: no particle but the planet has a radius.")
-        low, high = np.percentile(abs(flat), [0.5, 99.5])  # a moon or two do not count
+        # A moon or two do not count.
+        low, first, last, high = np.percentile(abs(flat), [0.5, 10, 90, 99.5])
         margin = _MARGIN * (high - low) + np.median(seen.r)
-        return spheres, (max(low - margin, low / 2), high + margin)
+        return spheres, (max(low - margin, low / 2), high + margin), (first, last)
 
 
 def _share(light: Light, low: Any, high: Any) -> Any:

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ringplug import Array, ParameterError
-from ringplug_moons import Planet, resonance
+from ringplug_moons import SATURN, Planet, resonance
+from ringplug_observations.real_ringlets import URANUS
 
 G = 6.6743e-20 * 1e7  # in km/s² for 1 g/cm²
 _NAME = re.compile(r"\s*(?P<moon>\D+?)\s*(?P<first>-?\d+)\s*:\s*(?P<second>\d+)\s*")
@@ -65,6 +66,16 @@ class Site(NamedTuple):
         frequency = self.natural(self.radius)
         gravity = 2 * np.pi * G * surface_density
         return float(1e10 * damping * gravity / (share * frequency * self.scale(surface_density)))
+
+
+def planet_named(planet: Planet | str) -> Planet:
+    known = {each.name.casefold(): each for each in (SATURN, URANUS)}
+    if found := planet if isinstance(planet, Planet) else known.get(str(planet).casefold()):
+        return found
+    raise ParameterError(
+        f"The planet must be Saturn or Uranus, not {planet!r}. For another, give a "
+        "ringplug_moons.Planet in Python."
+    )
 
 
 def site_named(name: str, planet: Planet, bending: bool) -> Site:

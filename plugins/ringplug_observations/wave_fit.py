@@ -42,6 +42,7 @@ class WaveFit:
     amplitude: complex | None = None
     #: Of the amplitude, in standard deviations.
     significance: float | None = None
+    _other_origin: float | None = field(default=None, repr=False)
 
     @property
     def found(self) -> bool:
@@ -70,6 +71,11 @@ class WaveFit:
     def __str__(self) -> str:
         site, numbers = self._site, self.summary()
         wave = f"{site.name or f'm = {site.m}'} {numbers['kind']} wave"
+        if self._other_origin:
+            return (
+                f"No wave: a {wave} fits better from {self._other_origin:,.1f} km than from "
+                f"{site.radius:,.1f} km. Give that radius, or a window that leaves it out."
+            )
         if not self.found:
             return f"No wave: there is no {wave} from {site.radius:,.1f} km above the noise."
         return (
@@ -78,7 +84,13 @@ class WaveFit:
         )
 
 
-def described(site: Site, profile: Any, solution: Solution | None, searched: Samples) -> WaveFit:
+def described(
+    site: Site,
+    profile: Any,
+    solution: Solution | None,
+    searched: Samples,
+    other_origin: float | None,
+) -> WaveFit:
     import astropy.units as u
 
     samples = searched if solution is None else solution.samples
@@ -89,7 +101,7 @@ def described(site: Site, profile: Any, solution: Solution | None, searched: Sam
         return type(like)(values, radius, "radius", like.name, like.attrs).sortby("radius")
 
     if solution is None:
-        return WaveFit(site, over_radius(samples.values))
+        return WaveFit(site, over_radius(samples.values), _other_origin=other_origin)
     density, covariance = float(np.exp(solution.log_density)), solution.covariance
     viscosity = site.viscosity(density, solution.damping)
     slopes = np.array([1.5 * viscosity, 0, site.viscosity(density, 1)])

@@ -5,6 +5,7 @@
 The integral runs from −∞ to ξ, and the damping acts only at ξ > 0.
 """
 
+from collections.abc import Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -18,7 +19,7 @@ REACH = 1.6  # in ξ_D, where under 2% of the wave is left
 LARGEST_SHIFT = 3.0  # of the resonance, in ξ
 # ξ from one sample to the next, for the waves that are searched: five decades of surface density.
 _FINENESS = np.geomspace(0.7, 0.7 / 300, 600)
-_LENGTHS = (4.0, 6.0, 9.0, 13.0, 19.0)  # ξ_D of the templates
+LENGTHS = (4.0, 6.0, 9.0, 13.0, 19.0)  # ξ_D of the templates
 _STEP = 0.05  # in ξ
 _LAGS = np.arange(-25, 26) * 2
 _FEWEST = 12  # samples
@@ -38,13 +39,15 @@ def wave(xi: Array, damping: float) -> Any:
     return shape * np.exp(-damping * np.maximum(xi, 0) ** 3)
 
 
-def guesses(distance: Array, values: Array, unit_scale: float) -> list[Guess]:
+def guesses(
+    distance: Array, values: Array, unit_scale: float, lengths: Sequence[float]
+) -> list[Guess]:
     """For each template, the density and shift at which it explains most of the variance.
 
     ``unit_scale`` is ξ for each km, at a surface density of 1.
     """
     scales = _FINENESS / max(np.median(np.diff(np.unique(distance))), np.ptp(distance) / 1e5)
-    first, last = -BEFORE + _LAGS[0] * _STEP, REACH * _LENGTHS[-1] + _LAGS[-1] * _STEP
+    first, last = -BEFORE + _LAGS[0] * _STEP, REACH * LENGTHS[-1] + _LAGS[-1] * _STEP
     edges = np.arange(first - _STEP / 2, last + 2 * _STEP, _STEP) / scales[:, None]
     # Means over the bins, from the integral. Beyond the profile, its mean near that end goes on.
     cells = np.r_[distance[0], (distance[1:] + distance[:-1]) / 2, distance[-1]]
@@ -54,7 +57,7 @@ def guesses(distance: Array, values: Array, unit_scale: float) -> list[Guess]:
     integral += np.maximum(edges - cells[-1], 0) * values[-_FEWEST:].mean()
     binned, samples = np.diff(integral) / np.diff(edges), np.searchsorted(distance, edges)
     found = []
-    for length in _LENGTHS:
+    for length in lengths:
         basis, scores = _basis(length), []
         for start in _LAGS - _LAGS[0]:
             own = binned[:, start : start + len(basis)]

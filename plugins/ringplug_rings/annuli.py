@@ -1,5 +1,6 @@
 """Sums, means and azimuthal modes in bins of radius."""
 
+import warnings
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -61,6 +62,15 @@ def _mirrored(sums: Any) -> Any:
     return np.concatenate([sums[:0:-1].conj(), sums])
 
 
+def warn_if_far(title: str, inner: float, outer: float, radii: Array) -> None:
+    if len(radii) and (10 * outer < radii.min() or inner > 10 * radii.max()):
+        warnings.warn(
+            f"{title}: no particle is anywhere near the radii {inner:g} to {outer:g}. Check their "
+            "unit.",
+            stacklevel=2,
+        )
+
+
 class ByRadius(ringplug.Diagnostic):
     inner: float = parameter(help="inner edge of the bins", dimension=LENGTH, ge=0)
     outer: float = parameter(help="outer edge of the bins", dimension=LENGTH, gt=0)
@@ -81,5 +91,6 @@ class ByRadius(ringplug.Diagnostic):
     def _annuli(self, radii: Array) -> Annuli:
         edges = np.linspace(self.inner, self.outer, self.bins + 1)
         inside = (radii >= self.inner) & (radii <= self.outer)
+        warn_if_far(self.title, self.inner, self.outer, radii)
         index = np.searchsorted(edges[1:-1], radii, side="right")
         return Annuli(edges, np.where(inside, index, self.bins))

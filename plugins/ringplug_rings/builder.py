@@ -88,7 +88,7 @@ def add_ring(
     Give the spheres' ``radius``, or their number ``n``. With a ``size_ratio``, radii follow
     n(R) ∝ R^−exponent from ``radius`` up. With a ``density`` they have gravity of their own, for
     which `TreeGravity` is the fast way. Without, they are test particles behind ``sim.N_active``,
-    and their masses are negligible but in proportion to their volumes.
+    and their masses are negligible but in proportion to their volumes. So add any moons first.
     """
     ring = _Ring(
         inner, outer, tau, radius, n, size_ratio, exponent, density, dispersion, seed

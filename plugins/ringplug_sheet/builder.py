@@ -143,7 +143,6 @@ def add_physical_sheet(
     contacts: Contacts = "hard",
     aspect: float = 1.0,
     vertical: float = 1.0,
-    q: float = 0.0,
 ) -> list[ringplug.Plugin]:
     """`add_sheet` from physical quantities, which are converted through ``sim.units``."""
     sheet = _Physical(
@@ -157,7 +156,7 @@ def add_physical_sheet(
         contacts=contacts,
         aspect=aspect,
         vertical=vertical,
-        q=q,
+        q=0.0,
         planet_mass=planet_mass,
         distance=distance,
         surface_density=surface_density,

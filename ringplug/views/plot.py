@@ -32,10 +32,10 @@ def plot(
     """Draw a run's latest particles, and its recorded variables against time.
 
     ``source`` is a folder, even of a run that is still going, a model or a Dataset. ``variables``
-    are by default the diagnostics that change. A profile is drawn as an image over time, and a map
-    as it last was. The particles are seen in the ``plane`` "xy", "xz" or "yz", about the one whose
-    id is ``body``, over ``width`` in the run's unit of length. ``output`` is a new file to save it
-    in.
+    are by default the diagnostics that change. A profile is drawn as an image over time. A map, or
+    a profile whose radii are recorded too, is drawn as it last was. The particles are seen in the
+    ``plane`` "xy", "xz" or "yz", about the one whose id is ``body``, over ``width`` in the run's
+    unit of length. ``output`` is a new file to save it in.
     """
     title, records, particles = seen_in(source)
     names = _chosen(records, [variables] if isinstance(variables, str) else variables)
@@ -61,7 +61,7 @@ def plot(
             f"{present:,} particles at t = {float(particles.time[-1]):.6g}", size="medium"
         )
     for axes, name in zip(panels, names, strict=False):
-        _draw(axes, records[name])
+        _draw(axes, records[name], _abscissa(records, name))
     for axes in panels[len(names) :]:
         axes.remove()
     if dots:
@@ -93,6 +93,8 @@ def _chosen(records: "xarray.Dataset", wanted: Sequence[str] | None) -> list[str
             )
         return list(wanted)
     names = [x for x in known if "particle" not in records[x].dims and changes(records[x])]
+    abscissae = {each.name for x in names if (each := _abscissa(records, x)) is not None}
+    names = [x for x in names if x not in abscissae] or names
     names.sort(key=lambda name: records[name].ndim)
     if len(names) > _MOST_PANELS:
         others = ", ".join(names[_MOST_PANELS:])
@@ -106,13 +108,31 @@ def changes(variable: Any) -> bool:
     return bool((np.fmax.reduce(values) > np.fmin.reduce(values)).any())
 
 
-def _draw(axes: Any, variable: Any) -> None:
+def _abscissa(records: "xarray.Dataset", name: str) -> Any:
+    """The variable that always rises along this one's last axis, if that has no coordinate."""
+    dim = records[name].dims[-1]
+    if dim in records.coords or dim == "particle" or records.sizes[dim] <= _MOST_LINES:
+        return None
+    along = (records[x] for x in drawable(records) if x != name and records[x].dims[1:] == (dim,))
+    return next((each for each in along if (each.diff(dim) > 0).all()), None)
+
+
+def _lines(axes: Any, across: Any, variable: Any, values: Any) -> None:
+    lines = axes.plot(across, values, linewidth=1, marker="." if len(values) < 10 else "")
+    axes.set(xlabel=labelled(across), ylabel=labelled(variable))
+    others = [dim for dim in variable.dims if dim not in across.dims]
+    if len(others) == 1 and len(lines) > 1:
+        labels = [str(each) for each in variable[others[0]].values]
+        axes.legend(lines, labels, title=others[0], fontsize="x-small", ncols=2)
+
+
+def _draw(axes: Any, variable: Any, abscissa: Any) -> None:
     values = np.ma.masked_invalid(variable.values.astype(float))
     rest = values.reshape(len(values), -1)
     if rest.shape[1] <= _MOST_LINES:
-        axes.plot(variable.time, rest, linewidth=1, marker="." if len(rest) < 10 else "")
-        axes.set(xlabel=labelled(variable.time), ylabel=labelled(variable))
-        return
+        return _lines(axes, variable.time, variable, rest)
+    if abscissa is not None and values[-1].size <= _MOST_LINES * values.shape[-1]:
+        return _lines(axes, abscissa[-1], variable[-1], values[-1].T)
     shown = variable if variable.ndim == 2 else variable.isel(time=-1)
     across, up = (shown[dim] for dim in shown.dims)
     image = axes.imshow(

@@ -1,6 +1,7 @@
 """Waves from the closed form, written out apart from the fit's own model."""
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 from scipy.special import fresnel
@@ -31,7 +32,13 @@ def synthetic(sigma, viscosity, m, radius, amplitude, bending=False, step=0.04):
     s, c = fresnel(xi / np.sqrt(np.pi))
     integral = np.sqrt(np.pi) * (c + 0.5 + 1j * (s + 0.5))
     wave = 1j * amplitude * (1 - 1j * xi * np.exp(-0.5j * xi**2) * integral)
-    x = xi / np.sqrt(detuning * r / gravity) * (-1 if bending else 1)
+    # The phase ξ²/2 is the integral of the wavenumber, which is the detuning over 2πGσ.
+    x = np.linspace(-2, 2, 4001) * xi[-1] / np.sqrt(detuning * r / gravity)
+    rates = np.array(SATURN.frequencies(radius * (1 + x)))
+    natural, slip = rates[2 if bending else 1], m * (rates[0] - omega)
+    phase = cumulative_trapezoid(natural**2 - (natural[2000] + slip) ** 2, x * r, initial=0)
+    along = np.sign(x) * np.sqrt(2 * abs(phase - phase[2000]) / gravity)
+    x = np.interp(-xi if bending else xi, along, x)
     return radius * (1 + x), 1 + wave.real * np.exp(-((np.maximum(xi, 0) / length) ** 3))
 
 

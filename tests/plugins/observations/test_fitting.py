@@ -7,10 +7,10 @@ import pytest
 
 import ringplug
 from ringplug.cli import main
-from ringplug_moons import SATURN, resonance
+from ringplug_moons import SATURN, Planet, resonance
 from ringplug_observations import fit_bending_wave, fit_density_wave
 from ringplug_observations.reading.profiles import as_profile
-from ringplug_observations.resonances import site_named
+from ringplug_observations.resonances import Site, site_named
 from tests.plugins.observations.support import noise, random_wave, synthetic
 
 KINDS = ("white", "blurred", "red")
@@ -27,7 +27,6 @@ def profile_with(sigma, viscosity, m, radius, bending=False):
     [(fit_density_wave, 1.3, 1, 5, 118_830), (fit_bending_wave, 36, 300, 4, 131_900)],
 )
 def test_a_clean_wave_gives_what_made_it(fit, sigma, viscosity, m, radius):
-    """The true potential has a detuning about 1% below 3 (m − 1) Ω²."""
     profile = profile_with(sigma, viscosity, m, radius, fit is fit_bending_wave)
     found = fit(profile, m, (radius + 1) * 1000 * u.m)
     assert found.surface_density.to_value("g/cm2") == pytest.approx(sigma, rel=0.02)
@@ -112,6 +111,9 @@ def test_resonances_by_name(name, bending, m, radius, direction):
     ("arguments", "message"),
     [
         ({}, "give m and resonance_radius"),
+        ({"m": "Atlas 5:4", "planet": "Pluto"}, "Saturn or Uranus"),
+        ({"m": "Atlas 5:4", "planet": "uranus"}, "Uranus has no moon"),
+        ({"m": "Atlas 5:4", "planet": Planet("SI", 3.8e16, 60_330)}, "too dense"),
         ({"m": 5}, "give m and resonance_radius"),
         ({"m": "Atlantis 5:4"}, "no moon 'Atlantis'"),
         ({"resonance": "Atlas"}, "Name a resonance as in"),
@@ -135,3 +137,10 @@ def test_the_command_tells_a_bending_wave_by_where_the_profile_is(tmp_path, caps
     assert main(["fit", "cut.txt", "--m", "4", "--radius", "131900", "--bending"]) == 0
     assert "σ = 3" in capsys.readouterr().out
     assert (tmp_path / "cut-fit.png").exists()
+
+
+@pytest.mark.parametrize("error", [-7, -4.5, 4, 7])
+def test_a_part_of_a_wave_from_another_radius_gives_no_wrong_number(error):
+    profile, unit = profile_with(30, 20, 7, 120_000), Site(SATURN, 7, 120_000, False).scale(30)
+    with pytest.warns(UserWarning, match=r"No wave.*(better from (120,000|119,999\.[5-9])|noise)"):
+        assert not fit_density_wave(profile, 7, 120_000 + error / unit).found

@@ -19,7 +19,10 @@ from tests.plugins.observations.test_fitting import profile_with
 
 
 def observed(sim, *plugins):
-    return ringplug.attach(sim, *plugins).run(sim.t, record=())
+    model = ringplug.attach(sim, *plugins)
+    data = model.run(sim.t, record=())
+    model.detach()
+    return data
 
 
 @settings(max_examples=15)
@@ -62,6 +65,11 @@ def test_a_tilted_whole_ring_shows_its_edges_at_the_instruments_resolution():
     expected = 0.02 * np.interp(profile.radius, [399, 401, 409, 411], [0, 1, 1, 0])
     np.testing.assert_allclose(profile.optical_depth, expected, atol=0.002)
     assert (profile.resolution, profile.longitude[0]) == (2, 130)
+    by_default = observed(sim, shape, Occultation(length="200 km"))
+    assert by_default.apparent_optical_depth[0] == pytest.approx(0.02, rel=0.05)
+    assert ringplug.plot(by_default, "cut_optical_depth").axes[0].get_xlim()[0] > 3.9e5
+    with pytest.warns(UserWarning, match="Check their unit"):
+        observed(sim, shape, Occultation(inner=390, outer=420))
 
 
 @pytest.mark.parametrize(("longitude", "squeeze"), [(0, 0.5), (90, 1), (180, 1.5)])
