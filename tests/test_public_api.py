@@ -34,7 +34,8 @@ def parameters_of(name, function):
         place = position if each.kind is each.POSITIONAL_OR_KEYWORD else each.kind.description
         default = getattr(each.default, "default", each.default)
         plain = isinstance(default, int | float | str | tuple | None)
-        yield f"{name}({place}: {each.name}{f' = {default!r}' if plain else ''})"
+        if not each.name.startswith("_"):
+            yield f"{name}({place}: {each.name}{f' = {default!r}' if plain else ''})"
 
 
 def members_of(name, kind):

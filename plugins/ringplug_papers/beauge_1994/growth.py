@@ -13,7 +13,7 @@ _PUBLISHED = {name: each.value for name, each in CoreFormation().expected().item
 _SOONER = "Our embryos form ten times sooner, and stir and spread the swarm."
 _APART = "Our cores end too far apart to meet."
 # The mean number of bodies that we find left, give or take three standard errors.
-_LEFT = ((1.5, 4.5), (2.5, 5.5), (6, 10.5), (8, 14.5))
+_LEFT = ((2.2, 3.8), (2.5, 5.5), (6, 10.5), (8, 14.5))
 _QUICK = {"n": 60, "years": 3e5}
 _SEEDS = Cases(CoreFormation, grid(seed=range(8)), quick=grid(seed=range(2), n=[60], years=[3e5]))
 READINGS: dict[str, dict[str, Any]] = {

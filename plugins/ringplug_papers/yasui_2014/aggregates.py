@@ -183,6 +183,7 @@ def _mixed(cases: Done) -> list[Case]:
 
 
 _MORE = (1, np.inf)
+_ONE_RUN = "The cause is not known. Each point is one run."
 EXHIBITS = [
     Exhibit(
         "Fig. 3.5",
@@ -244,11 +245,13 @@ EXHIBITS = [
         [
             Claim("mass at τ = 0.01, thickness 0.2", (2, 4), _mass(thickness=0.2)),
             Claim("at thickness 0.5", (2, 4), _mass(thickness=0.5)),
-            Claim("its peak at thickness 1 or 2", (7, 9), _peak),
+            Claim("its peak at thickness 1 or 2", (7, 9), _peak, found=(5, 7), why=_ONE_RUN),
             Claim(
                 "at τ = 0.1, mass at thickness 0.2 over that at 0.5 and 1",
                 _MORE,
                 _thin_over_thicker,
+                found=(0.7, 1.1),
+                why=_ONE_RUN,
             ),
         ],
     ),
@@ -294,6 +297,8 @@ EXHIBITS = [
                 "with density, the number",
                 "rises",
                 _rises(lambda case: case["aggregate_particles"]),
+                found="does not",
+                why="It doubles up to a density ratio of 0.78, and is a tenth lower at 1.",
             ),
         ],
     ),
