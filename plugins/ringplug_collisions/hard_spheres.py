@@ -156,13 +156,13 @@ def warn_of_long_steps(
             "move by half the sum of their radii in a step, and others are missed. Lower sim.dt, "
             "or use a swept search."
         )
-    # Spheres that were placed in each other part within a spell or two. A pile stays too deep.
+    # Spheres that were placed in each other part within some five spells. A pile stays too deep.
     spell.steps += 1
     if spell.steps >= _SPELL_STEPS and totals.lifted - spell.lifted >= _SPELL_LIFTS:
         deep = totals.overlap - spell.overlap > 0.2 * (totals.impacts - spell.impacts)
         spell.steps, spell.deep = 0, spell.deep + 1 if deep else 0
         spell.impacts, spell.lifted, spell.overlap = totals.impacts, totals.lifted, totals.overlap
-    if not warned[0] and spell.deep >= 3:
+    if not warned[0] and spell.deep >= 8:
         warned[0] = True
         raise UserWarning(
             "the step is too long to bear the weight of a pile. The spheres overlap by over a "

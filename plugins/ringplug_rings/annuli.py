@@ -91,6 +91,5 @@ class ByRadius(ringplug.Diagnostic):
     def _annuli(self, radii: Array) -> Annuli:
         edges = np.linspace(self.inner, self.outer, self.bins + 1)
         inside = (radii >= self.inner) & (radii <= self.outer)
-        warn_if_far(self.title, self.inner, self.outer, radii)
         index = np.searchsorted(edges[1:-1], radii, side="right")
         return Annuli(edges, np.where(inside, index, self.bins))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ringplug import LENGTH, TIME, Context, Measurement, parameter
 from ringplug_oblateness import equator_of
-from ringplug_rings.annuli import ByRadius
+from ringplug_rings.annuli import ByRadius, warn_if_far
 from ringplug_rings.epicycles import epicycles_of
 
 _SPEED = LENGTH / TIME
@@ -36,6 +36,7 @@ class RadialProfiles(ByRadius):
         chosen[context.body_index()] = False
         spheres = particles[chosen]
         ring, seen = epicycles_of(context, spheres), equator_of(context)[0].view(particles, spheres)
+        warn_if_far(self.title, self.inner, self.outer, ring.r)
         annuli = self._annuli(ring.r if self.by == "radius" else ring.guiding_radius)
         # Beyond the circular speed where it is. To first order that is Ω (guiding radius − r) / 2.
         displacement = np.nan_to_num(ring.r - ring.guiding_radius)

@@ -9,8 +9,8 @@ _ERROR = r"(errors?|err|errbar|uncertainty|std|std dev|standard deviation)"
 #: For each role, patterns from the surest down.
 _PATTERNS = {
     "radius": (
-        r"(nominal )?(ring )?(plane |intercept )?(radius|radii|radi|rad|rho|r)( km)?",
-        r"(radial )?distance( km)?",
+        r"(nominal )?(ring )?(plane |intercept )?(radius|radii|radi|rad|rho|r)( k?m)?",
+        r"(radial )?distance( k?m)?",
     ),
     "optical_depth": (_DEPTH,),
     "brightness": (_BRIGHTNESS, "val"),

@@ -162,7 +162,8 @@ def _profile(path: Path, source: Source, chosen: dict[str, Column], corrected: b
 
 def _in_unit(path: Path, column: Column, unit: str) -> Array:
     try:
-        own = unit_named(column.unit)
+        in_name = "m" if unit == "km" and plain(column.name).endswith(" m") else ""
+        own = unit_named(column.unit or in_name)
         factor = own.to(unit) if own else 1.0
     except ValueError:
         raise ParameterError(

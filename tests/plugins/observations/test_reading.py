@@ -174,6 +174,7 @@ PLAIN = {
     "a comment": "# Rev 7\n# radius (km)   tau\n87000.25 0.125\n87000.5 NaN\n87000.75 -0.03125\n",
     "words": "Ring radius  Optical depth\n87000.75 -.03125\n87000.5 -\n87000.25 .125\n",
     "European": "Flag;Tau;Radius\n;;m\na;0,125;87000250\nb;;87000500\nc;-0,03125;87000750\n",
+    "metres": "radius_m,tau\n87000250,0.125\n87000500,\n87000750,-0.03125\n",
     "thousands": "r\ttau\n87,000.25\t0.125\n87,000.5\t\n87,000.75\t-0.03125\n",
 }
 

@@ -16,6 +16,14 @@ class TestSpinRamp(Conformance):
         return [SpinRamp(1e-3), SoftSpheres(contact_time=1), Clumps()]
 
 
-class TestClumps(TestSpinRamp):
+class TestClumps(Conformance):
+    def simulation(self):
+        sim = rebound.Simulation()
+        sim.add(m=1, r=0.01)
+        for a in 1, 1.5, 2:
+            sim.add(m=1e-6, r=0.01, a=a, f=a)
+        sim.dt = 0.02
+        return sim
+
     def plugins(self, sim):
-        return [Clumps(), SoftSpheres(contact_time=1)]
+        return [Clumps()]

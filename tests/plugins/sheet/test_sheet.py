@@ -124,7 +124,7 @@ def test_a_run_of_one_step_has_a_summary_and_figures(tmp_path):
         ({"eps_n": 1.1}, "eps_n must be from 0 to 1"),
         ({"eps_t": 2}, "eps_t must be less than or equal to 1"),
         ({"steps_per_orbit": 10}, "the step is too long for the collision speeds"),
-        ({"n": 5}, "too small for particles"),
+        ({"n": 5}, "too small for spheres"),
         ({"n": 10**8}, "n must be less than or equal to 2000000"),
         ({"r_h": 2, "tau": 1}, "the limit is 2,000,000"),
         ({"orbits": 1e300}, "over the limit"),

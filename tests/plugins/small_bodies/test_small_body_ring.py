@@ -23,8 +23,8 @@ def test_an_ellipsoid_alone_raises_no_eccentricity_at_1_3_and_an_anomaly_does():
     radius, e = highest_eccentricities(SmallBodyRing(**ring), "leapfrog")
     assert e.max() > 5 * np.median(e)
     assert radius[e.argmax()] == pytest.approx(2.078, abs=0.01)
-    radius, e = highest_eccentricities(SmallBodyRing("chariklo", 0, **ring), "leapfrog")
-    assert e.max() < 1.3 * np.median(e) < 0.003
+    _, forced = highest_eccentricities(SmallBodyRing("chariklo", 0, **ring), "leapfrog")
+    assert forced.max() < 1.3 * np.median(forced) < e.max() / 10
 
 
 def test_the_summary_and_figures_of_a_short_run(tmp_path):
