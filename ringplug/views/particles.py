@@ -52,6 +52,7 @@ class ParticlePanel:
         axes.set(xlim=middle[0] + half[0] * np.r_[-1, 1], ylim=middle[1] + half[1] * np.r_[-1, 1])
         axes.set(xlabel=labelled(records[view.plane[0]]), ylabel=labelled(records[view.plane[1]]))
         axes.set_aspect("equal")
+        axes.ticklabel_format(scilimits=(-3, 4))
         if colour:
             axes.figure.colorbar(self._discs, ax=axes, label=labelled(records[colour]), shrink=0.8)
         self._axes = axes
