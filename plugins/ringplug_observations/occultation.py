@@ -1,5 +1,6 @@
 """Observing a simulation as a star or a radio signal behind it would."""
 
+from collections.abc import Iterable
 from math import ceil, cos, radians, sin, sqrt
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, Self
 
@@ -17,6 +18,7 @@ from ringplug import (
     SetupError,
     parameter,
 )
+from ringplug.vectors import Vector
 from ringplug_grid import FluidGrid
 from ringplug_neighbours import images_now
 from ringplug_oblateness import equator_of
@@ -109,9 +111,10 @@ class Occultation(ringplug.Diagnostic):
 
     def measure(self, context: Context) -> dict[str, Measurement]:
         elevations, azimuths = np.broadcast_arrays(self.elevation, self.azimuth)
-        views = zip(elevations.ravel(), azimuths.ravel(), strict=True)
-        cut = self._cut(context)
-        lights = [self._shine(context, cut, *map(radians, each)) for each in views]
+        if cut := self._cut(context):
+            lights = [self._shine(context, cut, radians(each)) for each in elevations.ravel()]
+        else:
+            lights = self._cast(context, map(_towards, elevations.ravel(), azimuths.ravel()))
         low, high = self._given_radii() or lights[0].edges[[0, -1]]
         step = (high - low) / self.bins
         radii, half = low + step * (np.arange(self.bins) + 0.5), max(self.resolution, step) / 2
@@ -144,10 +147,7 @@ class Occultation(ringplug.Diagnostic):
             return through_grid(context, grid, self._longitude(context), self.distance)
         return None
 
-    def _shine(self, context: Context, cut: Cut | None, elevation: float, azimuth: float) -> Light:
-        if cut is None:
-            level = cos(elevation)
-            return self._cast(context, (level * cos(azimuth), level * sin(azimuth), sin(elevation)))
+    def _shine(self, context: Context, cut: Cut, elevation: float) -> Light:
         depth = self.tau * cut.density / context.state("mean density", cut.mean)[0]
         passing, edges = np.exp(-depth / abs(sin(elevation))), cut.edges
         if context.find(Streamlines):  # beyond which it is clear
@@ -157,7 +157,7 @@ class Occultation(ringplug.Diagnostic):
             passing = np.r_[1, passing, 1]
         return Light(edges, passing * np.diff(edges), np.diff(edges), tuple(cut.edges[[0, -1]]))
 
-    def _cast(self, context: Context, towards: ringplug.vectors.Vector) -> Light:
+    def _cast(self, context: Context, directions: Iterable[Vector]) -> list[Light]:
         images, particles = images_now(context), context.particles
         if width := images.periods[0]:
             length = context.sim.root_size * context.sim.N_root_y
@@ -171,16 +171,16 @@ class Occultation(ringplug.Diagnostic):
         # A whole number of columns in each bin, so that the bins' edges cut through none.
         each = ceil(sqrt(self.rays * screen.width / screen.length) / self.bins)
         shape = each * self.bins, ceil(self.rays / (each * self.bins))
-        clear = ~blocked_rays(context, spheres, screen, shape, towards)
+        clears = (~blocked_rays(context, spheres, screen, shape, each) for each in directions)
         if width:
             edges = self.distance + np.linspace(-width / 2, width / 2, shape[0] + 1)
-            return Light(
-                edges, clear.sum(axis=1), np.full(shape[0], shape[1]), tuple(edges[[0, -1]])
-            )
+            sent, whole = np.full(shape[0], shape[1]), tuple(edges[[0, -1]])
+            return [Light(edges, clear.sum(axis=1), sent, whole) for clear in clears]
         x, y = ((np.arange(count) + 0.5) / count for count in shape)
         radii = np.hypot(screen.x + screen.width * x[:, None], screen.length * (y - 0.5))
         sent, edges = np.histogram(radii, shape[0], (low, high))
-        return Light(edges, np.histogram(radii[clear], shape[0], (low, high))[0], sent, middle)
+        passed = (np.histogram(radii[clear], shape[0], (low, high))[0] for clear in clears)
+        return [Light(edges, each, sent, middle) for each in passed]
 
     def _ring(self, context: Context) -> tuple[Array, tuple[float, float], tuple[float, float]]:
         """The spheres, turned to put the cut along x, its radii, and those of the ring's middle."""
@@ -197,6 +197,11 @@ class Occultation(ringplug.Diagnostic):
         low, first, last, high = np.percentile(abs(flat), [0.5, 10, 90, 99.5])
         margin = _MARGIN * (high - low) + np.median(seen.r)
         return spheres, (max(low - margin, low / 2), high + margin), (first, last)
+
+
+def _towards(elevation: float, azimuth: float) -> Vector:
+    up, around = radians(elevation), radians(azimuth)
+    return cos(up) * cos(around), cos(up) * sin(around), sin(up)
 
 
 def _share(light: Light, low: Any, high: Any) -> Any:

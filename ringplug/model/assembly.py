@@ -40,7 +40,7 @@ class Assembly:
     ) -> None:
         if not isinstance(sim, rebound.Simulation):
             raise SetupError(f"The first argument must be a rebound.Simulation, not {sim!r}.")
-        if ctypes.addressof(sim) in _by_simulation:
+        if assembly_on(sim):
             raise SetupError(
                 "This simulation already has a model. Give all the plugins to one attach call, "
                 "or call model.detach() first."
