@@ -112,7 +112,15 @@ def _parser(first_word: str = "") -> argparse.ArgumentParser:
             "--plane", default="xy", choices=PLANES, help="in which particles are shown"
         )
         each.add_argument("--body", type=int, metavar="ID", help="keep this particle in the middle")
-        each.add_argument("--width", type=float, help="of the view, in the run's unit of length")
+        each.add_argument("--width", help="of the view, with a unit or in the run's")
+        each.add_argument(
+            "--pole",
+            type=float,
+            nargs=3,
+            default=(0, 0, 1),
+            metavar=("X", "Y", "Z"),
+            help="of the equator that is to be the plane xy",
+        )
 
     warm = command("warm", warming.warm, "compile kernels into the cache ahead of time")
     warm.add_argument(

@@ -151,6 +151,18 @@ def in_simulation_units(value: Any, dimension: Dimension, sim: rebound.Simulatio
     )
 
 
+def in_length_named(value: Any, label: str) -> float:
+    """In the unit that `unit_label` has named. A bare number is in that already."""
+    if not is_quantity(value := as_quantity(value)):
+        try:
+            return float(value)
+        except (TypeError, ValueError):
+            raise ValueError(f"must be a number or a length (got {value!r})") from None
+    if label not in rebound.units.lengths_SI:
+        raise ValueError("has a unit, but the run has none to convert it by. Give a bare number")
+    return float(in_si(value, LENGTH) / rebound.units.lengths_SI[label])
+
+
 def unit_label(dimension: Dimension, sim: rebound.Simulation) -> str:
     """The unit's name in results: REBOUND's names, or L, T and M where it has no units."""
     names = sim.units

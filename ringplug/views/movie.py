@@ -10,6 +10,7 @@ import numpy as np
 
 from ringplug.declare.errors import ParameterError, suggestion
 from ringplug.experiments.figures import new_figure
+from ringplug.kernels.vectors import Vector
 from ringplug.runs.progress import Progress
 from ringplug.views.particles import ParticlePanel, View, labelled, value_range
 from ringplug.views.plot import changes, drawable
@@ -29,7 +30,8 @@ def movie(
     frames: int = 200,
     plane: str = "xy",
     body: int | None = None,
-    width: float | None = None,
+    width: Any = None,
+    pole: Vector = (0, 0, 1),
     progress: bool = True,
 ) -> Path:
     """Write a movie of the recorded particles, and return its path.
@@ -53,7 +55,7 @@ def movie(
         raise ParameterError(f"{path} must end in .gif, or in .mp4 if ffmpeg is installed.")
     figure, (axes,) = new_figure(title.replace("$", r"\$"), panel=(6.4, 5.6))
     axes.set_title("t", size="medium")
-    show = _scene(axes, records, variable, View(plane, body, width))
+    show = _scene(axes, records, variable, View(plane, body, width, pole))
     figure.set_layout_engine("none")
     kind = animation.PillowWriter if path.suffix.lower() == ".gif" else animation.FFMpegWriter
     writer, chosen = kind(_PER_SECOND), np.unique(np.linspace(0, count - 1, frames).round())

@@ -1,10 +1,14 @@
 """A view of the particles, which can be moved from record to record."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ringplug.declare.errors import ParameterError
+from ringplug.declare.units import in_length_named
+from ringplug.kernels.vectors import Vector
+from ringplug.model.body import Z_AXIS, axes_about
 
 if TYPE_CHECKING:
     import xarray
@@ -17,7 +21,8 @@ _SAMPLED = 20  # records, for the limits
 class View(NamedTuple):
     plane: str = "xy"
     body: int | None = None
-    width: float | None = None
+    width: Any = None
+    pole: Vector = Z_AXIS
 
 
 def labelled(variable: Any) -> str:
@@ -40,8 +45,11 @@ class ParticlePanel:
     def __init__(
         self, axes: Any, records: "xarray.Dataset", view: View, colour: str | None
     ) -> None:
-        _check(records, view)
-        self._records, self._view, self._colour = records, view, colour
+        self._directions = _directions(view)
+        _check(records, view, self._directions)
+        self._records, self._body, self._colour = records, view.body, colour
+        names = [records[next(iter(self._directions))].rename(each) for each in _names(view)]
+        view = view._replace(width=_width(view.width, names[0].attrs.get("units", "L")))
         count = records.sizes["time"]
         sampled = np.unique(np.linspace(0, count - 1, _SAMPLED).astype(int))
         places = np.concatenate([self._places(k) for k in sampled])
@@ -50,7 +58,7 @@ class ParticlePanel:
         self._least = float(np.clip(150 / max(records.sizes["particle"], 1) ** 0.5, 0.7, 4))
         self._discs = axes.scatter([], [], linewidths=0, **self._colouring(sampled))
         axes.set(xlim=middle[0] + half[0] * np.r_[-1, 1], ylim=middle[1] + half[1] * np.r_[-1, 1])
-        axes.set(xlabel=labelled(records[view.plane[0]]), ylabel=labelled(records[view.plane[1]]))
+        axes.set(xlabel=labelled(names[0]), ylabel=labelled(names[1]))
         axes.set_aspect("equal")
         axes.ticklabel_format(scilimits=(-3, 4))
         if colour:
@@ -71,10 +79,10 @@ class ParticlePanel:
             self._discs.set_array(self._values(index))
 
     def _places(self, index: int) -> Any:
-        record = self._records[list(self._view.plane)].isel(time=index)
-        if self._view.body is not None:
-            record = record - record.sel(particle=self._view.body)
-        return np.column_stack([record[axis].values for axis in self._view.plane])
+        record = self._records[list(self._directions)].isel(time=index)
+        if self._body is not None:
+            record = record - record.sel(particle=self._body)
+        return sum(np.outer(record[axis], along) for axis, along in self._directions.items())
 
     def _values(self, index: int) -> Any:
         values = self._records[str(self._colour)].isel(time=index).values
@@ -88,15 +96,38 @@ class ParticlePanel:
         return {"c": [], "vmin": low, "vmax": high}
 
 
-def _check(records: "xarray.Dataset", view: View) -> None:
+def _directions(view: View) -> dict[str, Any]:
+    """How far across and up the picture each coordinate leads, for those that matter."""
     if view.plane not in PLANES:
         raise ParameterError(f"plane must be one of {', '.join(PLANES)} (got {view.plane!r}).")
-    if lacking := [axis for axis in view.plane if axis not in records]:
+    pole = np.asarray(view.pole)
+    if pole.shape != (3,) or pole.dtype.kind not in "iuf" or not 0 < abs(pole).sum() < np.inf:
+        raise ParameterError(f"pole must be a direction, as (x, y, z) (got {view.pole!r}).")
+    shown = np.array(axes_about(view.pole))[["xyz".index(each) for each in view.plane]]
+    return {axis: along for axis, along in zip("xyz", shown.T, strict=True) if along.any()}
+
+
+def _names(view: View) -> list[str]:
+    return [each + "′" * (axes_about(view.pole)[2] != Z_AXIS) for each in view.plane]
+
+
+def _check(records: "xarray.Dataset", view: View, needed: Iterable[str]) -> None:
+    if lacking := [axis for axis in needed if axis not in records]:
         raise ParameterError(f"The run has not recorded {lacking[0]}.")
     if view.body is not None and view.body not in records.particle.values:
         raise ParameterError(f"No particle has the id {view.body!r}.")
-    if view.width is not None and not 0 < view.width < np.inf:
-        raise ParameterError(f"width must be positive (got {view.width}).")
+
+
+def _width(given: Any, unit: str) -> float | None:
+    if given is None:
+        return None
+    try:
+        width = in_length_named(given, unit)
+    except ValueError as error:
+        raise ParameterError(f"width {error}.") from None
+    if not 0 < width < np.inf:
+        raise ParameterError(f"width must be positive (got {given}).")
+    return width
 
 
 def _limits(places: Any, view: View) -> tuple[Any, Any]:

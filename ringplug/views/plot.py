@@ -10,6 +10,7 @@ import numpy as np
 
 from ringplug.declare.errors import ParameterError, suggestion
 from ringplug.experiments.figures import new_figure
+from ringplug.kernels.vectors import Vector
 from ringplug.views.particles import ParticlePanel, View, labelled
 from ringplug.views.sources import new_file, seen_in
 
@@ -27,15 +28,17 @@ def plot(
     output: str | os.PathLike[str] | None = None,
     plane: str = "xy",
     body: int | None = None,
-    width: float | None = None,
+    width: Any = None,
+    pole: Vector = (0, 0, 1),
 ) -> "Figure":
     """Draw a run's latest particles, and its recorded variables against time.
 
     ``source`` is a folder, even of a run that is still going, a model or a Dataset. ``variables``
     are by default the diagnostics that change. A profile is drawn as an image over time. A map, or
     a profile whose radii are recorded too, is drawn as it last was. The particles are seen in the
-    ``plane`` "xy", "xz" or "yz", about the one whose id is ``body``, over ``width`` in the run's
-    unit of length. ``output`` is a new file to save it in.
+    ``plane`` "xy", "xz" or "yz", about the one whose id is ``body``, over a ``width`` that is a
+    quantity or in the run's unit. With a ``pole``, the plane "xy" is the equator of that, and the
+    others see it from the edge. ``output`` is a new file to save it in.
     """
     title, records, particles = seen_in(source)
     names = _chosen(records, [variables] if isinstance(variables, str) else variables)
@@ -55,7 +58,7 @@ def plot(
         corner = [panels[row * columns + k] for row in range(large) for k in range(large)]
         axes = figure.add_subplot(corner[0].get_gridspec()[:large, :large])
         panels = [each for each in panels if each not in corner] + corner
-        dots = ParticlePanel(axes, particles, View(plane, body, width), None)
+        dots = ParticlePanel(axes, particles, View(plane, body, width, pole), None)
         present = int(particles.x.notnull().sum())
         axes.set_title(
             f"{present:,} particles at t = {float(particles.time[-1]):.6g}", size="medium"

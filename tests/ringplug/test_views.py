@@ -2,12 +2,14 @@ import shutil
 
 import numpy as np
 import pytest
+import rebound
 from PIL import Image
 
 import ringplug
 from ringplug.cli import main
 from ringplug.plugins import Oblateness
 from ringplug.scenarios import Overstability, Ringlet
+from ringplug_rings import add_ring
 from tests.support import Stir, two_bodies
 
 
@@ -19,7 +21,7 @@ def folder(tmp_path):
 
 def dots_in(figure):
     (discs,) = figure.axes[-1].collections
-    return discs.get_offsets().data
+    return np.asarray(discs.get_offsets())
 
 
 def test_a_folder_a_dataset_and_a_model_show_the_same_particles(folder):
@@ -28,6 +30,22 @@ def test_a_folder_a_dataset_and_a_model_show_the_same_particles(folder):
         np.testing.assert_array_equal(dots_in(ringplug.plot(source)), np.c_[data.x[-1], data.y[-1]])
     about = dots_in(ringplug.plot(data, plane="xz", body=1))
     np.testing.assert_array_equal(about, [[data.x[-1, 0] - data.x[-1, 1], 0], [0, 0]])
+
+
+def test_a_tilted_ring_is_round_from_its_pole_and_flat_from_its_edge(tmp_path):
+    sim, pole = rebound.Simulation(), (0.3, -0.5, 0.4)
+    sim.units = ("km", "s", "kg")
+    sim.add(m=1e20, x=3e4)
+    add_ring(sim, 1000, 1001, 1e-4, shape=Oblateness(radius=500, pole=pole), n=50)
+    ringplug.attach(sim).run(2, 1, tmp_path)
+    above = ringplug.plot(tmp_path, pole=pole, body=0, width="3e6 m")
+    np.testing.assert_allclose(np.hypot(*dots_in(above)[1:].T), 1000.5, atol=0.6)
+    assert (above.axes[-1].get_xlim(), above.axes[-1].get_ylabel()) == ((-1500, 1500), "y′ (km)")
+    edge = dots_in(ringplug.plot(tmp_path, plane="xz", pole=pole, body=0))
+    assert abs(edge[:, 1]).max() < 1 < 900 < abs(edge[:, 0]).max()
+    flags = ["--pole", *map(str, pole), "--width"]
+    assert main(["plot", str(tmp_path), *flags, "3000"]) == 0
+    assert main(["movie", str(tmp_path), *flags, "3000 km"]) == 0
 
 
 def test_a_run_that_is_still_going_is_drawn_from_its_checkpoint_and_records(tmp_path):
@@ -76,6 +94,10 @@ def test_a_scenario_gives_a_movie_of_its_profile_or_on_request_of_its_particles(
     [
         (lambda run: ringplug.plot(run, "heta"), "Did you mean 'heat'"),
         (lambda run: ringplug.plot(run, body=7), "No particle has the id 7"),
+        (lambda run: ringplug.plot(run, width="3 km"), "the run has none to convert"),
+        (lambda run: ringplug.plot(run, width="wide"), "a number or a length"),
+        (lambda run: ringplug.plot(run, width=0), "width must be positive"),
+        (lambda run: ringplug.plot(run, pole=(0, 0, 0)), "pole must be a direction"),
         (lambda run: ringplug.plot(run, output=run / "a.doc"), "must end in"),
         (lambda run: ringplug.plot(two_bodies()), "Give a run's folder"),
         (lambda run: ringplug.movie(run, run / "a.avi"), "must end in .gif"),
