@@ -53,6 +53,7 @@ from ringplug.model.body import (
     pole_parameter,
 )
 from ringplug.model.context import Context
+from ringplug.model.expectations import expect
 from ringplug.model.functions import force
 from ringplug.model.roles import (
     CollisionRule,
@@ -137,6 +138,7 @@ __all__ = [
     "blocks_in",
     "body_parameter",
     "clear_accelerations",
+    "expect",
     "fetch_soon",
     "find_particle",
     "force",

@@ -16,6 +16,7 @@ from ringplug.declare.units import TIME
 from ringplug.model.assembly import Assembly
 from ringplug.model.context import Context
 from ringplug.model.description import Description, describe, references
+from ringplug.model.expectations import warn_of_the_unmet
 from ringplug.model.fields import Fields
 from ringplug.model.fit import check_run
 from ringplug.model.roles import Plugin
@@ -99,6 +100,7 @@ class Model:
         if lost := self._lost_callbacks() - {"heartbeat", snapshots.ARCHIVE}:
             raise SetupError(_lost_message(lost))
         check_run(self.sim)
+        warn_of_the_unmet(self.sim, self.plugins)
         times = {"until": until, "every": every, "checkpoint_every": checkpoint_every}
         given: dict[str, Any] = {
             name: self._time(name, value) for name, value in times.items() if value is not None
@@ -224,6 +226,7 @@ def attach(
     """
     assembly = Assembly(sim, plugins, compiled=compiled, threads=threads)
     assembly.start()
+    warn_of_the_unmet(sim, assembly.plugins)
     return Model(assembly)
 
 

@@ -10,6 +10,7 @@ import rebound
 import ringplug
 from ringplug import Array, Call, Engine, ParameterError, SetupError, parameter
 from ringplug_collisions.choice import Contacts
+from ringplug_gravity.role import expect_gravity
 from ringplug_moonlets.frame import MoonletFrame
 from ringplug_moonlets.gravity import CellGravity
 from ringplug_moonlets.open_cell import OpenCell
@@ -104,12 +105,19 @@ class Setting(ringplug.Declared):
         cell = self.cell(sim.G)
         clear = max(self.hill_ratio, 1 + self.size_ratio) if sim.N else 0
         _add_ring(sim, cell.ring(), clear, np.random.default_rng([self.seed, 1]))
+        ringplug.expect(
+            sim,
+            lambda sim, found: any(isinstance(each, OpenCell) for each in found),
+            "The cell's ends are open only with the OpenCell that add_open_cell returned. Attach "
+            "all that it returns.",
+        )
         hard = contacts == "hard"
         sim.collision = sim.gravity = "none"
         if self.engine == "rebound":
             sim.collision, sim.gravity = "tree" if hard else "none", "tree"
             sim.opening_angle2 = _OPENING_ANGLE2
             return [*plugins, cell]
+        expect_gravity(sim, "add_open_cell")
         stride = math.ceil(self.steps() * parts / _GRAVITY_PER_ORBIT)
         search = [CellSearch(self.seed)] if hard else []
         return [*plugins, cell, *search, CellGravity(stride, _OPENING_ANGLE2)]

@@ -13,6 +13,7 @@ from ringplug.vectors import Vector
 from ringplug_moons.circles import radius_of_period
 from ringplug_moons.prescribed import PrescribedMoons
 from ringplug_oblateness import Frequencies, Oblateness
+from ringplug_oblateness.harmonics import expect_shape
 
 DEGREE_A_DAY = math.radians(1) / 86400
 YEAR = 365.25 * 86400
@@ -149,6 +150,7 @@ class Planet(ringplug.Declared):
         longitudes, massive = np.random.default_rng(seed).uniform(0, 2 * np.pi, len(radii)), sim.N
         _add(sim, zip(radii, longitudes, radii**2 * self.frequencies(radii).omega, strict=True))
         sim.N_active = min(sim.N_active, massive)
+        expect_shape(sim, self.oblateness(), "add_ring")
 
 
 def _add(sim: rebound.Simulation, apses: Any, **body: float) -> None:

@@ -3,6 +3,7 @@
 from math import sqrt
 from typing import Any, NamedTuple
 
+import rebound
 from numpy.polynomial import Polynomial
 
 import ringplug
@@ -86,6 +87,18 @@ def equator_of(context: Context) -> tuple[Body, Oblateness | None]:
 def shape_of(context: Context) -> Shape:
     """That of a plugin's central body, or else a sphere."""
     return attached_shape(context) or Oblateness(radius=1.0)
+
+
+def expect_shape(sim: rebound.Simulation, shape: Shape, builder: str) -> None:
+    """Of one that has put particles on the closed orbits about it."""
+    if isinstance(shape, Oblateness) and not (shape.j2 or shape.j4 or shape.j6):
+        return
+    ringplug.expect(
+        sim,
+        lambda _, plugins: any(isinstance(each, Shape) for each in plugins),
+        f"{builder} has made orbits for a body with {shape.title}, which is not attached, so they "
+        "are eccentric. Attach it, unless another force does its job.",
+    )
 
 
 def absorbable_shape(context: Context) -> Oblateness | None:

@@ -1,5 +1,6 @@
 """Filling an annulus about a body with spheres."""
 
+from collections.abc import Sequence
 from math import pi
 from typing import Any, Self
 
@@ -10,11 +11,16 @@ import rebound
 import ringplug
 from ringplug import LENGTH, MASS, TIME, Array, ParameterError, SetupError, parameter
 from ringplug_oblateness import Oblateness, Shape
+from ringplug_oblateness.harmonics import expect_shape
 from ringplug_sheet.placement import layer_thickness, power_law_radii, scatter
 
 MAX_PARTICLES = 10_000_000
 _NEGLIGIBLE = 1e-18  # a ring's mass over its body's, where only the spheres' ratios matter
 _SAMPLE = 100_000  # sizes, for their mean cross-section
+_IDLE_MOON = (
+    "A body with a mass comes after the ring's test particles, and so pulls on nothing. "
+    "Add it before the ring."
+)
 
 
 class _Ring(ringplug.Declared):
@@ -116,10 +122,20 @@ def add_ring(
     # Neighbours in the ring are then neighbours in memory, until the shear has parted them.
     order, before = np.argsort(longitude), sim.N
     ringplug.add_particles(sim, {name: values[order] for name, values in columns.items()})
+    expect_shape(sim, shape, "add_ring")
     if ring.density is None:
         sim.N_active, sim.testparticle_hidewarnings = min(sim.N_active, before), 1
+        ringplug.expect(sim, _no_idle_moon, _IDLE_MOON)
     elif sim.N_active == before:
         sim.N_active = sim.N
+
+
+def _no_idle_moon(sim: rebound.Simulation, _: Sequence[ringplug.Plugin]) -> bool:
+    """REBOUND's own warning is hidden, as the ring's token masses would raise it."""
+    masses = np.empty(sim.N)
+    sim.serialize_particle_data(m=masses)
+    pulling, idle = np.split(masses, [min(sim.N_active, sim.N)])
+    return bool(sim.testparticle_type or (idle <= 10 * _NEGLIGIBLE * pulling.max(initial=0)).all())
 
 
 def _shape(shape: Shape | None, body: int | str | None) -> Shape:

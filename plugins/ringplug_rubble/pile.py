@@ -11,6 +11,7 @@ import ringplug
 from ringplug import LENGTH, MASS, TIME, Array, Model, ParameterError, SetupError, parameter
 from ringplug_collisions import MOMENT_OF_INERTIA, SoftSpheres, soft_spheres_for
 from ringplug_gravity import TreeGravity
+from ringplug_gravity.role import expect_gravity
 from ringplug_rubble.clumps import describe
 from ringplug_rubble.packing import FILLING, packed_ellipsoid
 from ringplug_rubble.settling import Quench
@@ -114,6 +115,7 @@ def add_pile(
     sim.gravity, sim.dt = "none", min(alone.dt, sim.dt if spheres else np.inf)
     if sim.integrator != "sei":
         sim.integrator = "leapfrog"
+    expect_gravity(sim, "add_pile")
     return [spheres or chosen, gravity]
 
 

@@ -12,6 +12,7 @@ import ringplug
 from ringplug import LENGTH, MASS, TIME, Array, Engine, ParameterError, SetupError, parameter
 from ringplug_collisions.choice import Contacts
 from ringplug_gravity import SheetGravity
+from ringplug_gravity.role import expect_gravity
 from ringplug_neighbours import CellSearch, EccentricBox
 from ringplug_sheet import theory
 from ringplug_sheet.placement import layer_thickness, power_law_radii, scatter_in_layer
@@ -239,6 +240,15 @@ def _engine(sim: rebound.Simulation, sheet: _Common, gravity: bool) -> list[ring
         sim.collision, sim.gravity = ("tree" if each else "none" for each in (hard, gravity))
         sim.opening_angle2 = _OPENING_ANGLE2
         return []
+    if gravity:
+        expect_gravity(sim, sheet.label())
+    if sheet.q:
+        ringplug.expect(
+            sim,
+            lambda sim, found: any(isinstance(each, EccentricBox) for each in found),
+            "With q, the sheet has no boundary but the EccentricBox that add_sheet returned. "
+            "Attach all that it returns.",
+        )
     stride = 1 if hard else max(sheet.steps_per_orbit // _GRAVITY_PER_ORBIT, 1)
     return [
         *([EccentricBox(sheet.q)] if sheet.q else []),

@@ -8,6 +8,7 @@ import rebound
 import ringplug
 from ringplug import LENGTH, MASS, Array, ParameterError, SetupError, parameter
 from ringplug_oblateness import Oblateness
+from ringplug_oblateness.harmonics import expect_shape
 from ringplug_streamlines.bulge import bulge_of
 from ringplug_streamlines.geometry import TURN
 from ringplug_streamlines.orbits import Polar, epicyclic_orbit, exact_orbit
@@ -100,6 +101,7 @@ def add_streamlines(
     places, velocities = centre.xyz + flat[:, :2] @ equator, centre.vxyz + flat[:, 2:] @ equator
     for (x, y, z), (vx, vy, vz) in zip(places, velocities, strict=True):
         sim.add(x=x, y=y, z=z, vx=vx, vy=vy, vz=vz)
+    expect_shape(sim, shape, ring.label())
     return plugin
 
 

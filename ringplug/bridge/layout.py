@@ -141,3 +141,12 @@ def particle_view(sim: rebound.Simulation) -> Particles:
 
 def address_of(function: Any) -> int:
     return ctypes.cast(function, ctypes.c_void_p).value or 0
+
+
+def notes_on(sim: rebound.Simulation) -> dict[str, Any]:
+    """They live as long as it does.
+
+    A simulation takes neither attributes nor weak references, but the pointer that it is made from
+    does, and nothing else holds that.
+    """
+    return {} if sim._b_base_ is None else vars(sim._b_base_)

@@ -4,7 +4,6 @@ import math
 import warnings
 from collections.abc import Sequence
 
-import numpy as np
 import rebound
 
 from ringplug.bridge.connection import Connection
@@ -21,7 +20,6 @@ _OWN_BUSINESS: dict[type[Plugin], tuple[str, ...]] = {
     CollisionRule: ("coefficient_of_restitution", "minimum_collision_velocity"),
 }
 _VARIATIONAL_INTEGRATORS = ("ias15", "bs", "whfast")
-_TOKEN_MASS = 1e-17  # of the central body's. A ring without gravity has less, for its collisions
 _JOINS_STEPS = (
     "whfast512 takes many steps at once, with no pause for {}. Set "
     "sim.integrator.concatenate_steps to 1, or use whfast."
@@ -137,12 +135,10 @@ def check_run(sim: rebound.Simulation) -> None:
     if options_of(sim).get("concatenate_steps", 1) != 1:
         raise SetupError(_JOINS_STEPS.format("records"))
     # sim.integrate has a warning for this, which its steps alone have not.
-    pulling, masses = np.split(particle_view(sim).m, [min(sim.N_active, sim.N)])
-    if sim.testparticle_type or not masses.any():
-        return
-    problem = "A body with a mass comes after massless test particles, and so pulls on nothing. "
-    if not (masses[0] or sim.testparticle_hidewarnings):
-        remedy = "Add it before them, or raise sim.N_active, or set sim.testparticle_hidewarnings."
-        warnings.warn(problem + remedy, stacklevel=3)
-    elif 0 < masses[0] < _TOKEN_MASS * pulling.max(initial=0) < masses.max():
-        warnings.warn(problem + "Add it before the ring.", stacklevel=3)
+    masses = particle_view(sim).m[min(sim.N_active, sim.N) :]
+    if masses.any() and not (masses[0] or sim.testparticle_type or sim.testparticle_hidewarnings):
+        warnings.warn(
+            "A body with a mass comes after massless test particles, and so pulls on nothing. Add "
+            "it before them, or raise sim.N_active, or set sim.testparticle_hidewarnings.",
+            stacklevel=3,
+        )

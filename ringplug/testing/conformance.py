@@ -16,6 +16,7 @@ from ringplug.bridge.layout import particle_view
 from ringplug.declare.errors import SetupError
 from ringplug.handle import Model, attach, resume
 from ringplug.kernels.pool import sharing_every_loop
+from ringplug.model.expectations import forget_expectations
 from ringplug.model.roles import CollisionRule, CollisionSearch, Integrator, Plugin
 from ringplug.runs.snapshot import capture, parameters_of
 from ringplug.testing.modes import Mode, integrator_modes
@@ -194,7 +195,7 @@ class Conformance:
                 if any(isinstance(each, CollisionSearch) for each in integrators):
                     sim.N_targets = 0
             sim.dt /= refinement
-            model = attach(sim, *plugins[first:], *integrators)
+            model = _attach_only(sim, *plugins[first:], *integrators)
             # The records keep an adaptive integrator's steps short enough for an operator.
             every = 4 * sim.dt if model.sim.integrator in ("ias15", "bs") else None
             model.run(self._time(model, 1.0), every, record=(), progress=False)
@@ -203,7 +204,7 @@ class Conformance:
 
     def _model(self, **options: Any) -> Model:
         sim = self.simulation()
-        return attach(sim, *self.plugins(sim), **options)
+        return _attach_only(sim, *self.plugins(sim), **options)
 
     def _time(self, model: Model, share: float) -> float:
         """The time after that share of the steps."""
@@ -225,6 +226,12 @@ class Conformance:
             "energy": np.array([self.energy(model)]),
         }
         return {law: (each.sum(axis=0), np.abs(each).sum()) for law, each in terms.items()}
+
+
+def _attach_only(sim: rebound.Simulation, *plugins: Plugin, **options: Any) -> Model:
+    """A check leaves plugins out on purpose, whatever the particles were set up for."""
+    forget_expectations(sim)
+    return attach(sim, *plugins, **options)
 
 
 def _state(sim: rebound.Simulation) -> NDArray[np.float64]:

@@ -92,6 +92,7 @@ def test_the_ends_do_not_pull(engine):
     assert abs(inwards) < 0.3 * plugins[0].ring().surface_density
 
 
+@pytest.mark.filterwarnings("ignore:.*Attach all that it returns")
 def test_a_free_moonlets_drift_is_recorded_and_changes_no_motion():
     ends = []
     for attached in ([MoonletFrame(free=True)], []):

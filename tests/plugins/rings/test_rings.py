@@ -129,12 +129,3 @@ def test_bad_input_is_named_and_adds_nothing(changes, message):
     with pytest.raises(ringplug.ParameterError, match=message):
         add_ring(sim, **{"inner": 2, "outer": 2.2, "tau": 0.1, "shape": None, "n": 500} | changes)
     assert sim.N == 1
-
-
-def test_a_moon_that_comes_after_the_ring_is_not_left_idle_in_silence():
-    sim = rebound.Simulation()
-    sim.add(m=1)
-    add_ring(sim, 1, 1.1, 1e-3, shape=None, n=20)
-    sim.add(m=1e-9, a=2, primary=sim.particles[0])
-    with pytest.warns(UserWarning, match="Add it before the ring"):
-        ringplug.attach(sim).run(0.1)

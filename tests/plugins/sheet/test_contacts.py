@@ -34,6 +34,7 @@ def test_the_summary_points_to_soft_spheres_only_where_many_contacts_last():
 
 
 @SMALL_BOX
+@pytest.mark.filterwarnings("ignore:.*Attach all that it returns")
 def test_held_gravity_moves_the_spheres_as_that_of_every_step_does():
     ends = []
     for held in (True, False, None):
