@@ -3,13 +3,16 @@ BIN := .venv/bin
 READY := .venv/.ready
 OLDEST := $(CURDIR)/.venv/oldest-rebound
 
-.PHONY: demo test test-oldest check format docs site bench validate
+.PHONY: demo test test-slow test-oldest check format docs site bench validate
 
 demo: $(READY)  ## the self-confining ringlet of Hahn et al. (2025)
 	$(BIN)/ringplug run ringlet
 
 test: $(READY)
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow and not paper"
+
+test-slow: $(READY)  ## whole runs, other processes and the manual's scripts
+	$(BIN)/pytest -n 2 --dist worksteal -m "slow and not paper"
 
 test-oldest: $(READY)  ## the bridge and storage, under the oldest REBOUND that is accepted
 	$(BIN)/pip install --quiet --upgrade --no-deps --target $(OLDEST) rebound==5.2.2

@@ -16,6 +16,8 @@ import pytest
 from ringplug.cli.reference import reference
 from tools import api
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 RECIPES = ROOT / "docs" / "recipes.md"

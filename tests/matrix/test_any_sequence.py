@@ -14,6 +14,8 @@ from ringplug.plugins import HardSpheres, Merge, Oblateness, RemoveDistant, Stok
 from ringplug.testing import integrator_modes
 from tests.support import Stir, state
 
+pytestmark = pytest.mark.slow
+
 STEP = 1 / 16
 
 

@@ -9,6 +9,8 @@ import ringplug
 from ringplug.catalogue.registry import installed
 from tests.small import SMALL
 
+pytestmark = pytest.mark.slow
+
 ODD_VALUES = (0, -1, math.nan, math.inf, 10**9, 1e300, 1e-300, "many", [1, 2])
 LONG = 20_000  # steps, from which a run is only begun
 

@@ -10,6 +10,8 @@ from ringplug_grid import set_fluid
 from tests.plugins.grid.support import amplitudes_of_test_particles, in_sheet
 from tests.support import two_bodies
 
+pytestmark = pytest.mark.slow
+
 SMALL = {"length": 1600, "width": 100, "orbits": 4}
 
 

@@ -10,6 +10,7 @@ from ringplug_papers.yasui_2014.accretion import bare_moonlet
 from tests.plugins.moonlets.support import cell
 
 
+@pytest.mark.slow
 def test_rates_in_a_thin_ring_are_those_of_three_bodies():
     found = bare_moonlet(0.7, 0.1, 0.006, 60, 5000, steps=500)
     assert max(abs(found["collision_sigmas"]), abs(found["capture_sigmas"])) <= 3
@@ -28,6 +29,7 @@ def test_three_body_rates_have_their_limits_for_cold_and_for_hot_orbits():
     assert hot.collision == pytest.approx(geometric, abs=3 * hot.collision_error)
 
 
+@pytest.mark.filterwarnings("ignore:.*Attach all that it returns")
 def test_the_aggregate_is_what_touches_the_moonlet_or_what_does():
     sim, (frame, *_) = cell(tau=1e-6)
     north = np.radians(35)
@@ -42,6 +44,7 @@ def test_the_aggregate_is_what_touches_the_moonlet_or_what_does():
     assert record.latitude[record.cover > 0].values.tolist() == [35]
 
 
+@pytest.mark.slow
 def test_a_small_aggregate_grows_to_high_latitudes_and_does_not_sink(tmp_path):
     outcome = Moonlet(
         1.69, 0.2, 0.44, 0.2, tau=0.05, width=12, orbits=20, steps_per_orbit=1000
@@ -101,6 +104,7 @@ def test_a_moonlet_at_saturn_is_the_one_of_its_hill_ratio_in_physical_units():
         Moonlet(distance=1e6)
 
 
+@pytest.mark.slow
 def test_soft_spheres_gather_on_a_moonlet_as_hard_ones_do():
     hard, soft = (
         Moonlet(size_ratio=0.2, width=10, tau=0.03, orbits=5, contacts=each)

@@ -7,6 +7,8 @@ from ringplug.scenarios import CoOrbitals, DensityWave, HuygensGap, Resonances
 from ringplug_moons import SATURN, resonance
 from tests.support import state
 
+pytestmark = pytest.mark.slow
+
 
 def under(engine, sim, *plugins):
     if engine == "fast":

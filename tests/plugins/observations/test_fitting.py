@@ -71,6 +71,7 @@ def false_waves(seeds):
         return sum(fit_density_wave(profile, *arguments).found for profile, arguments, _ in cases)
 
 
+@pytest.mark.slow
 def test_the_errors_are_of_the_right_size():
     assert np.sqrt(np.mean(misses(range(15)) ** 2)) == pytest.approx(1.1, abs=0.4)
     assert false_waves(range(6)) == 0

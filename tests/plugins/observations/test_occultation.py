@@ -125,6 +125,7 @@ def test_a_preset_is_drawn_over_a_profile_and_resumes(tmp_path):
         Ringlet(preset="maxwell", mass=1e-9)
 
 
+@pytest.mark.slow
 def test_a_real_wave_sets_the_simulations_shape(tmp_path):
     profile = profile_with(1.3, 1, 5, 118_830)
     np.savetxt(path := tmp_path / "cut.txt", np.c_[profile.radius, profile.optical_depth])
@@ -135,6 +136,7 @@ def test_a_real_wave_sets_the_simulations_shape(tmp_path):
     assert (tmp_path / "run" / "comparison.png").exists()
 
 
+@pytest.mark.slow
 def test_a_simulated_wave_gives_its_surface_density_back():
     """Without continuum, so few streamlines would give a quarter too little."""
     summary = DensityWave(streamlines=80, continuum=True).run().summary

@@ -87,11 +87,13 @@ def test_the_closed_forms_are_where_the_mean_stress_of_a_sphere_reaches_the_cone
     assert theory.tidal_limit(1, 1, 30, 4 / 3 * np.pi) == pytest.approx(1.357, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_a_pile_fails_at_the_spin_that_the_shear_cell_foretells():
     summary = SpinUp(n=200, slowness=30).run(progress=False).summary
     assert summary["failure_spin_scaled"] == pytest.approx(summary["closed_form"], rel=0.08)
 
 
+@pytest.mark.slow
 def test_a_pile_breaks_well_inside_the_tidal_limit_and_not_outside():
     near, far = (
         TidalEncounter(n=100, pericentre=each, hours=15).run(progress=False).summary

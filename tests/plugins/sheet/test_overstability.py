@@ -11,6 +11,8 @@ from ringplug.scenarios import Overstability
 from ringplug_sheet import add_sheet
 from tests.support import accelerations, state
 
+pytestmark = pytest.mark.slow
+
 
 def test_waves_saturate_under_a_raised_vertical_frequency_and_are_absent_without():
     outcome = Overstability().run()

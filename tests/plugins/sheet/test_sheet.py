@@ -98,6 +98,7 @@ def test_the_fast_engine_gives_the_dense_ring_table_without_gravity(row):
     assert_gives_the_row(row, "fast")
 
 
+@pytest.mark.slow
 def test_the_engines_agree_on_wakes_and_the_parts_add_up():
     options = {"tau": 0.6, "r_h": 0.6, "n": 400, "settle": 4, "orbits": 12, "steps_per_orbit": 200}
     with pytest.warns(UserWarning, match="critical wavelengths"):

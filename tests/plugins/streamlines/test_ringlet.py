@@ -8,6 +8,8 @@ from ringplug.scenarios import Libration, Ringlet
 from ringplug_streamlines import add_streamlines
 from tests.papers.hahn_2025 import assert_follows_the_authors_program
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_nominal_ringlet_starts_as_in_the_authors_program():
     assert_follows_the_authors_program(Ringlet(duration=84_000).run().data, [1, 5, 10])

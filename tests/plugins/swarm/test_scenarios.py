@@ -10,6 +10,8 @@ from ringplug.scenarios import CoreFormation, Trapping
 from ringplug_swarm import Capture, find_resonance, trapped_eccentricity
 from tests.support import command, two_bodies
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_body_settles_in_the_resonance_where_it_was_measured():
     summary = Trapping(radius=50, a=8.4, bodies=1, jupiter_e=0, years=1e5).run().summary

@@ -55,6 +55,7 @@ def test_resume_extends_a_scenario_and_summarises_it_all(capsys):
 
 
 @pytest.mark.parametrize(("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+@pytest.mark.slow
 def test_an_interrupted_command_says_how_to_go_on(number, code, tmp_path, capsys):
     run = ["run", "ringlet", "duration=2e5", "particles=41"]
     expected = summary(capsys, *run)

@@ -13,6 +13,8 @@ from ringplug.catalogue.registry import discover_papers
 from ringplug.cli import main, papers
 from ringplug.scenarios import HuygensGap, Resonances, Ringlet
 
+pytestmark = pytest.mark.slow
+
 REFERENCE = ringplug.Reference("Nobody, <i>", 2000, "On <script> & squares", "Nowhere")
 
 

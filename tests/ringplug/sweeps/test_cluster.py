@@ -13,6 +13,8 @@ import ringplug
 from ringplug.sweeps import pools
 from ringplug.sweeps.ledger import Ledger
 
+pytestmark = pytest.mark.slow
+
 distributed = pytest.importorskip("distributed")
 
 

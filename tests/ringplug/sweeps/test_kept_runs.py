@@ -5,6 +5,8 @@ import pytest
 import ringplug
 from tests.support import Stir, command, two_bodies
 
+pytestmark = pytest.mark.slow
+
 
 class Fragile(ringplug.Scenario):
     """It notes each record in a diary, and its process dies the first time that t is 3."""

@@ -6,11 +6,14 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+import pytest
 import rebound
 import xarray
 
 import ringplug
 from tests.support import Drag, Stir, two_bodies
+
+pytestmark = pytest.mark.slow
 
 KILLS = 20
 PLAN = {"until": 400, "every": 0.5, "checkpoint_every": 1}
