@@ -54,9 +54,8 @@ def assert_gives_the_row(row, engine):
             .run()
             .summary
         )
-    print(
-        f"\n{row} {engine}:", *(f"{name}={value:.3g}" for name, value in summary.items() if value)
-    )
+    numbers = {name: value for name, value in summary.items() if isinstance(value, float)}
+    print(f"\n{row} {engine}:", *(f"{name}={value:.3g}" for name, value in numbers.items()))
     expected = {"c_x": row.c_x, "c_z": row.c_z, "viscosity": row.viscosity} | row.others
     if row.soft_viscosity:
         assert row.soft_viscosity < summary["viscosity"] < expected.pop("viscosity")
