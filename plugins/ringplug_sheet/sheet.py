@@ -29,6 +29,8 @@ _RECORDS = 100
 # Soft spheres are made for impacts at so many times the dispersion of a dilute ring, or at least at
 # so many RΩ. Softer ones would bear the impacts, but lower the viscosity by 5%.
 _FASTEST, _LEAST_FASTEST = 8, 28
+# Wakes run into each other at about √(νΩ), and press single contacts as 5 to 8 times that would.
+_FASTEST_IN_WAKES = 10
 _VISCOSITIES = ("viscosity", "viscosity_local", "viscosity_nonlocal", "viscosity_gravity")
 _OTHER_MEANS = ("c_x", "c_y", "c_z", "spin_z", "spin_energy_ratio", "toomre_q", "tau_physical")
 
@@ -199,7 +201,11 @@ class Sheet(ringplug.Scenario):
         law: dict[str, Any] = {"eps_n": self.eps_n, "bridges_speed": 1 / self.unit_speed}
         if self.contacts == "hard":
             return HardSpheres(eps_t=self.eps_t, **law), 1
-        speed = max(_FASTEST * theory.dilute_dispersion(self.r_h), _LEAST_FASTEST)
+        speed = max(
+            _FASTEST * theory.dilute_dispersion(self.r_h),
+            _FASTEST_IN_WAKES * math.sqrt(theory.viscosity(self.tau, self.r_h)),
+            _LEAST_FASTEST,
+        )
         step = _ORBIT / self.steps_per_orbit
         return choice.soft_contacts(speed, self.stiffness, step, friction=self.friction, **law)
 

@@ -245,5 +245,6 @@ def watch_contacts(particles: Particles, sim: Sim, totals: Any, least: float, wa
         warned[0] = True
         raise UserWarning(
             "two spheres overlap by over a tenth of the smaller's radius, so they are too soft for "
-            "these speeds or this weight. Lower contact_time or raise young, and lower sim.dt."
+            "these speeds or this weight. Lower contact_time or raise young, and lower sim.dt. "
+            "In a scenario that has a stiffness, raise that."
         )
