@@ -53,16 +53,19 @@ def test_without_gravity_the_viscosity_is_that_of_hard_spheres(tau):
 
 @pytest.mark.filterwarnings("ignore:The box is only")
 @pytest.mark.parametrize(
-    ("eps_n", "eps_t", "friction", "hard_over_soft"),
-    [(0.5, 1, 0, (0.9, 1.2)), ("bridges", 0.5, 0.1, (1, 1.45))],
+    ("eps_n", "eps_t", "friction", "hard_over_soft", "seeds"),
+    [(0.5, 1, 0, (0.9, 1.2), 1), ("bridges", 0.5, 0.1, (1, 1.45), 4)],
+    ids=["smooth", "rough"],
 )
 def test_in_wakes_soft_spheres_have_converged_and_hard_ones_are_near(
-    eps_n, eps_t, friction, hard_over_soft
+    eps_n, eps_t, friction, hard_over_soft, seeds
 ):
+    """Rough wakes scatter twice as much as smooth ones, so they need four times the runs."""
     soft = [{"contacts": "soft", "friction": friction, "stiffness": each} for each in (1, 2)]
     ring = {"tau": 0.5, "r_h": 0.82, "n": 2500, "orbits": 30, "eps_n": eps_n}
-    hard, usual, stiffer = viscosities({"eps_t": eps_t}, *soft, **ring)
-    assert usual == pytest.approx(stiffer, rel=0.12)  # twice the error of their difference
+    runs = [viscosities({"eps_t": eps_t}, *soft, **ring, seed=seed) for seed in range(seeds)]
+    hard, usual, stiffer = np.mean(runs, axis=0)
+    assert usual == pytest.approx(stiffer, rel=0.12)  # three times the error of their difference
     assert hard_over_soft[0] < hard / stiffer < hard_over_soft[1]
 
 
@@ -70,3 +73,10 @@ def test_soft_spheres_too_have_half_the_viscosity_of_the_formula_where_it_has_cl
     ring = {"tau": 0.1, "r_h": 1, "eps_n": "bridges", "unit_speed": 0.0195 * 0.82**1.5}
     found = viscosities({"eps_t": 0.5}, {"contacts": "soft", "friction": 0.1}, **ring)
     assert np.divide(found, theory.viscosity(0.1, 1)) == pytest.approx([0.48, 0.41], abs=0.03)
+
+
+@pytest.mark.filterwarnings("ignore:The box is only")
+@pytest.mark.parametrize(("tau", "r_h", "n"), [(1, 1, 2000), (0.5, 1.2, 1500)])
+def test_the_sheets_own_soft_spheres_bear_the_strongest_wakes(tau, r_h, n):
+    ring = {"eps_n": "bridges", "contacts": "soft", "friction": 0.1, "settle": 2, "orbits": 2}
+    assert Sheet(tau, r_h, n, engine="fast", **ring).run().data.max_overlap.max() < 0.1
