@@ -11,7 +11,7 @@ demo: $(READY)  ## the self-confining ringlet of Hahn et al. (2025)
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist worksteal -m "not slow and not paper"
 
-test-slow: $(READY)  ## whole runs, other processes and the manual's scripts
+test-slow: $(READY)  ## whole runs, other processes, conformance and the manual's scripts
 	$(BIN)/pytest -n 2 --dist worksteal -m "slow and not paper"
 
 test-oldest: $(READY)  ## the bridge and storage, under the oldest REBOUND that is accepted

@@ -43,6 +43,7 @@ def skip_if_the_processor_lacks(mode):
 @pytest.mark.parametrize("role", ROLES)
 @pytest.mark.parametrize("mode", MODES, ids=str)
 @pytest.mark.filterwarnings("ignore:Under the paper's drift")
+@pytest.mark.slow
 def test_a_cell_agrees_with_stock_ias15_or_is_refused(mode, role):
     skip_if_the_processor_lacks(mode)
     (trial, answer), claimed = ROLES[role], claim(mode, role)

@@ -3,8 +3,8 @@ import pytest
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Every plugin under every mode takes minutes. `make test` has every role under each."""
+    """The conformance suite takes minutes over all plugins, and far longer under every mode."""
     for item in items:
-        built_in = item.nodeid.startswith("tests/plugins/")
-        if built_in and item.name == "test_it_agrees_or_is_refused_under_every_mode":
-            item.add_marker("paper")
+        if item.nodeid.startswith("tests/plugins/") and item.path.name == "test_conformance.py":
+            every_mode = item.name == "test_it_agrees_or_is_refused_under_every_mode"
+            item.add_marker("paper" if every_mode else "slow")
