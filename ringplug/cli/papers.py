@@ -79,6 +79,7 @@ def _as_data(finding: Finding) -> dict[str, Any]:
         "figures": list(map(str, finding.figures)),
         "reason": finding.exhibit.reason or None,
         "error": finding.error or None,
+        "warnings": finding.warnings,
         "claims": [
             {"what": claim.what, "published": claim.published, "ours": ours, "verdict": verdict}
             for claim, ours, verdict in finding.comparisons

@@ -28,6 +28,7 @@ class Finding(NamedTuple):
     figures: tuple[Path, ...] = ()
     comparisons: tuple[Comparison, ...] = ()
     error: str = ""
+    warnings: tuple[str, ...] = ()  # of its cases
 
 
 def examine(exhibit: Exhibit, cases: Sequence[list[Case]], folder: Path, quick: bool) -> Finding:

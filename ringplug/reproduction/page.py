@@ -42,6 +42,7 @@ def _section(paper: Paper, exhibit: Exhibit, finding: Finding | None) -> Iterato
         yield _paragraph(f"Not run yet: ringplug reproduce {paper.name} {exhibit.key}", "aside")
     else:
         yield from [_paragraph(finding.error, "notice")] * bool(finding.error)
+        yield from (_paragraph(f"A case warned: {each}", "notice") for each in finding.warnings)
         for path in finding.figures:
             yield f'<img src="{quote(path.name)}" alt="{escape(exhibit.name)}">'
         if finding.comparisons:

@@ -33,7 +33,7 @@ def reproduce(
     The runs are one `sweep`, so another call does only what is missing. index.html sets our values
     beside the published ones, for every exhibit whose runs the folder has. ``quick`` gives a small
     version. Returns, by name, each exhibit that was asked for, with its ``figures``, any ``error``,
-    and ``comparisons`` of a ``claim``, ``ours`` and a ``verdict``.
+    its cases' ``warnings``, and ``comparisons`` of a ``claim``, ``ours`` and a ``verdict``.
     """
     paper, folder = paper_named(paper) if isinstance(paper, str) else paper, Path(output)
     asked = [paper.exhibit(each) for each in figures] or paper.exhibits
@@ -55,13 +55,15 @@ def reproduce(
     with closing(Progress(enabled=progress)) as bar:
         for place, exhibit in enumerate(ready):
             bar.update(place / len(ready), "drawing")
-            errors = [e for case in needs[exhibit.key] if (e := answers[case.key].get("error"))]
-            if errors:
+            own = [answers[case.key] for case in needs[exhibit.key]]
+            if errors := [each["error"] for each in own if "error" in each]:
                 error = f"{len(errors)} of its cases failed. The first: {errors[0]}"
-                findings[exhibit.key] = Finding(exhibit, error=error)
+                finding = Finding(exhibit, error=error)
             else:
                 done = [programme.done(each, answers) for each in exhibit.cases]
-                findings[exhibit.key] = examine(exhibit, done, folder, quick)
+                finding = examine(exhibit, done, folder, quick)
+            said = dict.fromkeys(each["warnings"] for each in own if each.get("warnings"))
+            findings[exhibit.key] = finding._replace(warnings=tuple(said))
     with replacing(folder / PAGE) as file:
         file.write(page(paper, findings, quick).encode(errors="replace"))
     for each in asked:

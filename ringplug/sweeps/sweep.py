@@ -95,6 +95,10 @@ def run_cases(
             results.attrs |= {"ran": len(missing), "seconds": time.perf_counter() - started}
             if output is not None:
                 write_results(Path(output), columns, results)
+    said = [text for case in cases if (text := book.answers[case.key].get("warnings"))]
+    if said and progress:
+        notice = f"{len(said)} of the cases gave a warning. The first: {said[0]}"
+        print(f"ringplug: {notice}", file=sys.stderr)
     if errors := [book.answers[key]["error"] for key in missing if "error" in book.answers[key]]:
         warnings.warn(f"{len(errors)} of the cases failed. The first: {errors[0]}", stacklevel=3)
     return results, book.answers

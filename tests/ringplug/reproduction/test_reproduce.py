@@ -102,6 +102,30 @@ def test_the_quick_version_says_so_and_judges_nothing(paper, tmp_path, monkeypat
     assert "Fig. 5: The drawing failed in test_reproduce.py, line" in capsys.readouterr().err
 
 
+def doubtful(x):
+    if x > 1:
+        warnings.warn("the <step> is too long", stacklevel=1)
+    return {"square": x * x}
+
+
+def test_a_cases_warning_stands_beside_each_result_that_rests_on_it(tmp_path, monkeypatch, capsys):
+    claims = [Claim("square", 9, last)]
+    exhibits = [
+        Exhibit("Fig. 1", "Sound.", [Cases(doubtful, [{"x": 1}])], line),
+        Exhibit("Fig. 2", "Not.", [Cases(doubtful, [{"x": x} for x in (1, 2, 3)])], line, claims),
+    ]
+    monkeypatch.setattr(papers, "paper_named", lambda name: Paper("mine", REFERENCE, exhibits))
+    for _ in ("run", "read from the folder"):
+        assert main(["reproduce", "mine", "--json", "--workers=1", f"--output={tmp_path}"]) == 0
+        printed = capsys.readouterr()
+        assert "2 of the cases gave a warning. The first: the <step> is too long" in printed.err
+        said = [each["warnings"] for each in json.loads(printed.out)["exhibits"].values()]
+        assert said == [[], ["the <step> is too long"]]
+        sound, doubted = (tmp_path / "index.html").read_text().split("Not.")
+        assert "A case warned: the &lt;step&gt; is too long" in doubted
+        assert "warned" not in sound
+
+
 def test_a_scenarios_case_has_its_records_model_and_figures(tmp_path):
     small = {"duration": 5, "particles": 31}
     cases = [Cases(Ringlet, [small]), Cases(Ringlet, [small | {"mass": 1e-10}], keep=False)]
