@@ -29,6 +29,8 @@ from ringplug_sheet import Sheet, theory
 THREE_BODY_COEFFICIENT = 4.44
 HILL_RATIOS, DEPTHS = (0.5, 0.71, 0.82, 1.0), (0.03, 0.1, 0.3, 0.5, 1.0)
 _PARTICLES = dict(zip(HILL_RATIOS, (5000, 15_000, 36_000, 115_800), strict=True))  # at τ = 1
+# By τ and r_h. At a longer step these clumps sink into themselves, and end as a few dense balls.
+_STEPS_FOR_CLUMPS = {(0.5, 1.0): 2000, (1.0, 1.0): 6000}
 _ROUGH: dict[str, Any] = {"eps_n": "bridges", "eps_t": 0.5}
 _SMOOTH: dict[str, Any] = {"eps_n": 0.5, "eps_t": 1}
 _LAWS = [_SMOOTH, {"eps_n": 0.5, "eps_t": 0.5}, {"eps_n": 0.5, "eps_t": 0}, _ROUGH]
@@ -39,7 +41,8 @@ _LOG = {"xscale": "log", "yscale": "log"}
 def _full(tau: float, r_h: float = 0, **law: Any) -> dict[str, Any]:
     """Particles are 1 m, at 0.9 g/cm³. The size of wakes and clumps grows with τ r_h³."""
     weight = tau * r_h**3
-    size = {"steps_per_orbit": 400 if r_h and weight < 0.1 else 1000 if weight < 0.6 else 2000}
+    steps = 400 if r_h and weight < 0.1 else 1000
+    size = {"steps_per_orbit": _STEPS_FOR_CLUMPS.get((tau, r_h), steps)}
     if r_h and tau == 1:
         size |= {"n": _PARTICLES[r_h], "settle": 4, "orbits": 12}
     if weight > 0.4:
@@ -313,6 +316,11 @@ EXHIBITS = [
                 "thesis's own curve only begins to leave the dilute law. Soft spheres agree.",
             ),
             Claim("greatest ν over Eq. 2.13", (1, 2), _over_formula(max)),
+            Claim(
+                "not in the thesis: greatest mean overlap / R, for a result to be trusted",
+                (0, 0.1),
+                lambda cases: max(column(cases, "mean_overlap")),
+            ),
         ],
     ),
 ]
