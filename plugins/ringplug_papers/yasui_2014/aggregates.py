@@ -17,7 +17,6 @@ from ringplug_papers.drawing import (
     column,
     grid,
     grouped,
-    one,
     own_figure,
     where,
 )
@@ -33,6 +32,12 @@ _SIZES = ({"size_ratio": 167 / 1250}, {"size_ratio": 0.4, "size_range": 500 / 30
 
 def _moonlets(settings: list[dict[str, Any]], **quick: Any) -> Cases:
     return Cases(Moonlet, settings, quick=COARSE | {"size_ratio": 0.2} | quick)
+
+
+def _three_seeds(cases: Cases) -> Cases:
+    """An aggregate that fills its Hill sphere sheds in bursts, so one run says little."""
+    full = [each | {"seed": seed} for seed in range(3) for each in cases.chosen(quick=False)]
+    return Cases(Moonlet, full, quick=cases.chosen(quick=True))
 
 
 def _sized(tau: float, orbits: float, **more: Any) -> list[dict[str, Any]]:
@@ -83,7 +88,7 @@ _DISTRIBUTED = Cases(
 
 
 def _histories(cases: Done, label: str, name: str = "mass_ratio") -> Iterator[Curve]:
-    for each in cases:
+    for each in where(cases, seed=0):
         yield Curve(each.data.time / ORBIT, each.data[name], label.format(**each.settings))
 
 
@@ -143,7 +148,7 @@ def _mantle(case: Case) -> float:
 
 
 def _mass(**which: Any) -> Callable[..., float]:
-    return lambda cases, *_: one(cases, **which)["mass_ratio"]
+    return lambda cases, *_: float(np.mean(column(where(cases, **which), "mass_ratio")))
 
 
 def _published(place: int, setting: dict[str, Any]) -> Claim:
@@ -158,11 +163,13 @@ def _spread(values: Callable[[Case], float]) -> Callable[[Done], float]:
 
 
 def _peak(cases: Done, _: Done) -> float:
-    return max(float(each.data.mass_ratio.max()) for each in cases if each["thickness"] >= 1)
+    seeds = grouped([each for each in cases if each["thickness"] >= 1], "seed").values()
+    return float(np.mean([max(each.data.mass_ratio.max() for each in runs) for runs in seeds]))
 
 
 def _thin_over_thicker(_: Done, dense: Done) -> float:
-    return float(dense[0]["mass_ratio"] / np.mean(column(dense[1:3], "mass_ratio")))
+    thin, *thicker = (_mass(thickness=each)(dense) for each in (0.2, 0.5, 1))
+    return float(thin / np.mean(thicker))
 
 
 def _elongation(case: Case) -> float:
@@ -170,7 +177,12 @@ def _elongation(case: Case) -> float:
 
 
 def _rises(values: Callable[[Case], float]) -> Callable[[Done], str]:
-    return lambda cases: "rises" if (np.diff(list(map(values, cases))) > 0).all() else "does not"
+    def with_density(cases: Done) -> str:
+        groups = grouped(cases, "density_ratio").values()
+        means = [np.mean(list(map(values, seeds))) for seeds in groups]
+        return "rises" if (np.diff(means) > 0).all() else "does not"
+
+    return with_density
 
 
 def _with_sizes(cases: Done) -> float:
@@ -183,7 +195,7 @@ def _mixed(cases: Done) -> list[Case]:
 
 
 _MORE = (1, np.inf)
-_ONE_RUN = "The cause is not known. Each point is one run."
+_SEEDS = "The curves are of one seed, and the values are means of three."
 EXHIBITS = [
     Exhibit(
         "Fig. 3.5",
@@ -239,19 +251,25 @@ EXHIBITS = [
     ),
     Exhibit(
         "Fig. 3.10",
-        "If its Hill sphere covers it, a thick ring or one with wakes builds far more.",
-        [_OUTER_DILUTE, _OUTER_DENSE],
+        "If its Hill sphere covers it, a thick ring or one with wakes builds far more. " + _SEEDS,
+        [_three_seeds(_OUTER_DILUTE), _three_seeds(_OUTER_DENSE)],
         _growth("$R_H/R_m$ = 1.67", "thickness {thickness}"),
         [
             Claim("mass at τ = 0.01, thickness 0.2", (2, 4), _mass(thickness=0.2)),
             Claim("at thickness 0.5", (2, 4), _mass(thickness=0.5)),
-            Claim("its peak at thickness 1 or 2", (7, 9), _peak, found=(5, 7), why=_ONE_RUN),
+            Claim(
+                "its peak at thickness 1 or 2",
+                (7, 9),
+                _peak,
+                found=(9, 10.6),
+                why="That is within the scatter of the seeds, whose mean has an error of 0.5.",
+            ),
             Claim(
                 "at τ = 0.1, mass at thickness 0.2 over that at 0.5 and 1",
                 _MORE,
                 _thin_over_thicker,
                 found=(0.7, 1.1),
-                why=_ONE_RUN,
+                why="The cause is not known.",
             ),
         ],
     ),
@@ -288,8 +306,9 @@ EXHIBITS = [
     ),
     Exhibit(
         "Fig. 3.14",
-        "On a covered one, both the mass and the number grow with the particles' density.",
-        [_OUTER_DENSITIES],
+        "On a covered one, both the mass and the number grow with the particles' density. "
+        + _SEEDS,
+        [_three_seeds(_OUTER_DENSITIES)],
         _by_density,
         [
             Claim("with density, the mass", "rises", _rises(_mantle)),
@@ -297,8 +316,6 @@ EXHIBITS = [
                 "with density, the number",
                 "rises",
                 _rises(lambda case: case["aggregate_particles"]),
-                found="does not",
-                why="It doubles up to a density ratio of 0.78, and is a tenth lower at 1.",
             ),
         ],
     ),
