@@ -4,6 +4,8 @@ import itertools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 import ringplug
 from ringplug import Case, Exhibit
 
@@ -86,6 +88,12 @@ def grouped(cases: Done, *names: str) -> dict[Any, list[Case]]:
 
 def column(cases: Done, name: str) -> list[Any]:
     return [each[name] for each in cases]
+
+
+def mean_of(value: str | Callable[[Case], Any], **which: Any) -> Callable[..., float]:
+    """A claim's measure: the mean over those cases of the first group that have these settings."""
+    read = (lambda case: case[value]) if isinstance(value, str) else value
+    return lambda cases, *_: float(np.mean([read(each) for each in where(cases, **which)]))
 
 
 def own_figure(name: str) -> Callable[..., list[Any]]:

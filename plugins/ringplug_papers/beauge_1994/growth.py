@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ringplug import Case, Cases, Claim, Exhibit
-from ringplug_papers.drawing import Curve, Done, Panel, chart, column, grid, level, where
+from ringplug_papers.drawing import Curve, Done, Panel, chart, column, grid, level, mean_of, where
 from ringplug_swarm import CoreFormation, histograms_figure
 
 _PUBLISHED = {name: each.value for name, each in CoreFormation().expected().items()}
@@ -47,12 +47,8 @@ def _at(case: Case, time: float, name: str) -> Any:
     return case.data[f"member_{name}"].values[times == times[np.argmin(abs(times - time))]]
 
 
-def _mean(value: Callable[[Case], Any]) -> Callable[[Done], Any]:
-    return lambda cases: np.mean([value(each) for each in cases])
-
-
 def _eccentric(time: float) -> Callable[[Done], Any]:
-    return _mean(lambda case: (_at(case, time, "e") >= 0.08).sum())
+    return mean_of(lambda case: (_at(case, time, "e") >= 0.08).sum())
 
 
 def _original(case: Case) -> Any:
@@ -86,7 +82,7 @@ def _history(
 
 
 def _final(what: str, name: str, tolerance: float, **known: Any) -> Claim:
-    return Claim(what, _PUBLISHED[name], _mean(lambda case: case[name]), tolerance, **known)
+    return Claim(what, _PUBLISHED[name], mean_of(name), tolerance, **known)
 
 
 def _readings(cases: Done) -> Any:
@@ -109,10 +105,6 @@ def _readings(cases: Done) -> Any:
     )
 
 
-def _of(reading: str, name: str) -> Callable[[Done], Any]:
-    return lambda cases: np.mean(column(where(cases, **READINGS[reading]), name))
-
-
 EXHIBITS = [
     Exhibit(
         "Fig. 2",
@@ -123,7 +115,7 @@ EXHIBITS = [
             Claim(
                 "years between the first collisions",
                 400,
-                _mean(_early_interval),
+                mean_of(_early_interval),
                 200,
                 found=(26, 32),
                 why="TRACE gives our rate too.",
@@ -133,7 +125,7 @@ EXHIBITS = [
             Claim(
                 "share still of the first mass at 500,000 years",
                 (0.5, 1),
-                _mean(_original),
+                mean_of(_original),
                 found=(0.1, 0.26),
                 why=_SOONER,
             ),
@@ -148,7 +140,7 @@ EXHIBITS = [
             Claim(
                 "outermost body at 3 million years (au)",
                 12.2,
-                _mean(_outermost),
+                mean_of(_outermost),
                 1,
                 found=(15, 27),
                 why=_SOONER,
@@ -168,9 +160,7 @@ EXHIBITS = [
         "The number of embryos.",
         "embryos",
         "bodies over 10 m₀",
-        Claim(
-            "at most", 34, _mean(lambda case: case["most_embryos"]), 2, found=(23, 31), why=_SOONER
-        ),
+        Claim("at most", 34, mean_of("most_embryos"), 2, found=(23, 31), why=_SOONER),
     ),
     _history(6, "The mean mass.", "mean_mass", "mean mass / m₀", yscale="log"),
     _history(
@@ -195,8 +185,8 @@ EXHIBITS = [
         [_READ],
         _readings,
         [
-            Claim(f"bodies left, with {each}", 1, _of(each, "bodies"), found=left, why=_APART)
-            for each, left in zip(READINGS, _LEFT, strict=True)
+            Claim(f"bodies left, with {label}", 1, mean_of("bodies", **law), found=left, why=_APART)
+            for (label, law), left in zip(READINGS.items(), _LEFT, strict=True)
         ],
     ),
 ]

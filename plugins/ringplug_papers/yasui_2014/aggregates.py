@@ -17,6 +17,7 @@ from ringplug_papers.drawing import (
     column,
     grid,
     grouped,
+    mean_of,
     own_figure,
     where,
 )
@@ -148,7 +149,7 @@ def _mantle(case: Case) -> float:
 
 
 def _mass(**which: Any) -> Callable[..., float]:
-    return lambda cases, *_: float(np.mean(column(where(cases, **which), "mass_ratio")))
+    return mean_of("mass_ratio", **which)
 
 
 def _published(place: int, setting: dict[str, Any]) -> Claim:
@@ -179,7 +180,7 @@ def _elongation(case: Case) -> float:
 def _rises(values: Callable[[Case], float]) -> Callable[[Done], str]:
     def with_density(cases: Done) -> str:
         groups = grouped(cases, "density_ratio").values()
-        means = [np.mean(list(map(values, seeds))) for seeds in groups]
+        means = [mean_of(values)(seeds) for seeds in groups]
         return "rises" if (np.diff(means) > 0).all() else "does not"
 
     return with_density
