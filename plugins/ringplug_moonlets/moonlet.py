@@ -96,13 +96,14 @@ class Moonlet(ringplug.Scenario, Setting):
     def draw(self, model: Model, data: "xarray.Dataset") -> dict[str, "Figure"]:
         title = (
             f"$R_H/R_m$ = {self.hill_ratio:.3g}, $R_p/R_m$ = {self.size_ratio:g}, "
-            f"$ρ_p/ρ_m$ = {self.density_ratio:g}, τ = {self.tau:g}"
+            f"$ρ_p/ρ_m$ = {self.density_ratio:g}, τ = {self.tau:g}, thickness {self.thickness:g}"
         )
+        moment = f"{title}, after {model.sim.t * model.sim.OMEGA / (2 * math.pi):.3g} orbits"
         reach = 1.1 * float(data.aggregate_axes[-1].max()) + 0.2
         return {
             "mass": mass_figure(data, _LATE * model.sim.t, title, model.sim.OMEGA),
-            "aggregate": aggregate_figure(model, reach, title),
-            "propeller": propeller_figure(model, title),
+            "aggregate": aggregate_figure(model, reach, moment),
+            "propeller": propeller_figure(model, moment),
         }
 
     def _spheres(self) -> tuple[Spheres, int]:
