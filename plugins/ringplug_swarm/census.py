@@ -79,6 +79,7 @@ class SwarmCensus(ringplug.Diagnostic):
     """Records a swarm's numbers, masses and orbits, as in Figs. 2 to 9 of Beaugé et al.
 
     Histograms have 40 bins of a, centred on multiples of a_step, and 17 bins of e, 0.005 wide.
+    A body beyond the last bin of a is in none, but counts in swarm_mass.
     With ``listed``, every record also adds each body's id, mass, a and e to the axis "member".
     """
 

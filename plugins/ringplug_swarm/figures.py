@@ -87,6 +87,10 @@ def histograms_figure(
         now = float(record.time)
         mass.bar(a, record.mass_by_a / unit_mass, a_step)
         mass.set(ylabel=f"{now:,.0f} {data.time.units}\nM(a) / m₀", xlim=shown)
+        hidden = record.swarm_mass - record.mass_by_a[(a >= shown[0]) & (a <= shown[1])].sum()
+        if hidden > unit_mass / 2:
+            told = f"{float(hidden) / unit_mass:,.0f} m₀ off the axis"
+            mass.text(0.98, 0.95, told, transform=mass.transAxes, ha="right", va="top", size=8)
         eccentricity.bar(E_STEP * np.arange(E_BINS), record.count_by_e, E_STEP, color="C1")
         eccentricity.set_ylabel("N(e)")
         collisions.bar(
