@@ -5,7 +5,7 @@ from html import escape
 from urllib.parse import quote
 
 from ringplug.catalogue.papers import Exhibit, Paper
-from ringplug.reproduction.findings import QUICK, Comparison, Finding, as_text
+from ringplug.reproduction.findings import KNOWN, QUICK, UNJUDGED, Comparison, Finding, as_text
 
 _STYLE = """
 body { font: 16px/1.45 system-ui, sans-serif; max-width: 62em; margin: 2em auto; padding: 0 1em }
@@ -54,7 +54,8 @@ def _section(paper: Paper, exhibit: Exhibit, finding: Finding | None) -> Iterato
 def _row(each: Comparison) -> str:
     claim = each.claim
     published = as_text(claim.published) + f" ± {as_text(claim.tolerance)}" * bool(claim.tolerance)
-    verdict = f"{each.verdict}. {claim.why}" if claim.why else each.verdict
+    explained = claim.why and each.verdict in (KNOWN, UNJUDGED)
+    verdict = f"{each.verdict}. {claim.why}" if explained else each.verdict
     cells = (claim.what, published, as_text(each.ours), verdict)
     return f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in cells)}</tr>"
 

@@ -28,4 +28,8 @@ def test_a_result_agrees_with_the_paper_or_differs_as_is_known(paper, exhibit, f
     assert not finding.error
     for claim, ours, verdict in finding.comparisons:
         print(f"\n{claim.what}: {ours}, for {claim.published}")
-        assert verdict == (AGREES if claim.found is None else KNOWN), claim.what
+        if verdict == AGREES and claim.found is not None:
+            # Our scatter may reach the published range. Outside it, the known difference is stale.
+            assert claim.found[0] <= ours <= claim.found[1], claim.what
+        else:
+            assert verdict == (AGREES if claim.found is None else KNOWN), claim.what

@@ -12,6 +12,8 @@ from ringplug_swarm import CoreFormation, histograms_figure
 _PUBLISHED = {name: each.value for name, each in CoreFormation().expected().items()}
 _SOONER = "Our embryos form ten times sooner, and stir and spread the swarm."
 _APART = "Our cores end too far apart to meet."
+_BY_CHANCE = "Chance decides which of our cores is the largest, and they lie from 8 to 23 au."
+_DAMPED = "Drag damps it in 300,000 years, unless that core is held in Jupiter's 1/2 resonance."
 # The mean number of bodies that we find left, give or take three standard errors.
 _LEFT = ((2.2, 3.8), (2.5, 5.5), (6, 10.5), (8, 14.5))
 _QUICK = {"n": 60, "years": 3e5}
@@ -173,8 +175,8 @@ EXHIBITS = [
         "largest_mass",
         "mass / m₀",
         _final("at the end", "largest_mass", 100, found=(230, 500), why=_APART),
-        _final("its a (au)", "largest_a", 1.3),
-        _final("its e", "largest_e", 0.03, found=(0, 0.035), why="Drag damps it in 300,000 years."),
+        _final("its a (au)", "largest_a", 1.3, found=(7.5, 14.5), why=_BY_CHANCE),
+        _final("its e", "largest_e", 0.03, found=(0, 0.065), why=_DAMPED),
         _final(
             "mass lost", "mass_lost", 60, found=(185, 390), why="Most of ours pass inside Jupiter."
         ),

@@ -262,7 +262,7 @@ EXHIBITS = [
                 "its peak at thickness 1 or 2",
                 (7, 9),
                 _peak,
-                found=(9, 10.6),
+                found=(7.5, 10.6),
                 why="That is within the scatter of the seeds, whose mean has an error of 0.5.",
             ),
             Claim(

@@ -75,6 +75,7 @@ def test_what_is_asked_for_runs_once_and_is_judged(paper, tmp_path):
     page = (folder / "index.html").read_text()
     assert "no computation: it is a photograph" in page
     assert "Not run yet: ringplug reproduce nobody-2000 fig-3" in page
+    assert page.count("A misprint.") == 1  # it does not explain a value outside the known range
     assert page.count("within &lt;b&gt;") == 2  # Table 1 needs no other case
     assert not any(each in page for each in ("<script>", "<b>", "<i>", "<view>", "quick"))
 
