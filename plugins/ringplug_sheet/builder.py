@@ -273,7 +273,7 @@ def _check_room(
 
 
 def _warn_of_a_small_box(sheet: _Common, wavelengths: float) -> None:
-    if wavelengths < WAVELENGTHS:
+    if round(wavelengths, 1) < WAVELENGTHS:
         needed = sheet.n * (WAVELENGTHS / wavelengths) ** 2 + 1
         warnings.warn(
             f"The box is only {wavelengths:.2g} critical wavelengths wide, which distorts the "

@@ -40,6 +40,11 @@ def test_a_power_law_has_the_equivalent_radius_of_appendix_d():
     assert (radii**3).sum() / (radii**2).sum() == pytest.approx(167, rel=0.01)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_box_that_rounds_to_four_wavelengths_is_not_called_too_small():
+    assert Sheet(tau=0.5, r_h=0.82, n=4390, engine="fast").build().sim.N == 4390  # 4,402 make four
+
+
 def test_physical_quantities_give_the_theses_ring():
     sim = rebound.Simulation()
     sim.units = ("m", "s", "kg")
