@@ -142,8 +142,11 @@ class Connection:
     def seconds(self) -> dict[tuple[Stage, int], float]:
         """Time spent in each call, by stage and plugin, scaled up from the steps that are timed."""
         self._collect_times()
-        scale = self.control.steps / max(self.control.timed_steps, 1)
-        return {key: float(seconds * scale) for key, seconds in self._timed.items()}
+        return {key: self._for_all_steps(seconds) for key, seconds in self._timed.items()}
+
+    def heartbeat_seconds(self) -> float:
+        """The part of those that falls after REBOUND's step, such as a search's."""
+        return self._for_all_steps(self.control.timed_in_heartbeat)
 
     def close(self) -> None:
         if self.replaces_integrator:
@@ -202,6 +205,9 @@ class Connection:
             self.tables.calls[index] = entry.address, entry.arguments, 0.0
         for stage in range(len(Stage) + 1):
             self.tables.stage_starts[stage] = sum(staged.stage < stage for staged in calls)
+
+    def _for_all_steps(self, timed_seconds: float) -> float:
+        return float(timed_seconds * self.control.steps / max(self.control.timed_steps, 1))
 
     def _collect_times(self) -> None:
         seconds = self.tables.calls.seconds

@@ -182,7 +182,7 @@ def on_removed(particles: Particles, sim: Sim, particle_address: int, tables: Ta
 @jit
 def on_heartbeat(particles: Particles, sim: Sim, _: int, tables: Tables) -> None:
     """REBOUND calls this before the first step of an integration, and after every step."""
-    control = tables.control
+    control, timed_before = tables.control, tables.control.timed_seconds
     starting = sim.steps_done == control.last_step
     stepped = not starting and sim.t != control.last_time
     step_start, control.last_step, control.last_time = control.last_time, sim.steps_done, sim.t
@@ -210,6 +210,7 @@ def on_heartbeat(particles: Particles, sim: Sim, _: int, tables: Tables) -> None
         sim.OMEGAZ = sim.OMEGA
     if fit and stepped:
         run_stages(sim, tables, Stage.MONITOR, Stage.MONITOR)
+        control.timed_in_heartbeat += control.timed_seconds - timed_before
         control.timed_steps += control.steps % TIMED_EVERY == 0
         control.steps += 1
     if tables.scheme.looking:

@@ -93,6 +93,7 @@ _CONTROL = [
     ("steps", "i8"),
     ("timed_steps", "i8"),
     ("timed_seconds", "f8"),
+    ("timed_in_heartbeat", "f8"),  # the part of those that sim.walltime leaves out
     ("steering", "i8"),  # towards a target time, for Model.run
     ("paused", "i8"),
     ("target", "f8"),

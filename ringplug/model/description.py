@@ -69,10 +69,10 @@ def describe(assembly: Assembly) -> Description:
             values = ", ".join(f"{name}={value}" for name, value in parameters_of(plugin).items())
             rows.append(Row(role_name, plugin.title, runs_as, spent, values))
     integrator = "a plugin" if connection.replaces_integrator else f"REBOUND's {sim.integrator}"
+    total = sim.walltime - assembly.walltime_at_start + connection.heartbeat_seconds()
     heading = (
         f"{sim.N} particles at t = {sim.t:.6g}, integrated by {integrator}; "
-        f"{connection.control.steps} steps since attach took "
-        f"{sim.walltime - assembly.walltime_at_start:.3g} s"
+        f"{connection.control.steps} steps since attach took {total:.3g} s"
     )
     return Description(heading, tuple(rows))
 

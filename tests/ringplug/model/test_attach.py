@@ -1,4 +1,6 @@
 import gc
+import re
+import time
 import weakref
 
 import numpy as np
@@ -165,6 +167,20 @@ def test_describe_lists_plugins_in_step_order_with_their_times():
     ]
     assert rows[1].seconds > 0
     assert "rate=0.5" in str(model.describe())
+
+
+class Dawdling(ringplug.Monitor, ringplug.CollisionSearch):
+    def monitor(self, context):
+        return Call(lambda particles, sim: time.sleep(0.01))
+
+    search = monitor
+
+
+def test_the_total_time_holds_that_of_the_roles_which_follow_rebounds_step():
+    model = ringplug.attach(two_bodies(), Dawdling(), Stick())
+    model.sim.steps(5)
+    total = float(re.search(r"took (\S+) s", model.describe().heading)[1])
+    assert total >= 2 * 5 * 0.01
 
 
 def test_the_notebook_display_keeps_text_as_text():
