@@ -78,8 +78,12 @@ def large_pile() -> Iterator[Figure]:
 def figures() -> Iterator[Figure]:
     if INSTALLED:
         yield against_lammps("shaken spheres", packed_cube(8000))
-        yield against_lammps("jammed spheres", packed_cube(8000, pressed=True))
     else:
         print("  Install Debian's lammps to compare with it.")
-    yield from growth("jammed spheres", lambda n: packed_cube(n, pressed=True), 8000, 80_000)
+    with warnings.catch_warnings():
+        # A few jammed contacts start at 0.16 radii; their mean is 0.025.
+        warnings.filterwarnings("ignore", "SoftSpheres: two spheres overlap")
+        if INSTALLED:
+            yield against_lammps("jammed spheres", packed_cube(8000, pressed=True))
+        yield from growth("jammed spheres", lambda n: packed_cube(n, pressed=True), 8000, 80_000)
     yield from large_pile()

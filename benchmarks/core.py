@@ -6,22 +6,9 @@ import rebound
 
 import ringplug
 from benchmarks.measure import Figure, best_seconds, resident_megabytes
+from tests.support import Drag
 
 STEPS = 300_000
-
-
-@ringplug.jit
-def linear_drag(particles: ringplug.Particles, sim: ringplug.Sim, rate: float) -> None:
-    for i in range(1, len(particles)):
-        p = particles[i]
-        p.ax -= rate * p.vx
-        p.ay -= rate * p.vy
-        p.az -= rate * p.vz
-
-
-class Drag(ringplug.Force):
-    def force(self, context: ringplug.Context) -> ringplug.Call:
-        return ringplug.Call(linear_drag, 1e-12)
 
 
 def push(particles: ringplug.Particles, t: float) -> None:
@@ -40,12 +27,12 @@ def two_bodies(*plugins: ringplug.Plugin) -> rebound.Simulation:
 
 def cycles(count: int) -> float:
     for _ in range(count):
-        two_bodies(Drag(), ringplug.force(push, compiled=True)).integrate(1)
+        two_bodies(Drag(1e-12), ringplug.force(push, compiled=True)).integrate(1)
     return resident_megabytes()
 
 
 def figures() -> Iterator[Figure]:
-    sims = two_bodies(), two_bodies(Drag()), two_bodies(ringplug.force(push, compiled=True))
+    sims = two_bodies(), two_bodies(Drag(1e-12)), two_bodies(ringplug.force(push, compiled=True))
     bare, *forced = best_seconds(*(lambda sim=sim: sim.steps(STEPS) for sim in sims))
     for name, seconds in zip(("plugin", "ringplug.force"), forced, strict=True):
         yield Figure(

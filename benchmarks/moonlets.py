@@ -1,5 +1,6 @@
 """The two engines of the open cell, on the same particles with an aggregate among them."""
 
+import warnings
 from collections.abc import Iterator
 
 import rebound
@@ -30,7 +31,9 @@ def exchange(tau: float) -> rebound.Simulation:
     """With no gravity or collisions, so that coming and going is most of the work."""
     sim = rebound.Simulation()
     cell = add_open_cell(sim, tau=tau, moonlet="absent", engine="fast", steps_per_orbit=250)[0]
-    return ringplug.attach(sim, cell).sim
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "add_open_cell has left")
+        return ringplug.attach(sim, cell).sim
 
 
 def figures() -> Iterator[Figure]:

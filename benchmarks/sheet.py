@@ -15,6 +15,7 @@ from ringplug.plugins import HardSpheres, SheetStatistics
 from ringplug_sheet import add_sheet
 
 STEPS_PER_ORBIT = 500
+STEPS_THAT_BEAR_CLUMPS = 2000
 
 
 @numba.cfunc("float64(intp, float64)")
@@ -22,15 +23,15 @@ def restitution(sim: int, speed: float) -> float:
     return 0.5
 
 
-def fast(tau: float, r_h: float, n: int, orbits: float = 6, **options: Any) -> ringplug.Model:
+def fast(
+    tau: float, r_h: float, n: int, orbits: float = 6, steps: int = STEPS_PER_ORBIT, **options: Any
+) -> ringplug.Model:
     sim = rebound.Simulation()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The box is only")
-        engine = add_sheet(
-            sim, tau, r_h, n, steps_per_orbit=STEPS_PER_ORBIT, engine="fast", **options
-        )
+        engine = add_sheet(sim, tau, r_h, n, steps_per_orbit=steps, engine="fast", **options)
     model = ringplug.attach(sim, *engine, HardSpheres(0.5), SheetStatistics(stride=20))
-    sim.steps(round(orbits * STEPS_PER_ORBIT))
+    sim.steps(round(orbits * steps))
     return model
 
 
@@ -92,4 +93,4 @@ def figures() -> Iterator[Figure]:
     yield speed_up("the same, with two threads against stock's one", dense, 35, threads=2)
     yield speed_up("no gravity, radii from 1 to 30", fast(0.5, 0, 20_000, 1, size_ratio=30), None)
     yield speed_up("one body of radius 30", with_a_large_body(fast(0.5, 0.5, 20_000, 1), 30), None)
-    yield speed_up("clumps at r_h = 1.1", fast(0.3, 1.1, 10_000, 4), None)
+    yield speed_up("clumps at r_h = 1.1", fast(0.3, 1.1, 10_000, 4, STEPS_THAT_BEAR_CLUMPS), None)

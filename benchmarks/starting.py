@@ -20,6 +20,8 @@ RUNS = {
 
 def python(cache: str, *arguments: str) -> None:
     environment = os.environ | {"NUMBA_CACHE_DIR": cache, "OMP_NUM_THREADS": ""}
+    # Without bytecode, every start would compile an editable ringplug's source, but not numba's.
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     subprocess.run([sys.executable, *arguments], env=environment, check=True, capture_output=True)
 
 
