@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ringplug.declare.errors import ParameterError
+from ringplug.tables.cells import is_number
 
 # UTF-32's mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -71,7 +72,7 @@ def _sheets(path: Path, data: bytes, limit: int) -> list[str]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             _check_size(path, sum(each.file_size for each in archive.infolist()), limit)
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions
-            return list(_visible_sheets(path, data))
+            return [_with_tabs(path, rows, limit) for rows in _visible_sheets(path, data)]
     except ParameterError:
         raise
     except Exception as error:  # openpyxl has no class of its own for a damaged file
@@ -81,7 +82,7 @@ def _sheets(path: Path, data: bytes, limit: int) -> list[str]:
         ) from None
 
 
-def _visible_sheets(path: Path, data: bytes) -> Iterator[str]:
+def _visible_sheets(path: Path, data: bytes) -> Iterator[list[list[str]]]:
     import openpyxl
 
     values, formulas = (
@@ -89,10 +90,9 @@ def _visible_sheets(path: Path, data: bytes) -> Iterator[str]:
         for each in (True, False)
     )
     for sheet in (each for each in values.worksheets if each.sheet_state == "visible"):
-        written, text = formulas[sheet.title], io.StringIO()
+        written, rows = formulas[sheet.title], []
         sheet.reset_dimensions()  # some programs state them wrongly
         written.reset_dimensions()
-        writer = csv.writer(text, delimiter="\t", lineterminator="\n")
         for row, cells in zip(sheet.iter_rows(values_only=True), written.iter_rows(), strict=True):
             for value, cell in zip(row, cells, strict=True):
                 if value is None and cell.data_type == "f":
@@ -100,8 +100,25 @@ def _visible_sheets(path: Path, data: bytes) -> Iterator[str]:
                         f"{path}, cell {cell.coordinate}: its formula has no stored value. Open "
                         "the workbook in a spreadsheet, and save it."
                     )
-            writer.writerow(map(_text_of, row))
-        yield text.getvalue()
+            rows.append(_up_to_last_text(list(map(_text_of, row))))
+        yield rows
+
+
+def _up_to_last_text(cells: list[str]) -> list[str]:
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _with_tabs(path: Path, rows: list[list[str]], limit: int) -> str:
+    """A workbook omits the blanks that end a row. In text, that would be a line cut short."""
+    text, width = io.StringIO(), max(map(len, rows), default=0)
+    _check_size(path, width * len(rows), limit)
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    for cells in rows:
+        is_data = any(map(is_number, cells))
+        writer.writerow(cells + [""] * (width - len(cells)) if is_data else cells)
+    return text.getvalue()
 
 
 def _text_of(value: object) -> str:

@@ -1,6 +1,7 @@
 import struct
 
 import numpy as np
+import openpyxl
 import pytest
 
 import ringplug
@@ -183,6 +184,17 @@ PLAIN = {
 def test_plain_tables(name, tmp_path):
     (tmp_path / "cut.txt").write_text(PLAIN[name])
     assert_is_the_profile(read_profile(tmp_path / "cut.txt"))
+
+
+@pytest.mark.parametrize("header", [["radius", "tau"], ["# radius", "tau"], []])
+def test_a_workbooks_row_may_end_in_a_blank(header, tmp_path):
+    book = openpyxl.Workbook()
+    for row in [header, ["#comment"], [87_000.5], [87_000.25, 0.125], [87_000.75, -0.03125]]:
+        book.active.append(row)
+    book.active["F4"].number_format = "0.00"  # a style alone makes no column
+    book.save(path := tmp_path / "cut.xlsx")
+    with pytest.warns(UserWarning, match="both rises and falls"):
+        assert_is_the_profile(read_profile(path, {"radius": 0}))
 
 
 def test_columns_that_cannot_be_told_are_listed_and_can_be_named(tmp_path):

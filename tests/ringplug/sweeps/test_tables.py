@@ -131,6 +131,16 @@ def test_a_blank_that_a_function_needs_is_named_by_its_line(tmp_path):
         cases_of(job_of(lambda a, b: a), {}, tmp_path / "t.csv")
 
 
+def test_the_limit_counts_a_workbooks_blank_cells(tmp_path):
+    book = openpyxl.Workbook()
+    for k in range(100):
+        book.active.append([k, k])
+    book.active["XFD1"] = "a stray note"
+    book.save(path := tmp_path / "t.xlsx")
+    with pytest.raises(ringplug.ParameterError, match="over the limit of 1 MiB"):
+        ringplug.read_table(path, lambda cell: 0, limit=2**20)
+
+
 def test_a_workbook_is_read_from_the_sheet_that_has_the_cases(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Notes on the survey"])
