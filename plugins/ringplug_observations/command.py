@@ -3,10 +3,13 @@
 import argparse
 import json as json_format
 import warnings
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 import ringplug
 from ringplug import ParameterError
+from ringplug_moons import Planet
 from ringplug_observations.fitting import fit_wave
 from ringplug_observations.reading.profiles import read_profile
 from ringplug_observations.resonances import Site, planet_named, site_named
@@ -56,12 +59,9 @@ def _fit(
     parts = (each.partition("=") for each in columns)
     chosen = {role: int(which) if which.isdecimal() else which for role, _, which in parts}
     profile = read_profile(file, chosen, encoding=encoding)
-    if resonance and not (bending or radius):  # one name has both kinds, at different radii
-        low, high = window or profile.radius.values[[0, -1]]
-        density, vertical = (
-            site_named(resonance, planet_named(planet), each) for each in (False, True)
-        )
-        bending = _is_seen(vertical, low, high) and not _is_seen(density, low, high)
+    if resonance and not bending:
+        span = window or profile.radius.values[[0, -1]]
+        bending = _means_bending(resonance, planet_named(planet), None if radius else span)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "No wave")
         fit = fit_wave(profile, m, radius, window, resonance, planet, bending)
@@ -79,9 +79,20 @@ def _fit(
         print(f"Figure: {output}")
 
 
+def _means_bending(name: str, planet: Planet, span: Iterable[float] | None) -> bool:
+    """Most names have both kinds of wave, at different radii. Some have only one."""
+    sites = {}
+    for bending in (False, True):
+        with suppress(ParameterError):  # the fit explains a name that has neither
+            sites[bending] = site_named(name, planet, bending)
+    if len(sites) < 2 or span is None:
+        return list(sites) == [True]
+    return _is_seen(sites[True], *span) and not _is_seen(sites[False], *span)
+
+
 def _is_seen(site: Site, first: float, second: float) -> bool:
     margin = abs(second - first) / 10
-    return min(first, second) - margin < site.radius < max(first, second) + margin
+    return bool(min(first, second) - margin < site.radius < max(first, second) + margin)
 
 
 FIT = ringplug.Subcommand("fit", "fit a wave in a ring's profile", _add_arguments, _fit)

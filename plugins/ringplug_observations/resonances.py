@@ -88,7 +88,7 @@ def site_named(name: str, planet: Planet, bending: bool) -> Site:
     outer = 0 < first < second
     m = second - 1 if outer else second + 1
     p = (1 if first >= m and not outer else -1) if bending else 0
-    kind: Any = ("outer" if outer else "inner") + " vertical" * bending
+    kind: Any = ("outer" if outer else "inner") + (" vertical" if bending else "")
     found = (
         resonance(planet, moon, m, first - m - p, kind, p)
         if first != second and m < 10**4

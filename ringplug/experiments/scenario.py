@@ -106,7 +106,7 @@ def carry_out(
         model = _returned(scenario.build(), scenario, "build", Model)
     model.metadata[_METADATA_KEY] = {"name": scenario.label(), "parameters": as_data(scenario)}
     plan = _returned(scenario.plan(), scenario, "plan", Plan)
-    record = dict.fromkeys([*plan.record, *"xyzr" * particles])
+    record = dict.fromkeys([*plan.record, *("xyzr" if particles else "")])
     return model, model.run(plan.until, plan.every, output, record=record, progress=progress)
 
 

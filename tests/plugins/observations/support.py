@@ -26,6 +26,8 @@ def synthetic(sigma, viscosity, m, radius, amplitude, bending=False, step=0.04):
     """Radii in km and the relative density, out to where the wave has died."""
     omega, r = SATURN.frequencies(radius).omega, radius * 1e5
     detuning, gravity = 3 * (m - 1) * omega**2, 2 * np.pi * G * sigma
+    if m == 1:  # only the planet's bulge detunes it, and a bending wave then runs outwards too
+        detuning = 10.5 * SATURN.j2 * (SATURN.radius / radius * omega) ** 2
     length = ((3 if bending else 9 / 7) / (omega * viscosity)) ** (1 / 3)
     length *= (r * gravity**3 / detuning) ** (1 / 6)
     xi = np.arange(-6, 2 * length + 4, step)
@@ -38,7 +40,7 @@ def synthetic(sigma, viscosity, m, radius, amplitude, bending=False, step=0.04):
     natural, slip = rates[2 if bending else 1], m * (rates[0] - omega)
     phase = cumulative_trapezoid(natural**2 - (natural[2000] + slip) ** 2, x * r, initial=0)
     along = np.sign(x) * np.sqrt(2 * abs(phase - phase[2000]) / gravity)
-    x = np.interp(-xi if bending else xi, along, x)
+    x = np.interp(-xi if bending and m != 1 else xi, along, x)
     return radius * (1 + x), 1 + wave.real * np.exp(-((np.maximum(xi, 0) / length) ** 3))
 
 

@@ -1,4 +1,5 @@
 import json
+import re
 import warnings
 
 import astropy.units as u
@@ -138,6 +139,33 @@ def test_the_command_tells_a_bending_wave_by_where_the_profile_is(tmp_path, caps
     assert main(["fit", "cut.txt", "--m", "4", "--radius", "131900", "--bending"]) == 0
     assert "σ = 3" in capsys.readouterr().out
     assert (tmp_path / "cut-fit.png").exists()
+
+
+@pytest.mark.parametrize(
+    "options", [[], ["--window", "118825", "118850"], ["--radius", "118830"], ["--json"]]
+)
+def test_the_command_fits_a_density_wave_by_its_name(tmp_path, capsys, monkeypatch, options):
+    monkeypatch.chdir(tmp_path)
+    profile = profile_with(1.3, 1, 5, 118_830)
+    np.savetxt("cut.txt", np.c_[profile.radius, profile.optical_depth])
+    assert main(["fit", "cut.txt", "--resonance", "Atlas 5:4", *options]) == 0
+    sigma = re.search(r'(σ =|"surface_density":) ([\d.]+)', capsys.readouterr().out)[2]
+    assert float(sigma) == pytest.approx(1.3, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "sigma", "viscosity"),
+    [("Iapetus -1:0", "bending", 19, 1000), ("Titan 1:0", "density", 1, 1)],
+)
+def test_the_command_takes_a_name_that_has_one_kind_of_wave(
+    tmp_path, capsys, name, kind, sigma, viscosity
+):
+    site = site_named(name, SATURN, kind == "bending")
+    profile = profile_with(sigma, viscosity, site.m, site.radius, site.bending)
+    np.savetxt(tmp_path / "cut.txt", np.c_[profile.radius, profile.optical_depth])
+    assert main(["fit", str(tmp_path / "cut.txt"), "--resonance", name, "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["kind"], found["surface_density"]) == (kind, pytest.approx(sigma, rel=0.02))
 
 
 @pytest.mark.parametrize("error", [-7, -4.5, 4, 7])
