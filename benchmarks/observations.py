@@ -1,30 +1,24 @@
 """Rays through a sheet, and tables of a million rows."""
 
 import tempfile
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import rebound
 
 import ringplug
-from benchmarks.measure import Figure
+from benchmarks.measure import Figure, best_seconds
 from ringplug.plugins import Occultation
 from ringplug_observations import read_profile
 from ringplug_sheet import add_sheet
 
 
-def seconds(work: Callable[[], object]) -> float:
-    began = time.perf_counter()
-    work()
-    return time.perf_counter() - began
-
-
 def seconds_to_observe(rays: int) -> float:
     add_sheet(sim := rebound.Simulation(), 1, 0, 36_000, engine="fast")
     model = ringplug.attach(sim, Occultation(20, 30, rays=rays))
-    return min(seconds(lambda: model.run(0, record=())) for _ in range(3))
+    return best_seconds(lambda: model.run(0, record=()), repeats=3)[0]
 
 
 def add_from(source: object) -> None:
@@ -47,8 +41,8 @@ def figures() -> Iterator[Figure]:
             ("a,e,inc,Omega,omega,M", add_from),
         ):
             np.savetxt(path, rows, "%.10g", ",", header=header, comments="")
-            plain = seconds(lambda: np.loadtxt(path, delimiter=",", skiprows=1))
-            ours = seconds(lambda read=read: read(path))
+            load = partial(np.loadtxt, path, delimiter=",", skiprows=1)
+            plain, ours = best_seconds(load, partial(read, path), repeats=3)
             what = "add_particles" if read is add_from else "read_profile"
             yield Figure(
                 f"{what} / np.loadtxt, a million rows", ours / plain, detail=f"{ours:.2g} s"

@@ -15,6 +15,7 @@ from ringplug.plugins import HardSpheres, SheetStatistics
 from ringplug_sheet import add_sheet
 
 STEPS_PER_ORBIT = 500
+STEPS_THAT_BEAR_DENSE_WAKES = 1000  # add_sheet's default; at 500 some runs collapse
 STEPS_THAT_BEAR_CLUMPS = 2000
 
 
@@ -88,7 +89,7 @@ def figures() -> Iterator[Figure]:
             "  memory likewise", bytes_held(larger, 40) / bytes_held(model, 40), at_most=12
         )
     yield speed_up("before wakes form, N = 36,000, τ = 1", fast(1, 0.82, 36_000, orbits=0.1), 20)
-    dense = fast(1, 0.82, 36_000)
+    dense = fast(1, 0.82, 36_000, steps=STEPS_THAT_BEAR_DENSE_WAKES)
     yield speed_up("wakes, N = 36,000, τ = 1", dense, 22)
     yield speed_up("the same, with two threads against stock's one", dense, 35, threads=2)
     yield speed_up("no gravity, radii from 1 to 30", fast(0.5, 0, 20_000, 1, size_ratio=30), None)
