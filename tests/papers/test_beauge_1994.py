@@ -51,7 +51,7 @@ def mergers(engine, seed):
 
 
 def test_the_engines_agree_on_the_mergers():
-    fast, trace = ([mergers(each, seed) for seed in range(16)] for each in ("fast", "rebound"))
-    error = np.sqrt((np.var(fast, ddof=1) + np.var(trace, ddof=1)) / 16)
+    fast, trace = ([mergers(each, seed) for seed in range(32)] for each in ("fast", "rebound"))
+    error = np.sqrt((np.var(fast, ddof=1) + np.var(trace, ddof=1)) / len(fast))
     print(f"\n{np.mean(fast)} under Hybrid, {np.mean(trace)} under TRACE, ± {error:.2f}")
     assert abs(np.mean(fast) - np.mean(trace)) < 2.5 * error < np.mean(trace) / 4
