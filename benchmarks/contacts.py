@@ -1,6 +1,5 @@
 """Soft spheres against LAMMPS, and in a large pile."""
 
-import time
 import warnings
 from collections.abc import Iterator
 
@@ -41,12 +40,8 @@ def against_lammps(what: str, start: ringplug.Model) -> Figure:
     ours, theirs = np.inf, np.inf
     for _ in range(4):
         model, ending = start.copy(), run_in_lammps(start, _STEPS)
-        began = time.perf_counter()
-        model.sim.steps(_STEPS)
-        ours, theirs = (
-            min(ours, (time.perf_counter() - began) / _STEPS),
-            min(theirs, ending.seconds),
-        )
+        ours = min(ours, *step_seconds((model.sim, _STEPS), repeats=1))
+        theirs = min(theirs, ending.seconds)
     contacts = float(model.run(model.sim.t, record=(), progress=False).contacts_per_sphere[-1])
     detail = (
         f"{ours * 1e3:.3g} ms against {theirs * 1e3:.3g}; "

@@ -1,12 +1,11 @@
 """A whole ring about a small body."""
 
-import time
 from collections.abc import Iterator
 
 import rebound
 
 import ringplug
-from benchmarks.measure import Figure, growth, step_seconds
+from benchmarks.measure import Figure, best_seconds, growth, step_seconds
 from benchmarks.scenes import ring
 from ringplug.plugins import CellSearch, HardSpheres, RotatingBody
 from ringplug_rings import add_ring
@@ -28,10 +27,9 @@ def colliding(n: int, swept: bool = False) -> ringplug.Model:
 
 
 def seconds_to_add(n: int) -> float:
-    sim, began = rebound.Simulation(), time.perf_counter()
+    sim = rebound.Simulation()
     sim.add(m=1)
-    add_ring(sim, 2.02, 2.14, 0.06, shape=_SPHERE, n=n)
-    return time.perf_counter() - began
+    return best_seconds(lambda: add_ring(sim, 2.02, 2.14, 0.06, shape=_SPHERE, n=n), repeats=1)[0]
 
 
 def figures() -> Iterator[Figure]:
