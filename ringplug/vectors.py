@@ -3,6 +3,7 @@
 from ringplug.kernels.vectors import (
     Axes,
     Vector,
+    add,
     back_from,
     cross,
     dot,
@@ -13,12 +14,14 @@ from ringplug.kernels.vectors import (
     row_of,
     scaled,
     set_row,
+    subtract,
     velocity_of,
 )
 
 __all__ = [
     "Axes",
     "Vector",
+    "add",
     "back_from",
     "cross",
     "dot",
@@ -29,5 +32,6 @@ __all__ = [
     "row_of",
     "scaled",
     "set_row",
+    "subtract",
     "velocity_of",
 ]

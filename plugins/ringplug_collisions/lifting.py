@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ringplug import Contact, Particles, jit
-from ringplug.vectors import Vector, cross, dot, norm, plus, position_of, scaled
+from ringplug.vectors import Vector, add, cross, dot, norm, plus, position_of, scaled, subtract
 from ringplug_collisions.pair import Pair, kick, pair_of, tangential
 
 _MOST_WAITING = 32
@@ -69,7 +69,7 @@ def lift_waiting(particles: Particles, lifts: Lifts, omega: float, omega_z: floa
         a, b = particles[waiting.i], particles[waiting.j]
         pair = pair_of(a, b, waiting, omega)
         tide = 3 * omega**2 * pair.separation[0], 0.0, -(omega_z**2) * pair.separation[2]
-        pull, mass = plus((b.ax - a.ax, b.ay - a.ay, b.az - a.az), 1.0, tide), a.m * pair.share_a
+        pull, mass = add((b.ax - a.ax, b.ay - a.ay, b.az - a.az), tide), a.m * pair.share_a
         height = max(waiting.distance - pair.distance, 0.0)
         cost = mass * _lifting(pair, pull, height)[2]
         share = budget.energy / cost if cost > budget.energy else 1.0
@@ -100,6 +100,6 @@ def _extreme(lifts: Lifts, sign: float) -> int:
 def _lifting(pair: Pair, pull: Vector, height: float) -> tuple[Vector, float, float]:
     """The change of the relative velocity, and the likely and the most work per reduced mass."""
     step, widening = scaled(height, pair.normal), height / (pair.distance + height or 1.0)
-    change = plus(scaled(-widening, tangential(pair)), -1.0, cross((0.0, 0.0, pair.omega), step))
+    change = subtract(scaled(-widening, tangential(pair)), cross((0.0, 0.0, pair.omega), step))
     work = dot(plus(pair.velocity, 0.5, change), change) - dot(pull, step)
     return change, work, work + _DOUBT * norm(pull) * height

@@ -3,7 +3,18 @@
 from typing import Any, NamedTuple
 
 from ringplug import jit
-from ringplug.vectors import Vector, cross, dot, norm, plus, position_of, scaled, velocity_of
+from ringplug.vectors import (
+    Vector,
+    add,
+    cross,
+    dot,
+    norm,
+    plus,
+    position_of,
+    scaled,
+    subtract,
+    velocity_of,
+)
 
 
 class Pair(NamedTuple):
@@ -21,10 +32,10 @@ class Pair(NamedTuple):
 @jit
 def pair_of(a: Any, b: Any, ghost: Any, omega: float) -> Pair:
     """``ghost`` is a contact, or has its fields for the image of a."""
-    separation = plus(position_of(b), -1.0, position_of(a))
-    separation = plus(separation, -1.0, (ghost.ghost_x, ghost.ghost_y, ghost.ghost_z))
-    velocity = plus(velocity_of(b), -1.0, velocity_of(a))
-    velocity = plus(velocity, -1.0, (ghost.ghost_vx, ghost.ghost_vy, ghost.ghost_vz))
+    separation = subtract(position_of(b), position_of(a))
+    separation = subtract(separation, (ghost.ghost_x, ghost.ghost_y, ghost.ghost_z))
+    velocity = subtract(velocity_of(b), velocity_of(a))
+    velocity = subtract(velocity, (ghost.ghost_vx, ghost.ghost_vy, ghost.ghost_vz))
     distance, mass = norm(separation), a.m + b.m
     normal = scaled(1 / distance if distance else 0.0, separation)
     share_a, share_b = (b.m / mass, a.m / mass) if mass else (0.5, 0.5)
@@ -35,7 +46,7 @@ def pair_of(a: Any, b: Any, ghost: Any, omega: float) -> Pair:
 def tangential(pair: Pair) -> Vector:
     """The relative velocity across the line of centres, in the inertial frame."""
     across = plus(pair.velocity, -dot(pair.velocity, pair.normal), pair.normal)
-    return plus(across, 1.0, cross((0.0, 0.0, pair.omega), pair.separation))
+    return add(across, cross((0.0, 0.0, pair.omega), pair.separation))
 
 
 @jit

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 import ringplug
 from ringplug import LENGTH, TIME, Body, Call, Context, Particles, Sim, parameter
-from ringplug.vectors import Vector, cross, dot, plus, position_of, velocity_of
+from ringplug.vectors import Vector, cross, dot, plus, position_of, subtract, velocity_of
 from ringplug_drag.references import BEAUGE_1994
 
 #: C R² of Eq. 4, in cm²/s.
@@ -135,10 +135,10 @@ def stokes_drag(
             continue
         p = particles[i]
         coefficient = strength if sizes is None else strength / _area(sizes, i)
-        place = plus(position_of(p), -1.0, position_of(star))
+        place = subtract(position_of(p), position_of(star))
         r2 = dot(place, place)
         gas_rate = alpha * sqrt(sim.G * star.m / (r2 * sqrt(r2)))
-        wind = plus(plus(velocity_of(p), -1.0, velocity_of(star)), -gas_rate, cross(pole, place))
+        wind = plus(subtract(velocity_of(p), velocity_of(star)), -gas_rate, cross(pole, place))
         p.ax, p.ay, p.az = plus((p.ax, p.ay, p.az), -coefficient, wind)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ringplug import Array, jit
-from ringplug.vectors import Vector, cross, dot, norm, plus, row_of, scaled, set_row
+from ringplug.vectors import Vector, cross, dot, norm, plus, row_of, scaled, set_row, subtract
 from ringplug_fragmentation.impact import FRAGMENTS, PROJECTILE, TARGET, Impact
 
 _CLEARANCE = 1 + 1e-6
@@ -152,7 +152,7 @@ def _keep_within_energy(products: Products, count: int, impact: Impact, distance
                 binding -= (
                     masses[k]
                     * masses[other]
-                    / norm(plus(row_of(positions, k), -1.0, row_of(positions, other)))
+                    / norm(subtract(row_of(positions, k), row_of(positions, other)))
                 )
     allowed = target * projectile / (target + projectile) * impact.speed**2 / 2 - impact.G * max(
         binding, 0.0

@@ -19,7 +19,17 @@ from ringplug import (
     Sim,
     jit,
 )
-from ringplug.vectors import Vector, dot, norm, plus, position_of, row_of, velocity_of
+from ringplug.vectors import (
+    Vector,
+    add,
+    dot,
+    norm,
+    plus,
+    position_of,
+    row_of,
+    subtract,
+    velocity_of,
+)
 from ringplug_fragmentation.impact import FRAGMENTS, PROJECTILE, TARGET, Impact, Result, merged
 from ringplug_fragmentation.log import Log
 from ringplug_fragmentation.products import Products, arrange, count_products
@@ -54,8 +64,8 @@ def resolve(
     target, projectile = particles[first], particles[second]
     ghost = contact.ghost_x, contact.ghost_y, contact.ghost_z
     ghost_velocity = contact.ghost_vx, contact.ghost_vy, contact.ghost_vz
-    separation = plus(plus(position_of(projectile), -1.0, position_of(target)), sign, ghost)
-    velocity = plus(plus(velocity_of(projectile), -1.0, velocity_of(target)), sign, ghost_velocity)
+    separation = plus(subtract(position_of(projectile), position_of(target)), sign, ghost)
+    velocity = plus(subtract(velocity_of(projectile), velocity_of(target)), sign, ghost_velocity)
     impact = _impact(target, projectile, separation, velocity, sim.G)
 
     # There is nothing to bounce or break in a star, or in what has no mass.
@@ -104,7 +114,7 @@ def resolve(
     for k in range(FRAGMENTS, count):  # last, as adding may move the particles
         position, speed = row_of(products.positions, k), row_of(products.velocities, k)
         ringplug.add_particle(
-            sim, plus(centre, 1.0, position), plus(drift, 1.0, speed), masses[k], products.radii[k]
+            sim, add(centre, position), add(drift, speed), masses[k], products.radii[k]
         )
     return KEEP_BOTH if masses[PROJECTILE] else REMOVE_J if i_first else REMOVE_I
 
@@ -148,8 +158,8 @@ def _join(products: Products, impact: Impact) -> None:
 
 @jit
 def _become(particle: Any, products: Products, k: int, centre: Vector, drift: Vector) -> None:
-    particle.x, particle.y, particle.z = plus(centre, 1.0, row_of(products.positions, k))
-    particle.vx, particle.vy, particle.vz = plus(drift, 1.0, row_of(products.velocities, k))
+    particle.x, particle.y, particle.z = add(centre, row_of(products.positions, k))
+    particle.vx, particle.vy, particle.vz = add(drift, row_of(products.velocities, k))
     particle.m, particle.r = products.masses[k], products.radii[k]
 
 
@@ -168,7 +178,7 @@ def _write_log(
 ) -> None:
     row = log.rows[log.length[0]]
     log.length[0] += 1
-    place, motion = plus(centre, -1.0, position_of(star)), plus(drift, -1.0, velocity_of(star))
+    place, motion = subtract(centre, position_of(star)), subtract(drift, velocity_of(star))
     row.time, row.outcome, row.speed = sim.t, result.value, impact.speed
     row.x, row.y, row.z = place
     row.a = np.nan

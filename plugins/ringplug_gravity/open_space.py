@@ -18,7 +18,7 @@ from ringplug import (
     jit,
     parameter,
 )
-from ringplug.vectors import plus, position_of, row_of, set_row
+from ringplug.vectors import add, plus, position_of, row_of, set_row, subtract
 from ringplug_gravity.pairs import pull_across
 from ringplug_gravity.role import SelfGravity
 from ringplug_gravity.stride import held, held_fields, stride_parameter
@@ -122,9 +122,7 @@ def tree_gravity(particles: Particles, sim: Sim, work: Work, first_absorbed: boo
         )
         tree_pulls(walker, count, wanted, _NO_IMAGES, sim.softening, pulls)
     for i in range(active if sim.testparticle_type and active < count else 0):
-        set_row(
-            work.pulls, i, plus(row_of(work.pulls, i), 1.0, row_of(work.pulls_of_test_particles, i))
-        )
+        set_row(work.pulls, i, add(row_of(work.pulls, i), row_of(work.pulls_of_test_particles, i)))
     for i in heavy:  # they feel the others exactly
         set_row(work.pulls, i, (0.0, 0.0, 0.0))
     blocks = blocks_in(count, _BLOCK)
@@ -172,7 +170,7 @@ def _accelerate(
         for i in members:
             if i == j or (min(i, j) == 0 and (ignored == _EVERY_PAIR or ignored == max(i, j))):
                 continue
-            pull = pull_across(plus(place, -1.0, position_of(particles[i])), sim.softening**2)
+            pull = pull_across(subtract(place, position_of(particles[i])), sim.softening**2)
             if mass:
                 set_row(work.pulls, i, plus(row_of(work.pulls, i), mass, pull))
             if i < felt and work.masses[i]:

@@ -7,7 +7,7 @@ import numpy as np
 
 import ringplug
 from ringplug import LENGTH, TIME, Array, Call, Context, Particles, SetupError, Sim, jit
-from ringplug.vectors import plus, row_of, set_row
+from ringplug.vectors import add, plus, row_of, set_row, subtract
 
 _HELD = ringplug.Field("held_gravity", np.nan, 3, "mean", LENGTH / TIME**2, "as it was last found")
 _CLOCK = np.dtype([("due", "i8"), ("steps_done", "i8"), ("held_for", "f8"), ("first_step", "f8")])
@@ -61,9 +61,9 @@ def hold_gravity(
         overdue = (clock.held_for - clock.first_step) / (2 * sim.dt)
         for i in range(len(particles)):
             p = particles[i]
-            pull = plus((p.ax, p.ay, p.az), -1.0, row_of(hold.others, i))
+            pull = subtract((p.ax, p.ay, p.az), row_of(hold.others, i))
             if not np.isnan(pulls[i, 0]):
-                change = plus(pull, -1.0, row_of(pulls, i))
+                change = subtract(pull, row_of(pulls, i))
                 p.ax, p.ay, p.az = plus((p.ax, p.ay, p.az), overdue, change)
             set_row(pulls, i, pull)
         clock.due, clock.steps_done = sim.steps_done + hold.stride, sim.steps_done
@@ -71,6 +71,6 @@ def hold_gravity(
         return
     for i in range(len(particles)):
         p = particles[i]
-        p.ax, p.ay, p.az = plus((p.ax, p.ay, p.az), 1.0, row_of(pulls, i))
+        p.ax, p.ay, p.az = add((p.ax, p.ay, p.az), row_of(pulls, i))
     if clock.steps_done != sim.steps_done:
         clock.steps_done, clock.held_for = sim.steps_done, clock.held_for + sim.dt

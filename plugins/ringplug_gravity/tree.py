@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ringplug import Array, Context, Rebuild, jit
-from ringplug.vectors import Vector, dot, plus, position_of, row_of, scaled, set_row
+from ringplug.vectors import Vector, add, dot, plus, position_of, row_of, scaled, set_row, subtract
 
 LEAF = 12  # bodies at most
 GROUP = 64  # bodies at most that share one walk
@@ -99,7 +99,7 @@ def _bound(tree: Tree, k: int, bodies: Array) -> tuple[int, float]:
         )
     set_row(tree.low, k, low)
     set_row(tree.high, k, high)
-    x, y, z = plus(high, -1.0, low)
+    x, y, z = subtract(high, low)
     axis = 0 if x >= max(y, z) else 1 if y >= z else 2
     return axis, low[axis] / 2 + high[axis] / 2
 
@@ -125,18 +125,18 @@ def _weigh(tree: Tree, k: int) -> None:
         node.after = k + 1
         for member in range(node.start, node.end):
             m = tree.bodies[member, MASS]
-            mass, moment = mass + m, plus(moment, m, plus(row_of(tree.bodies, member), -1.0, low))
+            mass, moment = mass + m, plus(moment, m, subtract(row_of(tree.bodies, member), low))
     else:
         first = tree.nodes[k + 1]
         node.after = tree.nodes[first.after].after
         for child in (first, tree.nodes[first.after]):
             mass, moment = (
                 mass + child.m,
-                plus(moment, child.m, plus(position_of(child), -1.0, low)),
+                plus(moment, child.m, subtract(position_of(child), low)),
             )
-    inside, sides = scaled(1 / mass if mass else 0.0, moment), plus(high, -1.0, low)
-    node.m, (node.x, node.y, node.z) = mass, plus(low, 1.0, inside)
+    inside, sides = scaled(1 / mass if mass else 0.0, moment), subtract(high, low)
+    node.m, (node.x, node.y, node.z) = mass, add(low, inside)
     # A node is never taken whole from within, even if its mass is all in a corner.
-    x, y, z = plus(sides, -1.0, inside)
+    x, y, z = subtract(sides, inside)
     corner = max(x, inside[0]), max(y, inside[1]), max(z, inside[2])
     node.size2 = max(max(sides) ** 2, dot(corner, corner))

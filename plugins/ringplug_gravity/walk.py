@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ringplug import Array, Context, Team, aligned_zeros, in_parallel, jit, simd
-from ringplug.vectors import Vector, plus, position_of, row_of, scaled, set_row
+from ringplug.vectors import Vector, add, plus, position_of, row_of, scaled, set_row, subtract
 from ringplug_gravity.pairs import (
     VECTOR,
     Floats,
@@ -80,7 +80,7 @@ def _walk(
         k, offset = np.uint64(0), (side * images.periods[0], side * images.shift, 0.0)
         while k < np.uint64(nodes[0].after):
             node = nodes[k]
-            centre, following = plus(position_of(node), 1.0, offset), np.uint64(node.after)
+            centre, following = add(position_of(node), offset), np.uint64(node.after)
             if not node.m or (k == np.uint64(own) and not side):
                 pass
             elif node.size2 < walker.opening_angle2 * _distance2(centre, low, high):
@@ -116,7 +116,7 @@ def _list(listed: Sources, count: int, place: Vector, mass: float) -> int:
 @jit
 def _list_bodies(listed: Sources, count: int, bodies: Array, offset: Vector) -> int:
     for k in range(len(bodies)):
-        count = _list(listed, count, plus(row_of(bodies, k), 1.0, offset), bodies[k, MASS])
+        count = _list(listed, count, add(row_of(bodies, k), offset), bodies[k, MASS])
     return count
 
 
@@ -127,7 +127,7 @@ def _add_pulls(
     """``has_own`` says whether the members of the group are among the sources."""
     tree = walker.tree
     exact, rounded = sources_in(walker.exact[thread], 0), sources_in(walker.rounded[thread], 0)
-    low, sides = row_of(tree.low, own), plus(row_of(tree.high, own), -1.0, row_of(tree.low, own))
+    low, sides = row_of(tree.low, own), subtract(row_of(tree.high, own), row_of(tree.low, own))
     centre, size, mass = plus(low, 0.5, sides), max(max(sides), softening), tree.nodes[0].m
     is_good = size > 0 and _round(count, exact, centre, 1 / size, 1 / mass, rounded) == 0
     for k in range(count, padded(count)):
@@ -143,12 +143,12 @@ def _add_pulls(
         if too_near > (has_own and tree.bodies[member, MASS] != 0):
             pull = sum_pulls(count, place, exact, Law(softening**2, 0.0, None))[0]
         index = int(tree.bodies[member, INDEX])
-        set_row(pulls, index, plus(row_of(pulls, index), 1.0, pull))
+        set_row(pulls, index, add(row_of(pulls, index), pull))
 
 
 @jit
 def _rounded(place: Vector, centre: Vector, per_length: float) -> tuple[Any, Any, Any]:
-    x, y, z = scaled(per_length, plus(place, -1.0, centre))
+    x, y, z = scaled(per_length, subtract(place, centre))
     return np.float32(x), np.float32(y), np.float32(z)
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ringplug import Body, Context, Particles, Sim, index_of, jit
-from ringplug.vectors import Vector, onto, plus, position_of, velocity_of
+from ringplug.vectors import Vector, onto, position_of, subtract, velocity_of
 from ringplug_grid.mesh import SHEAR, Mesh
 from ringplug_moons import epicycles_of
 
@@ -65,8 +65,8 @@ def locate_moons(
         place, velocity = position_of(body), velocity_of(body)
         if frame.radius:
             centre = particles[index_of(particles, planet)]
-            place = onto(planet.axes, plus(place, -1.0, position_of(centre)))
-            velocity = onto(planet.axes, plus(velocity, -1.0, velocity_of(centre)))
+            place = onto(planet.axes, subtract(place, position_of(centre)))
+            velocity = onto(planet.axes, subtract(velocity, velocity_of(centre)))
         moon.x, moon.y, height, moon.u, moon.w = seen_from(frame, place, velocity, sim.t)
         moon.z = np.hypot(height, sim.softening)  # which softens its pull on the plane
         moon.gm, moon.radius = sim.G * body.m, max(body.r, mesh.dx, mesh.dy)

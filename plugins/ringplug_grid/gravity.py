@@ -4,7 +4,7 @@ from math import sqrt
 from typing import Any, NamedTuple
 
 from ringplug import Array, Body, Particles, Sim, index_of, jit, simd
-from ringplug.vectors import back_from, onto, plus, position_of, velocity_of
+from ringplug.vectors import back_from, onto, plus, position_of, subtract, velocity_of
 from ringplug_grid.frame import Frame, place_of
 from ringplug_grid.mesh import Line, Mesh, x_of, y_of
 
@@ -66,7 +66,7 @@ def pull_moons(
             x, y = _weigh(density[row], mesh.inflow[row], _sight(mesh, row, moons[k], 0.0))
             outwards, forwards = outwards - x, forwards - y
         body, centre = particles[moons[k].index], particles[index_of(particles, planet)]
-        x, y, _ = onto(planet.axes, plus(position_of(body), -1.0, position_of(centre)))
+        x, y, _ = onto(planet.axes, subtract(position_of(body), position_of(centre)))
         x, y = (x, y) if frame.radius else (1.0, 0.0)
         scale = sim.G * mesh.dx * mesh.dy * sim.dt_last_done / sqrt(x * x + y * y)
         pull = outwards * x - forwards * y, outwards * y + forwards * x, 0.0

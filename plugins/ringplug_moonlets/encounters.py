@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ringplug import Array, jit
-from ringplug.vectors import Vector, dot, norm, plus, row_of, scaled, set_row
+from ringplug.vectors import Vector, add, dot, norm, plus, row_of, scaled, set_row
 
 _FAR = 40.0  # where orbits start and end
 _STEP = 0.08  # of the shortest time scale
@@ -78,11 +78,11 @@ def _runge_kutta(x: Vector, v: Vector, dt: float) -> tuple[Vector, Vector]:
     v4 = plus(v, dt, a3)
     a4 = _acceleration(plus(x, dt, v3), v4)
     return (
-        plus(x, dt / 6, plus(plus(v, 1.0, v4), 2.0, plus(v2, 1.0, v3))),
-        plus(v, dt / 6, plus(plus(a1, 1.0, a4), 2.0, plus(a2, 1.0, a3))),
+        plus(x, dt / 6, plus(add(v, v4), 2.0, add(v2, v3))),
+        plus(v, dt / 6, plus(add(a1, a4), 2.0, add(a2, a3))),
     )
 
 
 @jit
 def _acceleration(x: Vector, v: Vector) -> Vector:
-    return plus((3 * x[0] + 2 * v[1], -2 * v[0], -x[2]), 1.0, scaled(-3 / norm(x) ** 3, x))
+    return add((3 * x[0] + 2 * v[1], -2 * v[0], -x[2]), scaled(-3 / norm(x) ** 3, x))

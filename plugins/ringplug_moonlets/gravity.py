@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import ringplug
 from ringplug import LENGTH, TIME, Array, Call, Context, Particles, SetupError, Sim, jit, parameter
-from ringplug.vectors import plus, position_of, row_of, scaled, set_row, velocity_of
+from ringplug.vectors import add, plus, position_of, row_of, scaled, set_row, subtract, velocity_of
 from ringplug_gravity import SelfGravity, Walker, new_walker, pull_across, set_body, tree_pulls
 from ringplug_moonlets.ends import Cut, missing_pull
 from ringplug_moonlets.frame import MoonletFrame
@@ -67,10 +67,10 @@ def cell_gravity(
     for i in range(len(particles)):
         p, pull = particles[i], row_of(held, i)
         if settings.first and i:
-            outwards = pull_across(plus(position_of(p), -1.0, centre), soft2)
+            outwards = pull_across(subtract(position_of(p), centre), soft2)
             pull, on_moonlet = plus(pull, -gm, outwards), plus(on_moonlet, sim.G * p.m, outwards)
-        p.ax, p.ay, p.az = plus((p.ax, p.ay, p.az), 1.0, pull)
-    moonlet.ax, moonlet.ay, moonlet.az = plus((moonlet.ax, moonlet.ay, moonlet.az), 1.0, on_moonlet)
+        p.ax, p.ay, p.az = add((p.ax, p.ay, p.az), pull)
+    moonlet.ax, moonlet.ay, moonlet.az = add((moonlet.ax, moonlet.ay, moonlet.az), on_moonlet)
 
 
 @jit
@@ -88,6 +88,6 @@ def _pull_of_ring(
         p = particles[i]
         x, y, z = plus(position_of(p), ahead, velocity_of(p))
         ax, ay = missing_pull(cut, images.shift, x, y, z)
-        pull = scaled(sim.G, plus((ax, ay, 0.0), 1.0, row_of(held, i)))
+        pull = scaled(sim.G, add((ax, ay, 0.0), row_of(held, i)))
         # The images' pull on the moonlet cancels, and that of the cell is exact.
         set_row(held, i, pull if i >= settings.first else (0.0, 0.0, 0.0))

@@ -6,7 +6,7 @@ import numpy as np
 
 import ringplug
 from ringplug import TIME, Call, Context, Measurement, Particles, Sim, jit, parameter
-from ringplug.vectors import dot, plus, position_of, scaled, velocity_of
+from ringplug.vectors import dot, position_of, scaled, subtract, velocity_of
 from ringplug_collisions import YASUI_2014
 from ringplug_moonlets.encounters import CAPTURED, HIT, MISSED, energy
 from ringplug_moonlets.frame import require_moonlet
@@ -82,16 +82,14 @@ def count_impacts(
     moonlet, count = particles[0], 0
     for i in range(1, len(particles)):
         p = particles[i]
-        apart = plus(position_of(p), -1.0, position_of(moonlet))
+        apart = subtract(position_of(p), position_of(moonlet))
         if encounter[i] == MISSED and dot(apart, apart) < (moonlet.r + p.r) ** 2:
             encounter[i] = HIT
             counts.impacts += 1
         elif encounter[i] == HIT:
             per_hill = (3 * sim.OMEGA**2 / (sim.G * (moonlet.m + p.m))) ** (1 / 3)
             place = scaled(per_hill, apart)
-            velocity = scaled(
-                per_hill / sim.OMEGA, plus(velocity_of(p), -1.0, velocity_of(moonlet))
-            )
+            velocity = scaled(per_hill / sim.OMEGA, subtract(velocity_of(p), velocity_of(moonlet)))
             if dot(place, place) < 1 and energy(place, velocity) < 0:
                 encounter[i], captured[count] = CAPTURED, i
                 count += 1

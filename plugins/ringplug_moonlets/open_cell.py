@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 import ringplug
 from ringplug import LENGTH, MASS, TIME, Call, Context, Measurement, Particles, Sim, jit, parameter
-from ringplug.vectors import Vector, norm, plus, position_of
+from ringplug.vectors import Vector, norm, position_of, subtract
 from ringplug_collisions import YASUI_2014
 from ringplug_moonlets.ends import Cut, cell_of, mend_ends
 from ringplug_moonlets.frame import frame_of
@@ -184,7 +184,7 @@ def _is_taken(particles: Particles, lists: Lists, lane: int, place: Vector, radi
     for k in lists.latest[max(lane - 1, 0) : lane + 2]:
         while k >= 0:
             p = particles[lists.near[k]]
-            if norm(plus(position_of(p), -1.0, place)) < p.r + radius:
+            if norm(subtract(position_of(p), place)) < p.r + radius:
                 return True
             k = lists.earlier[k]
     return False

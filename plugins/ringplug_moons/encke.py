@@ -4,7 +4,7 @@ from typing import Any
 
 import ringplug
 from ringplug import LENGTH, TIME, Array, Call, Context, Particles, Sim, jit, parameter
-from ringplug.vectors import norm, plus, position_of, row_of, set_row, velocity_of
+from ringplug.vectors import add, norm, plus, position_of, row_of, set_row, subtract, velocity_of
 from ringplug_moons.references import JAYAGODA_2022
 from ringplug_moons.textbook import GRAVITY_SETTINGS, accelerate, coast, kick
 from ringplug_orbits import (
@@ -69,8 +69,8 @@ def encke_step(
     gm = sim.G * centre.m
     for i in range(1, len(particles)):
         if steps[0] % rectify_every == 0 or not norm(row_of(position, i)):  # a newcomer has none
-            set_row(position, i, plus(position_of(particles[i]), -1.0, position_of(centre)))
-            set_row(velocity, i, plus(velocity_of(particles[i]), -1.0, velocity_of(centre)))
+            set_row(position, i, subtract(position_of(particles[i]), position_of(centre)))
+            set_row(velocity, i, subtract(velocity_of(particles[i]), velocity_of(centre)))
     steps[0] += 1
     _kick_deviation(particles, sim, gm, position)
     coast(particles, sim)
@@ -84,9 +84,9 @@ def encke_step(
                 particles[first + k],
                 plus(position_in(start, k), dt, velocity_in(start, k)),
             )
-            p.x, p.y, p.z = plus(position_of(p), 1.0, plus(position_in(end, k), -1.0, straight))
-            turn = plus(velocity_in(end, k), -1.0, velocity_in(start, k))
-            p.vx, p.vy, p.vz = plus(velocity_of(p), 1.0, turn)
+            p.x, p.y, p.z = add(position_of(p), subtract(position_in(end, k), straight))
+            turn = subtract(velocity_in(end, k), velocity_in(start, k))
+            p.vx, p.vy, p.vz = add(velocity_of(p), turn)
             set_row(position, first + k, position_in(end, k))
             set_row(velocity, first + k, velocity_in(end, k))
     _kick_deviation(particles, sim, gm, position)

@@ -21,7 +21,7 @@ from ringplug import (
     jit,
     parameter,
 )
-from ringplug.vectors import Vector, back_from, dot, plus, position_of, scaled
+from ringplug.vectors import Vector, add, back_from, dot, position_of, scaled, subtract
 from ringplug_moons.circles import extra_pull, radius_of_period
 from ringplug_moons.references import JAYAGODA_2022
 from ringplug_oblateness import equator_of, shape_of
@@ -155,7 +155,7 @@ def moon_at(orbits: Orbits, k: int, t: float) -> Pull:
 
 @jit
 def _softened_pull(moon: Pull, place: Vector, softening2: float) -> Vector:
-    towards = plus((moon.x, moon.y, moon.z), -1.0, place)
+    towards = subtract((moon.x, moon.y, moon.z), place)
     r2 = max(dot(towards, towards) + softening2, moon.radius * moon.radius)
     return scaled(moon.gm / (r2 * sqrt(r2)), towards)
 
@@ -183,5 +183,5 @@ def pull_of_moons(particles: Particles, sim: Sim, orbits: Orbits, body: Body) ->
         for i in range(len(particles)):
             if i != centre:
                 p = particles[i]
-                pull = _softened_pull(moon, plus(position_of(p), -1.0, planet), soft2)
-                p.ax, p.ay, p.az = plus((p.ax, p.ay, p.az), 1.0, plus(pull, 1.0, common))
+                pull = _softened_pull(moon, subtract(position_of(p), planet), soft2)
+                p.ax, p.ay, p.az = add((p.ax, p.ay, p.az), add(pull, common))

@@ -2,7 +2,7 @@
 
 import ringplug
 from ringplug import Call, Context, Particles, Sim, jit
-from ringplug.vectors import plus, position_of, velocity_of
+from ringplug.vectors import plus, position_of, subtract, velocity_of
 from ringplug_gravity import pull_across
 from ringplug_moons.references import JAYAGODA_2022
 from ringplug_orbits import require_plain_gravity
@@ -75,7 +75,7 @@ def accelerate(particles: Particles, sim: Sim) -> None:
         for i in range(reached if source.m else 0):
             if i != j:
                 p = particles[i]
-                towards = plus(position_of(source), -1.0, position_of(p))
+                towards = subtract(position_of(source), position_of(p))
                 pull = pull_across(towards, sim.softening**2)
                 p.ax, p.ay, p.az = plus((p.ax, p.ay, p.az), sim.G * source.m, pull)
     ringplug.apply_forces(sim)

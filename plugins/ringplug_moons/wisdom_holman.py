@@ -17,7 +17,7 @@ from ringplug import (
     jit,
     simd,
 )
-from ringplug.vectors import Vector, plus, position_of, scaled, velocity_of
+from ringplug.vectors import Vector, add, plus, position_of, scaled, subtract, velocity_of
 from ringplug_gravity import TreeGravity
 from ringplug_moons.circles import SPHERE, extra_pull
 from ringplug_moons.prescribed import (
@@ -237,7 +237,7 @@ def _find_moons(
     if orbits is not None:
         for k in range(len(orbits.gm)):
             moon = moon_at(orbits, k, sim.t + 0.5 * sim.dt)
-            indirect = plus(indirect, 1.0, indirect_pull(moon, orbits.reaction[k]))
+            indirect = add(indirect, indirect_pull(moon, orbits.reaction[k]))
             count = _list_moon(gravity.moons, count, moon, _PRESCRIBED)
     for i in range(1, ringplug.active_count(sim)):
         if particles[i].m:
@@ -266,8 +266,8 @@ def _drift(chunk: Particles, move: Move, block: Block) -> None:
         put(
             block.start,
             k,
-            plus(position_of(p), -1.0, move.old),
-            plus(velocity_of(p), -1.0, move.velocity),
+            subtract(position_of(p), move.old),
+            subtract(velocity_of(p), move.velocity),
         )
     kepler_drift(len(chunk), move.gm, move.span, block.start, block.end, block.kepler)
 
@@ -295,5 +295,5 @@ def _pull_of_moon(count: int, moon: Pull, itself: int, block: Block) -> None:
 def _store_kicked(chunk: Particles, move: Move, dt: float, block: Block) -> None:
     for k in range(len(chunk)):
         p, kicked = chunk[k], plus(move.velocity, dt, (block.ax[k], block.ay[k], block.az[k]))
-        p.x, p.y, p.z = plus(move.new, 1.0, position_in(block.end, k))
-        p.vx, p.vy, p.vz = plus(kicked, 1.0, velocity_in(block.end, k))
+        p.x, p.y, p.z = add(move.new, position_in(block.end, k))
+        p.vx, p.vy, p.vz = add(kicked, velocity_in(block.end, k))

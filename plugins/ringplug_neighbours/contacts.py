@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 import ringplug
 from ringplug import Call, Context, Particles, Sim, jit, parameter
-from ringplug.vectors import dot, plus, position_of
+from ringplug.vectors import dot, position_of, subtract
 from ringplug_neighbours.candidates import Finder, candidates, chosen, new_finder
 from ringplug_neighbours.geometry import Geometry, Images, geometry_of, images_at, nearest_image
 from ringplug_neighbours.pairs import relative
@@ -94,7 +94,7 @@ def _describe(pairs: Pairs, points: Any, images: Images, contacts: Any) -> None:
     """The points are where the particles are, and take up less of the cache."""
     for k in range(len(pairs)):
         contact, i, j = contacts[k], pairs[k, 0], pairs[k, 1]
-        direct = plus(position_of(points[j]), -1.0, position_of(points[i]))
+        direct = subtract(position_of(points[j]), position_of(points[i]))
         apart, slide = nearest_image(images, direct)
         contact.i, contact.j, contact.ghost_vx, contact.ghost_vy = i, j, -slide[0], -slide[1]
-        contact.ghost_x, contact.ghost_y, contact.ghost_z = plus(direct, -1.0, apart)
+        contact.ghost_x, contact.ghost_y, contact.ghost_z = subtract(direct, apart)

@@ -2,7 +2,7 @@
 
 import ringplug
 from ringplug import Call, Context, Particles, SetupError, Sim, jit
-from ringplug.vectors import plus, position_of, velocity_of
+from ringplug.vectors import add, position_of, velocity_of
 from ringplug_neighbours.geometry import (
     Breathing,
     Geometry,
@@ -61,4 +61,4 @@ def wrap_into_box(particles: Particles, sim: Sim, geometry: Geometry) -> None:
         p = particles[i]
         if not is_within(position_of(p), images.periods, 0.0):
             (p.x, p.y, p.z), slide = nearest_image(images, position_of(p))
-            p.vx, p.vy, p.vz = plus(velocity_of(p), 1.0, slide)
+            p.vx, p.vy, p.vz = add(velocity_of(p), slide)

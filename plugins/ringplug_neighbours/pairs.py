@@ -6,7 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ringplug import Array, Call, Context, ParameterError, Particles, Rebuild, Sim, jit, simd
-from ringplug.vectors import Vector, dot, norm, plus, position_of, row_of, set_row, velocity_of
+from ringplug.vectors import (
+    Vector,
+    add,
+    dot,
+    norm,
+    plus,
+    position_of,
+    row_of,
+    set_row,
+    subtract,
+    velocity_of,
+)
 from ringplug_neighbours.bins import require_room, value_at
 from ringplug_neighbours.candidates import Finder, candidates, chosen, new_finder, put_in_order
 from ringplug_neighbours.geometry import (
@@ -126,8 +137,8 @@ def count_pairs(
 
 @jit
 def relative(images: Images, a: Any, b: Any) -> tuple[Vector, Vector]:
-    apart, slide = nearest_image(images, plus(position_of(b), -1.0, position_of(a)))
-    return apart, plus(plus(velocity_of(b), 1.0, slide), -1.0, velocity_of(a))
+    apart, slide = nearest_image(images, subtract(position_of(b), position_of(a)))
+    return apart, subtract(add(velocity_of(b), slide), velocity_of(a))
 
 
 @jit
@@ -142,7 +153,7 @@ def _as_radii(reach: Any, count: int) -> Any:
 
 @jit
 def _overlap(i: int, j: int, spheres: Array, folding: Folding) -> bool:
-    apart = folded(folding, plus(row_of(spheres, j), -1.0, row_of(spheres, i)))[0]
+    apart = folded(folding, subtract(row_of(spheres, j), row_of(spheres, i)))[0]
     reach = spheres[i, _RADIUS] + spheres[j, _RADIUS]
     return bool((dot(apart, apart) <= reach * reach) & (reach > 0))
 
@@ -182,7 +193,7 @@ def _count_strays(
     for i in range(len(spheres) // 4):
         x, y, z = places[3 * i], places[3 * i + 1], places[3 * i + 2]
         now = spheres[4 * i], spheres[4 * i + 1], spheres[4 * i + 2]
-        moved = folded(folding, plus(now, -1.0, plus((x, y, z), x, strain)))[0]
+        moved = folded(folding, subtract(now, plus((x, y, z), x, strain)))[0]
         room = radii[i] * shrunk - spheres[4 * i + _RADIUS]
         strays += not ((room > 0) & (dot(moved, moved) < room * room))
     return strays

@@ -9,7 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ringplug import Array, Context, Particles, Sim, jit
-from ringplug.vectors import Axes, Vector, dot, norm, onto, plus, position_of, velocity_of
+from ringplug.vectors import (
+    Axes,
+    Vector,
+    add,
+    dot,
+    norm,
+    onto,
+    plus,
+    position_of,
+    velocity_of,
+)
 from ringplug_neighbours.bins import require_room
 from ringplug_neighbours.candidates import Finder, candidates, chosen, put_in_order
 from ringplug_neighbours.geometry import Geometry, Images, flow_at
@@ -59,7 +69,7 @@ def swept_pairs(
         raise ValueError("the step is too long to be swept in a shearing sheet. Lower sim.dt")
     for i in range(len(particles)):
         p = particles[i]
-        fitted = plus(sweep.drift, 1.0, onto(sweep.gradient, position_of(p)))
+        fitted = add(sweep.drift, onto(sweep.gradient, position_of(p)))
         own = plus(plus(velocity_of(p), -1.0 * flows, fitted), -p.x, shear)
         sweep.radii[i] = stretch * (p.r + span * norm(own))
     pairs = candidates(finder, particles, sweep.radii, images)

@@ -8,7 +8,7 @@ from numpy.polynomial import Polynomial
 
 import ringplug
 from ringplug import LENGTH, Body, Call, Context, Particles, Sim, parameter
-from ringplug.vectors import Axes, Vector, back_from, onto, plus, position_of
+from ringplug.vectors import Axes, Vector, back_from, onto, plus, position_of, subtract
 from ringplug_oblateness.shape import Frequencies, Shape, attached_shape, pole_of
 
 
@@ -121,7 +121,7 @@ def zonal_gravity(
         if i == centre:
             continue
         p = particles[i]
-        place = plus(position_of(p), -1.0, position_of(planet))
+        place = subtract(position_of(p), position_of(planet))
         if axes is None:
             pull = zonal_pull(place[0], place[1], place[2], harmonics, 0.0)
         else:

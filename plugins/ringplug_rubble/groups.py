@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ringplug import Array, Call, Context, Particles, Sim, jit
-from ringplug.vectors import plus, position_of, set_row, velocity_of
+from ringplug.vectors import add, position_of, set_row, subtract, velocity_of
 from ringplug_neighbours import Geometry, folded, folding_of, geometry_of, images_at, pairs_now
 
 
@@ -49,6 +49,6 @@ def find_motion(particles: Particles, sim: Sim, geometry: Geometry, pairs: Any, 
     folding = folding_of(images_at(geometry, sim, sim.t))
     for k in range(len(pairs)):
         a, b = particles[pairs[k, 0]], particles[pairs[k, 1]]
-        apart, slide = folded(folding, plus(position_of(b), -1.0, position_of(a)))
+        apart, slide = folded(folding, subtract(position_of(b), position_of(a)))
         set_row(to[0], k, apart)
-        set_row(to[1], k, plus(plus(velocity_of(b), 1.0, slide), -1.0, velocity_of(a)))
+        set_row(to[1], k, subtract(add(velocity_of(b), slide), velocity_of(a)))

@@ -18,6 +18,7 @@ from ringplug.vectors import (
     row_of,
     scaled,
     set_row,
+    subtract,
     velocity_of,
 )
 from ringplug_small_bodies.ellipsoid import ellipsoid_pull
@@ -122,7 +123,7 @@ def _gather(own: Particles, now: Moment, reach: float, lanes: Any) -> int:
         lanes.x[k], lanes.y[k], lanes.z[k] = position_of(own[k])
         lanes.r[k] = own[k].r
     for k in range(BLOCK):
-        x, y, z = onto(now.axes, plus((lanes.x[k], lanes.y[k], lanes.z[k]), -1.0, now.place))
+        x, y, z = onto(now.axes, subtract((lanes.x[k], lanes.y[k], lanes.z[k]), now.place))
         lanes.x[k], lanes.y[k], lanes.z[k] = x - now.offset, y, z
         near += (x * x + y * y + z * z < (reach + lanes.r[k]) ** 2) & (k < len(own))
     return near
@@ -184,8 +185,8 @@ def remove_hits(
     body, reach = particles[now.centre], max(figure.axes) - now.offset
     for i in range(len(particles)):
         p = particles[i]
-        place = plus(position_of(p), -1.0, now.place)
-        way = scaled(-sim.dt_last_done, plus(velocity_of(p), -1.0, velocity_of(body)))
+        place = subtract(position_of(p), now.place)
+        way = scaled(-sim.dt_last_done, subtract(velocity_of(p), velocity_of(body)))
         close = dot(place, place) <= 2 * ((reach + p.r) ** 2 + dot(way, way))
         if close and i != now.centre and _has_hit(particles, sim, figure, now, place, way, p.r):
             gone[count], count = i, count + 1

@@ -11,7 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ringplug import Array, Body, Particles, Sim, aligned_zeros, atan2, index_of, jit, simd
-from ringplug.vectors import Axes, Vector, back_from, onto, plus, position_of, velocity_of
+from ringplug.vectors import (
+    Axes,
+    Vector,
+    add,
+    back_from,
+    onto,
+    position_of,
+    subtract,
+    velocity_of,
+)
 
 TURN = 2 * pi
 _STRETCH = 32  # tracers that are tested at once
@@ -152,7 +161,7 @@ def _push(p: Any, tilt: Axes | None, ax: float, ay: float) -> None:
         p.ax += ax
         p.ay += ay
     else:
-        p.ax, p.ay, p.az = plus((p.ax, p.ay, p.az), 1.0, back_from(tilt, (ax, ay, 0.0)))
+        p.ax, p.ay, p.az = add((p.ax, p.ay, p.az), back_from(tilt, (ax, ay, 0.0)))
 
 
 @jit
@@ -162,8 +171,8 @@ def _fetch(particles: Particles, geometry: Geometry, line: int) -> None:
     origin, drift = position_of(planet), velocity_of(planet)
     for i in range(geometry.counts[line]):
         p = particles[index[i]]
-        plane.x[i], plane.y[i] = in_plane(geometry.tilt, plus(position_of(p), -1.0, origin))
-        plane.vx[i], plane.vy[i] = in_plane(geometry.tilt, plus(velocity_of(p), -1.0, drift))
+        plane.x[i], plane.y[i] = in_plane(geometry.tilt, subtract(position_of(p), origin))
+        plane.vx[i], plane.vy[i] = in_plane(geometry.tilt, subtract(velocity_of(p), drift))
 
 
 @jit

@@ -7,7 +7,7 @@ import numpy as np
 
 import ringplug
 from ringplug import Array, Call, Context, Measurement, Particles, Sim, jit, parameter
-from ringplug.vectors import Axes, back_from, onto, plus, position_of, velocity_of
+from ringplug.vectors import Axes, add, back_from, onto, position_of, subtract, velocity_of
 from ringplug_streamlines.epicyclic import Epicyclic
 from ringplug_streamlines.geometry import TURN, Geometry, planet_of
 from ringplug_streamlines.streamlines import shared_geometry, streamlines_of
@@ -71,8 +71,8 @@ def _survey(particles: Particles, planet: Any, axes: Axes, order: Any, nodes: An
     shortest, longest = np.inf, 0.0
     for k in range(len(order) + 3):
         p, node = particles[order[(k - 1) % len(order)]], nodes[k]
-        x, y, node.z = onto(axes, plus(position_of(p), -1.0, position_of(planet)))
-        vx, vy, node.vz = onto(axes, plus(velocity_of(p), -1.0, velocity_of(planet)))
+        x, y, node.z = onto(axes, subtract(position_of(p), position_of(planet)))
+        vx, vy, node.vz = onto(axes, subtract(velocity_of(p), velocity_of(planet)))
         node.longitude, node.r, node.time = atan2(y, x), hypot(x, y), 0.0
         node.radial_speed, node.h = (x * vx + y * vy) / node.r, x * vy - y * vx
         if k:
@@ -107,5 +107,5 @@ def _respace(particles: Particles, planet: Any, axes: Axes, order: Any, nodes: A
             radial_speed += weight * node.radial_speed
         p, c, s = particles[order[tracer]], cos(longitude), sin(longitude)
         velocity = radial_speed * c - h / r * s, radial_speed * s + h / r * c, vz
-        p.x, p.y, p.z = plus(position_of(planet), 1.0, back_from(axes, (r * c, r * s, z)))
-        p.vx, p.vy, p.vz = plus(velocity_of(planet), 1.0, back_from(axes, velocity))
+        p.x, p.y, p.z = add(position_of(planet), back_from(axes, (r * c, r * s, z)))
+        p.vx, p.vy, p.vz = add(velocity_of(planet), back_from(axes, velocity))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 import ringplug
 from ringplug import Array, Particles, Sim, aligned_zeros, jit, simd
-from ringplug.vectors import Vector, norm, plus, position_of, scaled, velocity_of
+from ringplug.vectors import Vector, add, norm, plus, position_of, scaled, subtract, velocity_of
 from ringplug_orbits import State, new_state, position_in, put, velocity_in
 
 #: The reach of an encounter is at least this many of a body's own radii.
@@ -65,9 +65,7 @@ def load(particles: Particles, sim: Sim, bodies: Bodies, first_distance: Array) 
     for k in range(frame.count):
         bodies.pulls[k] = k + 1 < active
         if not first_distance[k + 1]:
-            first_distance[k + 1] = norm(
-                plus(position_of(particles[k + 1]), -1.0, position_of(star))
-            )
+            first_distance[k + 1] = norm(subtract(position_of(particles[k + 1]), position_of(star)))
         read(particles, sim, bodies, k, position_of(star), first_distance[k + 1])
     pad(bodies)
 
@@ -90,8 +88,8 @@ def read(
     put(
         bodies.state,
         k,
-        plus(position_of(p), -1.0, origin),
-        plus(velocity_of(p), -1.0, velocity_of(bodies.frame)),
+        subtract(position_of(p), origin),
+        subtract(velocity_of(p), velocity_of(bodies.frame)),
     )
     bodies.mass[k] = p.m if bodies.pulls[k] or sim.testparticle_type else 0.0
     ratio = bodies.mass[k] * (1 / bodies.frame.star_mass)
@@ -103,9 +101,9 @@ def read(
 
 @jit
 def write(particle: Any, bodies: Bodies, k: int, origin: Vector) -> None:
-    particle.x, particle.y, particle.z = plus(position_in(bodies.state, k), 1.0, origin)
-    particle.vx, particle.vy, particle.vz = plus(
-        velocity_in(bodies.state, k), 1.0, velocity_of(bodies.frame)
+    particle.x, particle.y, particle.z = add(position_in(bodies.state, k), origin)
+    particle.vx, particle.vy, particle.vz = add(
+        velocity_in(bodies.state, k), velocity_of(bodies.frame)
     )
 
 

@@ -18,7 +18,7 @@ from ringplug import (
     Sim,
     parameter,
 )
-from ringplug.vectors import dot, plus, position_of
+from ringplug.vectors import dot, position_of, subtract
 from ringplug_orbits import elements_of
 from ringplug_swarm.far_field import EMBRYO
 
@@ -68,7 +68,7 @@ def remove_distant(
     centre = position_of(particles[own])
     for i in range(len(particles) - 1, -1, -1):
         p = particles[i]
-        apart = plus(position_of(p), -1.0, centre)
+        apart = subtract(position_of(p), centre)
         far = dot(apart, apart) > distance**2
         if far or (dot(apart, apart) < nearest**2 and i != own):
             (ejected if far else fallen)[0] += p.m

@@ -7,7 +7,18 @@ import numpy as np
 
 import ringplug
 from ringplug import KEEP_BOTH, REMOVE_I, REMOVE_J, Array, Sim, jit, simd
-from ringplug.vectors import Vector, cross, dot, norm, plus, position_of, scaled, velocity_of
+from ringplug.vectors import (
+    Vector,
+    add,
+    cross,
+    dot,
+    norm,
+    plus,
+    position_of,
+    scaled,
+    subtract,
+    velocity_of,
+)
 from ringplug_orbits import (
     Drift,
     State,
@@ -133,8 +144,8 @@ def _follow_group(
         # A rule may let two bodies pass through each other. They are asked again after a substep.
         separation, velocity = position_in(bodies.state, j), velocity_in(bodies.state, j)
         if i != STAR:
-            separation = plus(separation, -1.0, position_in(bodies.state, i))
-            velocity = plus(velocity, -1.0, velocity_in(bodies.state, i))
+            separation = subtract(separation, position_in(bodies.state, i))
+            velocity = subtract(velocity, velocity_in(bodies.state, i))
         gone = bodies.removed[j] or (i != STAR and bodies.removed[i])
         stuck = dot(separation, velocity) * sim.dt < 0 and not gone
         kept, collided = 0, True
@@ -211,12 +222,12 @@ def _recentre(star: Any, origin: Vector, bodies: Bodies, start: State, known: in
     """The star may have moved, and mass that nobody felt may have come to be felt, or gone."""
     frame, state = bodies.frame, bodies.state
     frame.mass = frame.star_mass + bodies.mass[: frame.count].sum()
-    moved = plus(origin, -1.0, position_of(star))
-    recoil = plus(velocity_of(star), -1.0, velocity_of(frame))
+    moved = subtract(origin, position_of(star))
+    recoil = subtract(velocity_of(star), velocity_of(frame))
     gained = scaled(1 / frame.mass, plus(momentum_of(bodies), frame.star_mass, recoil))
     for each, count in ((state, frame.count), (start, known)):
         shift(count, each.x, each.y, each.z, moved)
         shift(count, each.vx, each.vy, each.vz, scaled(-1.0, gained))
     moment = weighted_sum(frame.count, bodies.mass, state.x, state.y, state.z)
     frame.x, frame.y, frame.z = plus(position_of(star), 1 / frame.mass, moment)
-    frame.vx, frame.vy, frame.vz = plus(velocity_of(frame), 1.0, gained)
+    frame.vx, frame.vy, frame.vz = add(velocity_of(frame), gained)

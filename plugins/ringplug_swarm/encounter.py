@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ringplug import Array, jit
-from ringplug.vectors import dot, norm, plus, row_of, scaled, set_row
+from ringplug.vectors import dot, norm, plus, row_of, scaled, set_row, subtract
 from ringplug_gravity import far_share, pull_across
 from ringplug_orbits import position_in, put, velocity_in
 from ringplug_swarm.bodies import Bodies
@@ -101,8 +101,8 @@ def _look_ahead(
             touch = bodies.radius[i] + bodies.radius[j] if collisions else 0.0
             if not (gm or touch):
                 continue
-            separation = plus(row_of(group.position, n), -1.0, row_of(group.position, other))
-            velocity = plus(row_of(group.velocity, n), -1.0, row_of(group.velocity, other))
+            separation = subtract(row_of(group.position, n), row_of(group.position, other))
+            velocity = subtract(row_of(group.velocity, n), row_of(group.velocity, other))
             distance = norm(separation)
             speed = sqrt(dot(velocity, velocity) + 2 * gm / distance)
             way = _PAIR_STEP * distance
@@ -143,7 +143,7 @@ def _substep(group: Group, size: int, bodies: Bodies, G: float, step: float) -> 
 def _extrapolate(rows: Array, by_level: Array, n: int, size: int) -> None:
     start = total = row_of(rows, n)
     for level in range(len(_LEVELS)):
-        total = plus(total, _WEIGHTS[level], plus(row_of(by_level, level * size + n), -1.0, start))
+        total = plus(total, _WEIGHTS[level], subtract(row_of(by_level, level * size + n), start))
     set_row(rows, n, total)
 
 
@@ -157,7 +157,7 @@ def _accelerate(
         own = scaled(-G * bodies.frame.star_mass, pull_across(here, 0.0))
         for other in range(n):
             j, k = members[other], first + other
-            separation = plus(row_of(position, k), -1.0, here)
+            separation = subtract(row_of(position, k), here)
             distance, reach = norm(separation), max(bodies.reach[i], bodies.reach[j])
             felt = (bodies.mass[i] or bodies.mass[j]) and (bodies.pulls[i] or bodies.pulls[j])
             if distance < reach and felt:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ringplug import Array, Team, aligned_zeros, blocks_in, in_parallel, jit, simd
-from ringplug.vectors import dot, norm, plus
+from ringplug.vectors import dot, norm, plus, subtract
 from ringplug_orbits import State, position_in, velocity_in
 from ringplug_swarm.bodies import Bodies
 
@@ -136,9 +136,9 @@ def _set_ranges(
 ) -> None:
     for k in range(count):
         before, after = norm(position_in(start, k)), norm(position_in(end, k))
-        margin = reach[k] + _bend(plus(velocity_in(end, k), -1.0, velocity_in(start, k)), dt)
+        margin = reach[k] + _bend(subtract(velocity_in(end, k), velocity_in(start, k)), dt)
         low[k], high[k] = min(before, after) - margin, max(before, after) + margin
-        travel[k] = norm(plus(position_in(end, k), -1.0, position_in(start, k))) + margin
+        travel[k] = norm(subtract(position_in(end, k), position_in(start, k))) + margin
 
 
 @jit
@@ -165,11 +165,11 @@ def _sort(count: int, groups: Groups) -> None:
 @jit
 def _meet(start: State, end: State, i: int, j: int, dt: float, reach: float) -> bool:
     i, j = min(i, j), max(i, j)  # so that round-off does not depend on the order of the sort
-    before = plus(position_in(start, j), -1.0, position_in(start, i))
-    chord = plus(plus(position_in(end, j), -1.0, position_in(end, i)), -1.0, before)
+    before = subtract(position_in(start, j), position_in(start, i))
+    chord = subtract(subtract(position_in(end, j), position_in(end, i)), before)
     along = min(max(-dot(before, chord) / (dot(chord, chord) or 1.0), 0.0), 1.0)
-    change = plus(velocity_in(end, j), -1.0, velocity_in(end, i))
-    change = plus(change, -1.0, plus(velocity_in(start, j), -1.0, velocity_in(start, i)))
+    change = subtract(velocity_in(end, j), velocity_in(end, i))
+    change = subtract(change, subtract(velocity_in(start, j), velocity_in(start, i)))
     return norm(plus(before, along, chord)) < reach + _bend(change, dt)
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from ringplug.bridge.layout import Particles, Sim
 from ringplug.kernels.compiled import jit
-from ringplug.kernels.vectors import dot, norm, plus, position_of, velocity_of
+from ringplug.kernels.vectors import dot, norm, position_of, subtract, velocity_of
 
 
 @jit
@@ -18,7 +18,7 @@ def mutual_energy(sim: Sim, a: Any, a_pulls: bool, b: Any, b_pulls: bool) -> flo
     counts = (a_pulls or b_pulls) if sim.testparticle_type else (a_pulls and b_pulls)
     if not (counts and a.m and b.m):
         return 0.0
-    return float(-sim.G * a.m * b.m / norm(plus(position_of(a), -1.0, position_of(b))))
+    return float(-sim.G * a.m * b.m / norm(subtract(position_of(a), position_of(b))))
 
 
 @jit

@@ -16,7 +16,17 @@ from ringplug.bridge.tables import Helper, Part, Request, Stage, Tables
 from ringplug.bridge.upkeep import ask, catch_up, felt_count
 from ringplug.kernels.compiled import Array, jit
 from ringplug.kernels.machine import array_at, call_void, record_address
-from ringplug.kernels.vectors import Vector, plus, position_of, row_of, scaled, set_row, velocity_of
+from ringplug.kernels.vectors import (
+    Vector,
+    add,
+    plus,
+    position_of,
+    row_of,
+    scaled,
+    set_row,
+    subtract,
+    velocity_of,
+)
 
 _NONE = (0.0, 0.0, 0.0)
 
@@ -117,7 +127,7 @@ def on_stock_forces(particles: Particles, sim: Sim, _: int, tables: Tables) -> N
         call_helper(sim, tables, Helper.OLD_VELOCITIES)
     check_forces(particles, sim, tables)
     if coasting:
-        net = plus(_total_force(particles, sim), -1.0, before)
+        net = subtract(_total_force(particles, sim), before)
         if net != _NONE or scheme.family == Family.TRACE:
             _give_to_barycentre(particles, sim, net, kick.weight * sim.dt, first, tables)
     call_foreign(sim, tables, Slot.FORCES)
@@ -145,7 +155,7 @@ def _give_to_barycentre(
         set_row(tables.net_accelerations, 0 if first else 1, net)
     for i in range(len(particles)):
         p = particles[i]
-        p.ax, p.ay, p.az = plus((p.ax, p.ay, p.az), -1.0, net)
+        p.ax, p.ay, p.az = subtract((p.ax, p.ay, p.az), net)
     if scheme.own_particles:
         centre = array_at(array_at(scheme.own_particles, np.int64, 1)[0], PARTICLE, 1)[0]
         centre.vx, centre.vy, centre.vz = plus(velocity_of(centre), span, net)
@@ -165,7 +175,7 @@ def _move_barycentre(sim: Sim, dt: float, tables: Tables) -> None:
     for i in range(len(particles)):
         p = particles[i]
         p.x, p.y, p.z = plus(position_of(p), dt * dt / 2, first)
-        p.vx, p.vy, p.vz = plus(velocity_of(p), dt / 2, plus(first, 1.0, last))
+        p.vx, p.vy, p.vz = plus(velocity_of(p), dt / 2, add(first, last))
 
 
 @jit

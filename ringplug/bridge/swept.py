@@ -13,7 +13,7 @@ from ringplug.bridge.tables import Tables
 from ringplug.bridge.upkeep import catch_up
 from ringplug.kernels.compiled import jit
 from ringplug.kernels.machine import array_at, record_address
-from ringplug.kernels.vectors import dot, plus, position_of, scaled, velocity_of
+from ringplug.kernels.vectors import add, dot, position_of, scaled, subtract, velocity_of
 
 
 @jit
@@ -83,8 +83,8 @@ def _time_since_touch(particles: Particles, sim: Sim, contact: Contact, window: 
     a, b = particles[contact.i], particles[contact.j]
     ghost = contact.ghost_x, contact.ghost_y, contact.ghost_z
     ghost_velocity = contact.ghost_vx, contact.ghost_vy, contact.ghost_vz
-    apart = plus(plus(position_of(a), 1.0, ghost), -1.0, position_of(b))
-    velocity = plus(plus(velocity_of(a), 1.0, ghost_velocity), -1.0, velocity_of(b))
+    apart = subtract(add(position_of(a), ghost), position_of(b))
+    velocity = subtract(add(velocity_of(a), ghost_velocity), velocity_of(b))
     way = scaled(window, velocity)
     gap2, parting, way2 = dot(apart, apart) - (a.r + b.r) ** 2, dot(apart, way), dot(way, way)
     if not way2:

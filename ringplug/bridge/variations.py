@@ -9,7 +9,17 @@ from ringplug.bridge.tables import Stage, Tables
 from ringplug.declare.errors import SetupError
 from ringplug.kernels.compiled import Array, jit
 from ringplug.kernels.machine import array_at
-from ringplug.kernels.vectors import dot, norm, plus, position_of, row_of, set_row, velocity_of
+from ringplug.kernels.vectors import (
+    add,
+    dot,
+    norm,
+    plus,
+    position_of,
+    row_of,
+    set_row,
+    subtract,
+    velocity_of,
+)
 
 # Of the system's size: short beside the orbit of a planet's moon, and far above round-off.
 _STEP = 1e-7
@@ -74,9 +84,9 @@ def _add_slopes(deltas: Particles, first: int, pulls: Array, step: float) -> Non
     for k in range(len(deltas)):
         i, delta = first + k, deltas[k]
         behind, middle, ahead = row_of(pulls[0], i), row_of(pulls[1], i), row_of(pulls[2], i)
-        rise = plus(ahead, -1.0, behind)
+        rise = subtract(ahead, behind)
         delta.ax, delta.ay, delta.az = plus((delta.ax, delta.ay, delta.az), 0.5 / step, rise)
-        bend += norm(plus(plus(ahead, 1.0, behind), -2.0, middle))
+        bend += norm(plus(add(ahead, behind), -2.0, middle))
         allowed += 0.1 * norm(rise) + _STEP * norm(middle)
     if bend > allowed:
         raise SetupError(

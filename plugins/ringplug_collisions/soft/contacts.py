@@ -18,7 +18,7 @@ from ringplug import (
     jit,
     simd,
 )
-from ringplug.vectors import plus, position_of, row_of, scaled, set_row, velocity_of
+from ringplug.vectors import add, plus, position_of, row_of, scaled, set_row, subtract, velocity_of
 from ringplug_collisions.soft.batches import (
     EFFECTS,
     LANES,
@@ -199,11 +199,11 @@ def _gather(
         i, j = np.uint32(own[row, 0]), np.uint32(own[row, 1])
         a, b, memory.key[k] = particles[i], particles[j], key_of(ids[i], ids[j])
         pairs.r_a[k], pairs.r_b[k], pairs.m_a[k], pairs.m_b[k] = a.r, b.r, a.m, b.m
-        set_lane(pairs.apart, k, plus(position_of(b), -1.0, position_of(a)))
-        set_lane(pairs.velocity, k, plus(velocity_of(b), -1.0, velocity_of(a)))
+        set_lane(pairs.apart, k, subtract(position_of(b), position_of(a)))
+        set_lane(pairs.velocity, k, subtract(velocity_of(b), velocity_of(a)))
         set_lane(pairs.rims, k, plus(scaled(a.r, row_of(spin, i)), b.r, row_of(spin, j)))
         if law.brakes:
-            set_lane(pairs.rolling, k, plus(row_of(spin, j), -1.0, row_of(spin, i)))
+            set_lane(pairs.rolling, k, subtract(row_of(spin, j), row_of(spin, i)))
 
 
 @jit
@@ -233,8 +233,8 @@ def _apply(law: Law, particles: Particles, twists: Array, touching: Any, effects
             a.ax, a.ay, a.az = plus((a.ax, a.ay, a.az), -share, push)
             b.ax, b.ay, b.az = plus((b.ax, b.ay, b.az), 1 - share, push)
             if law.rubs:
-                set_row(twists, i, plus(row_of(twists, i), 1.0, lane(each.spin_a, k)))
-                set_row(twists, j, plus(row_of(twists, j), 1.0, lane(each.spin_b, k)))
+                set_row(twists, i, add(row_of(twists, i), lane(each.spin_a, k)))
+                set_row(twists, j, add(row_of(twists, j), lane(each.spin_b, k)))
 
 
 @jit

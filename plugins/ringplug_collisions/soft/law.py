@@ -8,7 +8,7 @@ from math import log, pi, sqrt
 from typing import Any, NamedTuple
 
 from ringplug import jit, simd
-from ringplug.vectors import Vector, cross, dot, norm, plus, scaled, set_row
+from ringplug.vectors import Vector, add, cross, dot, norm, plus, scaled, set_row, subtract
 from ringplug_collisions.soft.batches import LANES, NEW, lane, set_lane
 from ringplug_collisions.spheres import MOMENT_OF_INERTIA, Restitution
 from ringplug_neighbours import Folding, folded
@@ -71,12 +71,12 @@ def meet(now: Moment, folding: Folding, count: int, pairs: Any, effects: Any) ->
     elapsed = (now.last_step + now.step) / 2
     for k in range(LANES):
         apart, slide = folded(folding, lane(pairs.apart, k))
-        velocity = plus(lane(pairs.velocity, k), 1.0, slide)
+        velocity = add(lane(pairs.velocity, k), slide)
         velocity = plus(velocity, -elapsed / 2, _hill(now, apart, velocity))
         per_reach, distance = 1 / (pairs.r_a[k] + pairs.r_b[k]), norm(apart)
         normal = scaled(1 / distance, apart)
         spin = plus((0.0, 0.0, -now.omega), per_reach, lane(pairs.rims, k))
-        slip = plus(velocity, -1.0, cross(spin, plus(apart, -elapsed / 2, velocity)))
+        slip = subtract(velocity, cross(spin, plus(apart, -elapsed / 2, velocity)))
         turning = plus(scaled(1 / distance, cross(normal, velocity)), dot(spin, normal), normal)
         set_lane(pairs.apart, k, apart)
         set_lane(pairs.normal, k, normal)
@@ -157,7 +157,7 @@ def rub(law: Law, now: Moment, pairs: Any, memory: Any, effects: Any) -> None:
         transport += mass * pairs.apart[0, k] * rubbed[1]
         set_lane(memory.slide, k, slide)
         set_lane(memory.rubbed, k, _NONE if leaving else rubbed)
-        set_lane(effects.push, k, plus(lane(effects.push, k), 1.0, rubbed))
+        set_lane(effects.push, k, add(lane(effects.push, k), rubbed))
         # Both arms reach to one point between the centres, which keeps the angular momentum.
         lever, arm_a = cross(rubbed, lane(pairs.apart, k)), pairs.arm_a[k]
         set_lane(effects.spin_a, k, scaled(pairs.spin_a[k] * arm_a, lever))
@@ -178,16 +178,16 @@ def brake(law: Law, now: Moment, pairs: Any, memory: Any, effects: Any) -> None:
         twisting = _at_arm(_tangential(law, pairs, k), 2 * size**2, law.twisting * size)
         turn = plus(_turn(lane(pairs.turned, k), lane(memory.turn, k)), pairs.elapsed[k], rate)
         roll, roll_rate = _across(normal, turn), _across(normal, rate)
-        twist, twist_rate = plus(turn, -1.0, roll), plus(rate, -1.0, roll_rate)
+        twist, twist_rate = subtract(turn, roll), subtract(rate, roll_rate)
         roll, against_roll = _resist(rolling, roll, roll_rate)
         twist, against_twist = _resist(twisting, twist, twist_rate)
-        braked = plus(against_roll, 1.0, against_twist)
+        braked = add(against_roll, against_twist)
 
         stored = rolling.stiffness * dot(roll, roll) + twisting.stiffness * dot(twist, twist)
         stretched += pairs.counted[k] * stored / 2
         impulse = plus(scaled(now.last_step / 2, lane(memory.braked, k)), now.step / 2, braked)
         work += pairs.counted[k] * dot(rate, impulse)
-        set_lane(memory.turn, k, plus(roll, 1.0, twist))
+        set_lane(memory.turn, k, add(roll, twist))
         set_lane(memory.braked, k, braked)
         set_lane(effects.spin_a, k, plus(lane(effects.spin_a, k), -pairs.spin_a[k], braked))
         set_lane(effects.spin_b, k, plus(lane(effects.spin_b, k), pairs.spin_b[k], braked))
@@ -276,4 +276,4 @@ def _across(normal: Vector, a: Vector) -> Vector:
 @jit
 def _turn(angle: Vector, a: Vector) -> Vector:
     """To second order."""
-    return plus(a, 1.0, cross(angle, plus(a, 0.5, cross(angle, a))))
+    return add(a, cross(angle, plus(a, 0.5, cross(angle, a))))

@@ -6,7 +6,7 @@ import rebound
 
 import ringplug
 from ringplug import LENGTH, TIME, Array, Call, Context, Particles, Sim, parameter
-from ringplug.vectors import dot, norm, plus, position_of, scaled, velocity_of
+from ringplug.vectors import add, dot, norm, plus, position_of, scaled, subtract, velocity_of
 
 
 class Radiation(ringplug.Force):
@@ -38,10 +38,10 @@ def radiation(particles: Particles, sim: Sim, light_speed: float, beta: Array) -
     star = particles[0]
     for i in range(1, len(particles)):
         p = particles[i]
-        place = plus(position_of(p), -1.0, position_of(star))
-        motion = scaled(1 / light_speed, plus(velocity_of(p), -1.0, velocity_of(star)))
+        place = subtract(position_of(p), position_of(star))
+        motion = scaled(1 / light_speed, subtract(velocity_of(p), velocity_of(star)))
         r = norm(place)
-        direction = plus(scaled((1 - dot(motion, place) / r) / r, place), -1.0, motion)
+        direction = subtract(scaled((1 - dot(motion, place) / r) / r, place), motion)
         p.ax, p.ay, p.az = plus((p.ax, p.ay, p.az), beta[i] * sim.G * star.m / r**2, direction)
 
 
