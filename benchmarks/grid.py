@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import ringplug
 from benchmarks.measure import Figure, best_seconds, bytes_held, step_seconds
 from ringplug.scenarios import Daphnis, Propeller
-from tests.plugins.grid import plain
-from tests.plugins.grid.support import in_sheet, mesh_and_fluid
+from tests.plugins.physics.grid import plain
+from tests.plugins.physics.grid.support import in_sheet, mesh_and_fluid
 
 
 def developed(scenario: ringplug.Scenario, steps: int = 32) -> ringplug.Model:

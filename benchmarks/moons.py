@@ -9,7 +9,7 @@ import reboundx
 import ringplug
 from benchmarks.measure import Figure, step_seconds
 from ringplug.plugins import Oblateness, WisdomHolman
-from ringplug_moons import SATURN
+from ringplug_planets import SATURN
 
 DT = 2000.0  # s, a twentieth of an orbit
 J2_ALONE = SATURN.model_copy(update={"j4": 0.0, "j6": 0.0})

@@ -5,7 +5,8 @@ import rebound
 
 import ringplug
 from ringplug.plugins import HardSpheres, SheetStatistics
-from ringplug_sheet import add_physical_sheet, time_average
+from ringplug_sheet import add_physical_sheet
+from ringplug_stresses import time_average
 
 sim = rebound.Simulation()
 sim.units = ("m", "s", "kg")

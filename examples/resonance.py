@@ -5,7 +5,7 @@ import numpy as np
 
 import ringplug
 from ringplug.plugins import RingProfile, WisdomHolman
-from ringplug_moons import SATURN, resonance
+from ringplug_planets import SATURN, resonance
 
 site = resonance(SATURN, "Mimas", m=2).radius
 sim = SATURN.simulation()  # in km, s and kg

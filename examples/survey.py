@@ -4,7 +4,8 @@ import rebound
 
 import ringplug
 from ringplug.plugins import HardSpheres, SheetStatistics
-from ringplug_sheet import add_sheet, time_average
+from ringplug_sheet import add_sheet
+from ringplug_stresses import time_average
 
 
 def measure(tau, eps_n):

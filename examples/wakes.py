@@ -4,7 +4,7 @@ import astropy.units as u
 
 import ringplug
 from ringplug.plugins import FluidGrid
-from ringplug_moons import SATURN
+from ringplug_planets import SATURN
 
 sim = SATURN.simulation()  # in km, s and kg
 SATURN.add_moon(sim, "Pan")

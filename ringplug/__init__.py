@@ -43,6 +43,7 @@ from ringplug.experiments.scenario import Engine, Expected, Outcome, Plan, Scena
 from ringplug.handle import Model, attach, load, resume
 from ringplug.kernels.compiled import Array, Call, aligned_zeros, jit, simd
 from ringplug.kernels.parallel import Team, blocks_in, in_parallel
+from ringplug.kernels.records import Record
 from ringplug.kernels.trigonometry import atan2, polynomial, sincos, small_sincos
 from ringplug.model.body import (
     Body,
@@ -54,8 +55,11 @@ from ringplug.model.body import (
 )
 from ringplug.model.context import Context
 from ringplug.model.expectations import expect
+from ringplug.model.facts import CentralBody, Contacts, Frequencies, Gravity, states
 from ringplug.model.functions import force
+from ringplug.model.ring import Ring
 from ringplug.model.roles import (
+    Boundary,
     CollisionRule,
     CollisionSearch,
     Diagnostic,
@@ -67,7 +71,9 @@ from ringplug.model.roles import (
     Plugin,
     Preparation,
 )
+from ringplug.model.space import SPACES, Space, space_of
 from ringplug.particles.adding import add_particles
+from ringplug.particles.rings import mark_ring, ring_of
 from ringplug.reproduction.cases import Case
 from ringplug.reproduction.reproduce import reproduce
 from ringplug.runs.storage.archive import open_archive
@@ -85,16 +91,20 @@ __all__ = [
     "REMOVE_BOTH",
     "REMOVE_I",
     "REMOVE_J",
+    "SPACES",
     "TIME",
     "Array",
     "Body",
+    "Boundary",
     "Call",
     "Case",
     "Cases",
+    "CentralBody",
     "Claim",
     "CollisionRule",
     "CollisionSearch",
     "Contact",
+    "Contacts",
     "Context",
     "Declared",
     "Diagnostic",
@@ -104,6 +114,8 @@ __all__ = [
     "Expected",
     "Field",
     "Force",
+    "Frequencies",
+    "Gravity",
     "Integrator",
     "Measurement",
     "Model",
@@ -117,11 +129,14 @@ __all__ = [
     "Plugin",
     "Preparation",
     "Rebuild",
+    "Record",
     "Reference",
+    "Ring",
     "RingplugError",
     "Scenario",
     "SetupError",
     "Sim",
+    "Space",
     "Stop",
     "StorageError",
     "Subcommand",
@@ -147,6 +162,7 @@ __all__ = [
     "index_of",
     "jit",
     "load",
+    "mark_ring",
     "movie",
     "new_contacts",
     "new_figure",
@@ -167,10 +183,13 @@ __all__ = [
     "resolve_contacts",
     "restitution_of",
     "resume",
+    "ring_of",
     "scenarios",
     "simd",
     "sincos",
     "small_sincos",
+    "space_of",
+    "states",
     "sweep",
     "unit_named",
     "vectors",

@@ -15,13 +15,15 @@ import pydantic
 import ringplug
 import ringplug_gravity as gravity
 import ringplug_neighbours as neighbours
+import ringplug_observations as observations
+import ringplug_orbits as orbits
 from ringplug.catalogue.hooks import Command
 from ringplug.catalogue.registry import installed
 from ringplug.cli import _parser
 from ringplug.model.context import Titled
+from tools.layers import packages
 
 RECORD = Path(__file__).with_name("public_api.txt")
-PACKAGES = sorted(each.name for each in Path(__file__).parents[1].glob("plugins/ringplug_*"))
 
 
 @functools.cache
@@ -65,6 +67,7 @@ MADE_BY_RINGPLUG = (
     ringplug.Table,
     *(neighbours.Neighbours, neighbours.Geometry, neighbours.Bins, neighbours.Grid),
     *(gravity.Walker, gravity.DirectSum, gravity.MeshSolver),
+    *(orbits.Orbits, orbits.Pull, observations.Site),
 )
 
 # They hold whatever is installed. Ours are recorded under their own packages.
@@ -102,13 +105,20 @@ def commands():
 
 
 def public_api():
-    modules = ("ringplug", "ringplug.testing", *PACKAGES)
+    modules = ("ringplug", "ringplug.testing", *packages())
     names = (each for name in modules for each in names_in(importlib.import_module(name), name))
     return list(dict.fromkeys([*names, *commands()]))
 
 
 def unrecorded():
-    return [each for each in public_api() if each not in recorded()]
+    """The members of what several packages export need be recorded under only one of them."""
+    known, new = {each.partition(".")[2] for each in recorded()}, []
+    for line in public_api():
+        inner = line.partition(".")[2]
+        if line not in recorded() and (inner.isidentifier() or not inner or inner not in known):
+            known.add(inner)
+            new.append(line)
+    return new
 
 
 def test_nothing_that_was_released_has_changed():

@@ -1,1 +1,1 @@
-"""What writes parts of the manual. It is not installed."""
+"""What writes parts of the manual, and checks the packages' imports. It is not installed."""

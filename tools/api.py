@@ -4,12 +4,10 @@ import ast
 import importlib
 import inspect
 import textwrap
-from pathlib import Path
 
 from ringplug.catalogue.registry import installed
+from tools.layers import packages
 
-ROOT = Path(__file__).parents[1]
-PACKAGES = sorted(each.name for each in ROOT.glob("plugins/ringplug_*"))
 _INTRODUCTION = """# Functions and classes
 
 `make docs` writes this page from the docstrings. Plugins and scenarios have
@@ -19,7 +17,7 @@ _INTRODUCTION = """# Functions and classes
 def page():
     listed = {each.kind.__name__ for each in (installed().plugins | installed().scenarios).values()}
     parts, seen = [_INTRODUCTION], set()
-    for package in ("ringplug", "ringplug.testing", *PACKAGES):
+    for package in ("ringplug", "ringplug.testing", *packages()):
         parts += _section(importlib.import_module(package), package, listed, seen)
     return "\n\n".join(parts) + "\n"
 

@@ -110,7 +110,8 @@ class Connection:
         """``undoable`` says so of the synchronisation of an integrator plugin."""
         if len(calls) > MAX_CALLS:
             raise SetupError(f"A model can have at most {MAX_CALLS} kernels.")
-        sim, control, calls = self.sim, self.control, sorted(calls, key=lambda each: each[:2])
+        sim, control = self.sim, self.control
+        calls = sorted(calls, key=lambda each: (each.stage, each.last, each.position))
         # All that can fail comes first, so that a failure leaves the simulation as it was.
         entries = [_explained(partial(_entry, staged), staged) for staged in calls]
         needs = needs_of(

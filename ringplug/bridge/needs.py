@@ -30,6 +30,7 @@ class StagedCall(NamedTuple):
     looks: bool  # at the particles between steps
     declared: tuple[str, ...]  # its plugin's parameters and the fields, for hints
     sweeps: bool  # a search of the whole step
+    last: bool  # of its stage, whatever its position
 
 
 class Needs(NamedTuple):

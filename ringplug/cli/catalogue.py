@@ -12,6 +12,7 @@ from ringplug.declare.errors import ParameterError, suggestion
 from ringplug.declare.parameters import choices_of, dimension_of, unit_of
 from ringplug.declare.units import NUMBER
 from ringplug.model.roles import Plugin, roles_of
+from ringplug.model.space import SPACES
 
 PARAMETER_COLUMNS = ("parameter", "default", "dimension", "allowed", "meaning")
 _COMPARISONS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
@@ -50,6 +51,10 @@ def facts_of(kind: Any) -> Iterator[str]:
     if issubclass(kind, Plugin):
         if kind.conserves:
             yield f"Conserves: {', '.join(kind.conserves).replace('_', ' ')}"
+        if kind.needs:
+            yield f"Needs: {', '.join(kind.needs)}"
+        if kind.spaces and set(kind.spaces) != set(SPACES):
+            yield f"Spaces: {', '.join(kind.spaces)}"
         if kind.integrators:
             yield f"Works under: {', '.join(kind.integrators)}"
     for reference in kind.references:

@@ -29,7 +29,8 @@ class Field:
 
     ``combine`` says what a merger makes of two values, and so how one splits among fragments:
     "keep" the survivor's, their "sum", their "mean" by mass, or "volume" for a length whose
-    cube adds up, such as a radius.
+    cube adds up, such as a radius. A ``vector`` has three components along the simulation's axes,
+    and ``sim.rotate`` turns it with the particles.
     """
 
     name: str
@@ -38,6 +39,7 @@ class Field:
     combine: Literal["keep", "sum", "mean", "volume"] = "keep"
     dimension: Dimension = NUMBER
     help: str = ""
+    vector: bool = False
 
     def __post_init__(self) -> None:
         if not self.name.isidentifier() or self.name in _RESERVED:
@@ -45,6 +47,8 @@ class Field:
             raise ParameterError(f"A field's name must be an identifier, and none of {taken}.")
         if self.components < 1:
             raise ParameterError(f"Field {self.name!r} needs at least one component.")
+        if self.vector and (self.components != 3 or self.dtype == np.int64):
+            raise ParameterError(f"Field {self.name!r} needs three floats to be a vector.")
         if self.combine.upper() not in Combine.__members__:
             known = map(str.lower, Combine.__members__)
             raise ParameterError(f"Field {self.name!r}: combine. {suggestion(self.combine, known)}")
@@ -56,7 +60,7 @@ class Field:
         return np.int64 if isinstance(self.default, int | np.integer) else np.float64
 
     def matches(self, other: "Field") -> bool:
-        """Whether both describe the same column. Only the help may differ."""
+        """Tell whether both describe the same column. Only help and vector may differ."""
         same_default = np.array_equal(self.default, other.default, equal_nan=True)
         return same_default and all(
             getattr(self, name) == getattr(other, name)

@@ -74,7 +74,7 @@ class Scenario(Command):
         """In a validator: set parameters that follow from ``cause``, and refuse other values."""
         for name, value in values.items():
             given = getattr(self, name)
-            close = isinstance(value, float) and math.isclose(given, value, rel_tol=1e-6)
+            close = isinstance(value, float) and math.isclose(given, value, rel_tol=1e-5)
             if name in self.model_fields_set and not (close or given == value):
                 shown = f"{value:.3g}" if isinstance(value, float) else value
                 raise ValueError(f"{cause} makes {name} {shown}. Give only one of the two.")

@@ -1,18 +1,22 @@
 """Plugins at work on one simulation: their memories, their fields and their calls."""
 
 import ctypes
+import warnings
 import weakref
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
 import rebound
 from numpy.typing import NDArray
 
 from ringplug.bridge.connection import Connection
 from ringplug.bridge.layout import Slot
 from ringplug.bridge.snapshots import users_odes
+from ringplug.bridge.turning import after_every_rotation
 from ringplug.declare.errors import SetupError
 from ringplug.declare.fields import Field
+from ringplug.kernels.compiled import Array
 from ringplug.kernels.cores import thread_count
 from ringplug.model.context import Binding, Context, Memory
 from ringplug.model.fields import Fields
@@ -143,3 +147,24 @@ class Assembly:
         for plugin, context in self.contexts():
             check_fit(plugin, context, self.connection)
         check_bodies([context for _, context in self.contexts()])
+
+
+def _turn_with_particles(sim: rebound.Simulation, matrix: Array) -> None:
+    if (assembly := assembly_on(sim)) is None:
+        return
+    left = []
+    for name, field in assembly.fields.declared.items():
+        if field.vector:
+            assembly.fields[name] = assembly.fields[name] @ matrix.T
+        elif field.components == 3:
+            left.append(f"the field {name!r}, which is not declared with vector=True")
+    for plugin, context in assembly.contexts():
+        plugin.on_rotate(context, matrix)
+        pole = dict(plugin).get("pole", ())
+        if np.shape(pole) == (3,) and not np.allclose(matrix @ pole, pole):
+            left.append(f"the pole of {plugin.title}")
+    if left:
+        warnings.warn(f"sim.rotate has not turned {', nor '.join(left)}.", stacklevel=3)
+
+
+after_every_rotation(_turn_with_particles)

@@ -51,6 +51,11 @@ def has_body(plugin: Declared) -> bool:
     return declared is not None and any(isinstance(each, _NamesABody) for each in declared.metadata)
 
 
+def names_a_body(plugin: Declared) -> bool:
+    """Tell whether its ``body`` has been chosen, and is not just the first by default."""
+    return has_body(plugin) and dict(plugin)["body"] != type(plugin).model_fields["body"].default
+
+
 class Body(NamedTuple):
     """A kernel may take this as an argument, and find the particle with `index_of`."""
 

@@ -16,9 +16,30 @@ from ringplug.declare.parameters import Declared, to_number
 from ringplug.declare.units import Dimension
 from ringplug.kernels.compiled import Call
 from ringplug.kernels.parallel import Team, team_of
+from ringplug.kernels.records import Record
 from ringplug.kernels.vectors import Vector
-from ringplug.model.body import THE_FIRST, Z_AXIS, Body, axes_about, find_particle, has_body
+from ringplug.model.body import (
+    THE_FIRST,
+    Z_AXIS,
+    Body,
+    axes_about,
+    find_particle,
+    has_body,
+    names_a_body,
+)
+from ringplug.model.facts import (
+    CentralBody,
+    Contacts,
+    Gravity,
+    about_a_point,
+    contacts_of,
+    first_dominates,
+    gravity_of,
+    stating_method,
+)
 from ringplug.model.fields import Fields
+from ringplug.model.ring import Ring, ring_among
+from ringplug.model.space import Space, for_kernels, space_of
 
 
 class Titled(Declared):
@@ -32,6 +53,8 @@ class Titled(Declared):
 
 AnyPlugin = TypeVar("AnyPlugin", bound=Titled)
 Shared = TypeVar("Shared")
+Fact = TypeVar("Fact")
+AnyRecord = TypeVar("AnyRecord", bound=Record)
 
 
 @dataclass
@@ -48,6 +71,8 @@ class Binding:
     absorbed: tuple[str, ...] = ()
     shared: dict[object, Any] = field(default_factory=dict)
     follows_particles: bool = False
+    #: For each fact that is being stated just now, the position of the plugin that is stating it.
+    stating: dict[type, int] = field(default_factory=dict)
 
 
 @dataclass
@@ -118,6 +143,80 @@ class Context:
         """A place for objects that live as long as the model, but are not checkpointed."""
         return self._memory.kept
 
+    @property
+    def space(self) -> Space:
+        """The box, its images and its frame, as the `Boundary` or else REBOUND has them."""
+        if stated := self.ask(Space):
+            space = for_kernels(stated)
+        else:
+            space = space_of(self.sim)
+            space = space._replace(omega=0.0) if self._binding.integrator else space
+        if space.has_images and not space.width > 0:
+            raise SetupError(f"{self._plugin.title} needs the size of the box. Set sim.root_size.")
+        if space.omega not in (0, self.sim.OMEGA):
+            raise SetupError(f"The frame turns at {space.omega:g}. Set sim.OMEGA to that.")
+        return space
+
+    @property
+    def central_body(self) -> CentralBody | None:
+        """The particle that the plugin's ``body`` names, or else the first, if it has a mass.
+
+        In a box or in Hill's frame the first counts only if it is dominant.
+        """
+        if not self.sim.N:
+            return None
+        index, particles = self.body_index(), self.particles
+        if stated := self._ask(CentralBody, lambda other: other.body_index() == index):
+            return stated
+        dominant = names_a_body(self._plugin) or first_dominates(particles.m)
+        if not (particles.m[index] > 0 and (dominant or self.space.kind == "open")):
+            return None
+        radius = float(particles.r[index])
+        return CentralBody(index, Z_AXIS, (radius, radius, radius), about_a_point, dominant)
+
+    @property
+    def gravity(self) -> Gravity | None:
+        """The gravity between the particles, be it REBOUND's or a plugin's. None if none acts."""
+        return self.ask(Gravity) or gravity_of(self.sim)
+
+    @property
+    def contacts(self) -> Contacts | None:
+        """What is known of the contacts. None if particles pass through each other."""
+        return self.ask(Contacts) or contacts_of(self.sim, self.integrator)
+
+    @property
+    def ring(self) -> Ring:
+        """Which particles are the ring's members, and which are test particles."""
+        if stated := self.ask(Ring):
+            return stated
+        body = self.central_body
+        return ring_among(self.sim, self.fields["id"], body.index if body else None)
+
+    def ask(self, kind: type[Fact]) -> Fact | None:
+        """Return the fact of that class, if a plugin `states` it."""
+        return self._ask(kind, lambda _: True)
+
+    def _ask(self, kind: Any, concerned: Callable[["Context"], bool]) -> Any:
+        binding = self._binding
+        end = binding.stating.get(kind, len(binding.plugins))
+        for position in reversed(range(end)):
+            plugin = binding.plugins[position]
+            own = Context(binding, plugin, binding.memories[position])
+            if (method := stating_method(type(plugin), kind)) and concerned(own):
+                binding.stating[kind] = position
+                try:
+                    fact = getattr(plugin, method)(own)
+                finally:
+                    binding.stating[kind] = end
+                if isinstance(fact, kind):
+                    return fact
+                if fact is not None:
+                    raise SetupError(
+                        f"{plugin.title}.{method} must return a {kind.__name__} or None, and "
+                        f"returned {type(fact).__name__}."
+                    )
+        return None
+
     def field(self, name: str) -> NDArray[Any]:
         """A field for a kernel to index by particle. It has spare rows at its end."""
         return self.fields.storage(name)
@@ -127,6 +226,15 @@ class Context:
         if name not in self._memory.arrays:
             self._memory.arrays[name] = np.array(initial, ndmin=1, order="C")
         return self._memory.arrays[name]
+
+    def record(self, name: str, kind: type[AnyRecord], **initial: float) -> AnyRecord:
+        """Return a `Record` that lasts as `state` does. It begins as zeros, or as ``initial``."""
+        first = np.zeros(1, kind.dtype)
+        for member, value in initial.items():
+            first[member] = value
+        # By position, so that a member may be renamed and stored runs still open.
+        record: AnyRecord = self.state(name, first).view(kind.dtype).view(np.recarray)[0]
+        return record
 
     def enlarge(self, name: str, length: int) -> NDArray[Any]:
         """A state array, with zeros added if it is shorter than ``length``."""
@@ -198,13 +306,20 @@ class Context:
         except SetupError as error:
             raise SetupError(f"{self._plugin.title}: {error}") from None
 
-    def require_central_body(self) -> None:
-        if self.sim.N == 0 or not self.particles.m[self.body_index()] > 0:
-            other = ", or name another with body=" if has_body(self._plugin) else ""
+    def require_central_body(self) -> CentralBody:
+        """Return `central_body`, or refuse the model if it has none."""
+        if body := self.central_body:
+            return body
+        other = ", or name another with body=" if has_body(self._plugin) else ""
+        if self.sim.N and self.particles.m[self.body_index()] > 0:
             raise SetupError(
-                f"{self._plugin.title} needs a central body. Add it as the first particle, with "
-                f"a positive mass, before attaching{other}."
+                f"{self._plugin.title} needs a central body, and here the first particle is one "
+                f"among its like. Put a far heavier one first{other}."
             )
+        raise SetupError(
+            f"{self._plugin.title} needs a central body. Add it as the first particle, with "
+            f"a positive mass, before attaching{other}."
+        )
 
     def absorbed(self, term: str) -> bool:
         """Whether the integrator's drift already includes a term, such as "J2"."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ringplug.declare.html import html_table
 from ringplug.declare.parameters import Reference, parameters_of
 from ringplug.model.assembly import Assembly
-from ringplug.model.roles import ROLES, Diagnostic, Plugin
+from ringplug.model.roles import ROLES, Diagnostic, Plugin, has_role
 from ringplug.model.wiring import STAGES
 
 REBOUND = Reference(
@@ -54,12 +54,12 @@ def describe(assembly: Assembly) -> Description:
     rows = []
     for role, role_name in ROLES.items():
         for position, plugin in enumerate(assembly.plugins):
-            if not isinstance(plugin, role):
+            if not has_role(type(plugin), role):
                 continue
             calls = [
                 staged
                 for staged in connection.calls
-                if staged.position == position and STAGES[staged.stage][0] is role
+                if staged.position == position and issubclass(role, STAGES[staged.stage][0])
             ]
             if calls:
                 runs_as = "compiled" if all(each.call.compiled for each in calls) else "Python"

@@ -39,6 +39,8 @@ class Fields(Mapping[str, NDArray[Any]]):
             )
         if field.name not in self.declared:
             self._create(field)
+        elif field.vector:  # an earlier release has stored it without saying so
+            self.declared[field.name] = field
         return self[field.name]
 
     def __getitem__(self, name: str) -> NDArray[Any]:

@@ -13,6 +13,7 @@ from ringplug.bridge.schemes import HYBRID_INTEGRATORS, TRACE_WIDE_BINARY, optio
 from ringplug.bridge.tables import Stage
 from ringplug.declare.errors import SetupError
 from ringplug.model.context import Context
+from ringplug.model.needs import check_needs
 from ringplug.model.roles import CollisionRule, CollisionSearch, Force, Integrator, Plugin
 
 _OWN_BUSINESS: dict[type[Plugin], tuple[str, ...]] = {
@@ -28,6 +29,7 @@ _JOINS_STEPS = (
 
 def check_fit(plugin: Plugin, context: Context, connection: Connection) -> None:
     sim, integrator = context.sim, context.integrator
+    check_needs(plugin, context)
     if plugin.integrators is not None and integrator not in plugin.integrators:
         raise SetupError(
             f"{plugin.title} cannot work under {integrator}. "

@@ -3,7 +3,7 @@
 A step runs them in this order, and plugins of one role in the order of the ``attach`` call:
 
 1. `Integrator`, or REBOUND's own. Whenever it needs accelerations: `Preparation`, then `Force`.
-2. `Operator`.
+2. `Operator`, and last of those the `Boundary`.
 3. REBOUND's boundary. Then its collision search or a `CollisionSearch`, which hands each contact
    to the `CollisionRule`.
 4. `Monitor`.
@@ -16,17 +16,20 @@ simulation changes under it, so what must last belongs in ``context.state``.
 
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal
 
 from numpy.typing import ArrayLike
 
 from ringplug.declare.fields import Field
 from ringplug.declare.units import NUMBER, Dimension
-from ringplug.kernels.compiled import Call
+from ringplug.kernels.compiled import Array, Call
 from ringplug.model.context import Context, Titled
+from ringplug.model.facts import Contacts, states
+from ringplug.model.space import Kind, Space
 
 Law = Literal["mass", "momentum", "angular_momentum", "energy"]
+Need = Literal["central body", "turning frame", "shear", "gravity", "contacts"]
 
 
 class Plugin(Titled):
@@ -36,6 +39,10 @@ class Plugin(Titled):
     exclusive: ClassVar[bool] = False
     #: The only integrators that it works under, by REBOUND's or the plugin's name. None is any.
     integrators: ClassVar[tuple[str, ...] | None] = None
+    #: The only kinds of space that it works in, from `SPACES`. None is any.
+    spaces: ClassVar[tuple[Kind, ...] | None] = None
+    #: What the model must have: "central body", "turning frame", "shear", "gravity" or "contacts".
+    needs: ClassVar[tuple[Need, ...]] = ()
     #: Settings of the simulation that are its role's own business, and that it sees to or
     #: refuses: softening and testparticle_type for an integrator, and coefficient_of_restitution
     #: and minimum_collision_velocity for a collision rule. Any other that is set costs a warning.
@@ -49,6 +56,13 @@ class Plugin(Titled):
 
     def check(self, context: Context) -> None:
         """Raise `SetupError`, with the remedy, if its needs are not met."""
+
+    def instead(self, context: Context) -> str | None:
+        """Return the remedy for a space that it is refused in, if there is a better one to name."""
+        return None
+
+    def on_rotate(self, context: Context, matrix: Array) -> None:
+        """Turn any vectors in its state, as ``sim.rotate`` has turned particles and fields."""
 
     def on_attach(self, context: Context) -> None:
         """Called once for each model, before any `Call` is built."""
@@ -85,6 +99,19 @@ class Operator(Plugin):
         """The kernel changes the particles after each step, of length ``sim.dt_last_done``."""
 
 
+class Boundary(Operator):
+    """The role of deciding the space, and of keeping the particles in it. A model has at most one.
+
+    Its operator runs after all the others. If its images are not REBOUND's, then sim.boundary,
+    sim.collision and sim.gravity must be "none".
+    """
+
+    @states(Space)
+    @abstractmethod
+    def space(self, context: Context) -> Space:
+        """Return ``context.space._replace(...)``, which here begins as REBOUND's."""
+
+
 class CollisionSearch(Plugin):
     """The role of finding contacts, in place of ``sim.collision``. A model has at most one."""
 
@@ -102,6 +129,11 @@ class CollisionSearch(Plugin):
 
         An integrator that finds them within its step, for `resolve_contact`, returns None.
         """
+
+    @states(Contacts)
+    def _contacts_found(self, context: Context) -> Contacts | None:
+        swept = self.sweeps or isinstance(self, Integrator)
+        return replace(context.contacts or Contacts(self.title), swept=swept)
 
 
 class CollisionRule(Plugin):
@@ -176,6 +208,7 @@ ROLES: dict[type[Plugin], str] = {
     Preparation: "preparation",
     Force: "force",
     Operator: "operator",
+    Boundary: "boundary",
     CollisionSearch: "collision search",
     CollisionRule: "collision rule",
     Monitor: "monitor",
@@ -184,4 +217,9 @@ ROLES: dict[type[Plugin], str] = {
 
 
 def roles_of(kind: type[Plugin]) -> list[str]:
-    return [name for role, name in ROLES.items() if issubclass(kind, role)]
+    return [name for role, name in ROLES.items() if has_role(kind, role)]
+
+
+def has_role(kind: type[Plugin], role: type[Plugin]) -> bool:
+    """Tell whether to list it under that role. A boundary is not listed as an operator too."""
+    return issubclass(kind, role) and not (role is Operator and issubclass(kind, Boundary))

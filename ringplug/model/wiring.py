@@ -10,8 +10,10 @@ from ringplug.declare.errors import SetupError
 from ringplug.model.answers import answer_of
 from ringplug.model.body import has_body
 from ringplug.model.context import Context
+from ringplug.model.needs import check_declarations
 from ringplug.model.roles import (
     ROLES,
+    Boundary,
     CollisionRule,
     CollisionSearch,
     Diagnostic,
@@ -33,7 +35,7 @@ STAGES: dict[Stage, tuple[type[Plugin], str]] = {
     Stage.COLLIDE: (CollisionRule, "collide"),
     Stage.MONITOR: (Monitor, "monitor"),
 }
-_EXCLUSIVE_ROLES = (Integrator, CollisionSearch, CollisionRule)
+_EXCLUSIVE_ROLES = (Integrator, Boundary, CollisionSearch, CollisionRule)
 
 
 def check_plugins(plugins: Sequence[object]) -> None:
@@ -45,6 +47,7 @@ def check_plugins(plugins: Sequence[object]) -> None:
             hint = " Decorate it with @ringplug.force." if callable(plugin) else ""
             raise SetupError(f"{plugin!r} is not a plugin.{hint}")
         _warn_of_roles_not_taken(plugin)
+        check_declarations(plugin)
     for first, second in combinations([each for each in plugins if isinstance(each, Plugin)], 2):
         for role in _EXCLUSIVE_ROLES:
             if isinstance(first, role) and isinstance(second, role):
@@ -87,4 +90,5 @@ def calls_of(plugin: Plugin, position: int, context: Context) -> Iterator[Staged
                 role is Monitor and isinstance(plugin, Monitor) and plugin.needs_particles
             )
             sweeps = isinstance(plugin, CollisionSearch) and plugin.sweeps
-            yield StagedCall(stage, position, plugin.title, call, looks, declared, sweeps)
+            last = role is Operator and isinstance(plugin, Boundary)
+            yield StagedCall(stage, position, plugin.title, call, looks, declared, sweeps, last)

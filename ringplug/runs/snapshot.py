@@ -19,6 +19,7 @@ from ringplug.declare.parameters import parameters_of
 from ringplug.declare.units import Dimension
 from ringplug.model.assembly import Assembly
 from ringplug.model.context import Memory
+from ringplug.model.ring import Mark, marks_on
 from ringplug.model.roles import Plugin
 
 
@@ -41,6 +42,7 @@ class StoredModel(pydantic.BaseModel, defer_build=True):
     callbacks: dict[str, str]
     settings: dict[str, int] = {}
     odes: list[list[float]] = []
+    ring: list[Mark] = []
 
 
 @dataclass
@@ -68,6 +70,7 @@ def capture(assembly: Assembly) -> Snapshot:
         settings=snapshots.unarchived_settings(assembly.sim),
         odes=assembly.ode_values
         or [ode.y[: ode.length] for ode in snapshots.users_odes(assembly.sim)],
+        ring=marks_on(assembly.sim),
     )
     return Snapshot(snapshots.to_bytes(assembly.sim), model, arrays)
 
@@ -84,6 +87,7 @@ def restore(
     model, arrays = snapshot.model, snapshot.arrays
     snapshots.restore_stock_callbacks(sim, model.callbacks)
     snapshots.restore_settings(sim, model.settings)
+    marks_on(sim)[:] = model.ring
     assembly = Assembly(sim, plugins, compiled=compiled, threads=threads)
     assembly.ode_values = model.odes
     fields = map(_field, model.fields)

@@ -8,21 +8,33 @@ from typing import Any, ClassVar
 import numpy as np
 import pytest
 import rebound
-from numpy.lib.recfunctions import structured_to_unstructured
+from numpy.linalg import norm
 from numpy.testing import assert_array_equal
-from numpy.typing import NDArray
 
-from ringplug.bridge.layout import particle_view
-from ringplug.declare.errors import SetupError
+from ringplug.catalogue.registry import installed
+from ringplug.declare.errors import RingplugError, SetupError
 from ringplug.handle import Model, attach, resume
+from ringplug.kernels.compiled import Array
 from ringplug.kernels.pool import sharing_every_loop
 from ringplug.model.expectations import forget_expectations
+from ringplug.model.facts import Contacts, Gravity, stating_method
 from ringplug.model.roles import CollisionRule, CollisionSearch, Integrator, Plugin
-from ringplug.runs.snapshot import capture, parameters_of
+from ringplug.model.space import Kind, space_of
+from ringplug.runs.snapshot import parameters_of
+from ringplug.testing.comparing import assert_same, everything, state_of, states_by_id, totals_of
 from ringplug.testing.modes import Mode, integrator_modes
+from ringplug.testing.stages import (
+    BOXES,
+    CountContacts,
+    cluster_in,
+    stage_a_contact,
+    within_the_box,
+)
 
 _STOCK_INTEGRATORS = ("ias15", "whfast", "mercurius", "trace", "bs", "leapfrog")
-_STATE = ("x", "y", "z", "vx", "vy", "vz", "m", "r")
+_UNSTORED = "Keep what must last in context.state, and draw from context.random."
+_STEPS_IN_A_BOX = 10
+_MASS = 6  # its column in a state
 
 
 class Conformance:
@@ -38,11 +50,11 @@ class Conformance:
     round_off: ClassVar[float] = 1e-10
 
     def plugins(self, sim: rebound.Simulation) -> Sequence[Plugin]:
-        """The plugin under test, and after it any that it needs. You may add to ``sim`` here."""
+        """Return the plugin under test, and after it any that it needs. You may add to ``sim``."""
         raise NotImplementedError("Define plugins(self, sim) in your subclass.")
 
     def simulation(self) -> rebound.Simulation:
-        """A star and three planets. Override this if the plugin needs something else."""
+        """Return a star and three planets. For a rule or a search, a fourth runs into the first."""
         sim = rebound.Simulation()
         sim.add(m=1.0)
         sim.add(m=1e-5, a=1.0, e=0.05, inc=0.1, f=0.3)
@@ -53,7 +65,7 @@ class Conformance:
         return sim
 
     def newcomer(self, sim: rebound.Simulation) -> rebound.Particle:
-        """A particle to add in mid-run."""
+        """Return a particle to add in mid-run."""
         return rebound.Particle(simulation=sim, primary=sim.particles[0], a=4.0, f=1.0)
 
     def energy(self, model: Model) -> float:
@@ -61,9 +73,17 @@ class Conformance:
         return float(model.sim.energy())
 
     def modes(self) -> Sequence[Mode]:
-        """Those to try. JANUS's integers hold only coordinates below 900, unless it is rescaled."""
-        large = np.abs(_state(self.simulation())[:, :6]).max(initial=0) > 100
+        """Return the modes to try. There are none for a frame that turns, which only SEI has."""
+        sim = self.simulation()
+        if space_of(sim).omega:
+            return []
+        # JANUS's integers hold only coordinates below 900, unless it is rescaled.
+        large = np.abs(state_of(sim)[:, :6]).max(initial=0) > 100
         return [each for each in integrator_modes() if not (large and each.integrator == "janus")]
+
+    def spaces(self) -> Sequence[Kind]:
+        """Return the spaces with images to try it in, among a few spheres of like masses."""
+        return BOXES
 
     def pytest_generate_tests(self, metafunc: pytest.Metafunc) -> None:
         if "integrator" in metafunc.fixturenames:
@@ -72,9 +92,11 @@ class Conformance:
     def test_parameters_survive_a_checkpoint(self, tmp_path: Path) -> None:
         model = self._model()
         model.run(self._time(model, 0.01), output=tmp_path / "run", progress=False)
-        resumed = self._resume(tmp_path / "run", model)
-        assert [type(each) for each in resumed.plugins] == [type(each) for each in model.plugins]
-        assert list(map(parameters_of, resumed.plugins)) == list(map(parameters_of, model.plugins))
+        before, after = (
+            [(type(plugin), parameters_of(plugin)) for plugin in each.plugins]
+            for each in (model, self._resume(tmp_path / "run", model))
+        )
+        assert after == before, f"A checkpoint has changed {before} into {after}."
 
     def test_resume_equals_an_unbroken_run(self, tmp_path: Path) -> None:
         unbroken, broken = self._model(), self._model()
@@ -83,8 +105,9 @@ class Conformance:
         expected = unbroken.run(end, every, progress=False)
         broken.run(half, every, tmp_path / "run", progress=False)
         resumed = self._resume(tmp_path / "run", broken)
-        assert resumed.run(end, progress=False).identical(expected)
-        _assert_same(resumed, unbroken)
+        records = resumed.run(end, progress=False)
+        assert_same(resumed, unbroken, f"A resumed run is not the unbroken one. {_UNSTORED}")
+        assert records.identical(expected), f"A resumed run has other records. {_UNSTORED}"
 
     def test_a_copy_goes_the_same_way(self) -> None:
         model = self._model()
@@ -93,36 +116,56 @@ class Conformance:
         twin = model.copy()
         for each in (model, twin):
             each.run(end, progress=False)
-        _assert_same(twin, model)
+        assert_same(twin, model, f"A copy has gone another way. {_UNSTORED}")
 
     def test_threads_change_no_bit(self) -> None:
         alone, together = self._model(threads=1), self._model(threads=3)
         with sharing_every_loop():
             for model in (alone, together):
                 model.run(self._time(model, 0.3), progress=False)
-        _assert_same(together, alone)
+        advice = "Let each block write only to places of its own."
+        assert_same(together, alone, f"Three threads give other bits than one. {advice}")
 
     def test_compiled_equals_plain_python(self) -> None:
         compiled, plain = self._model(), self._model(compiled=False)
         for model in (compiled, plain):
             model.run(self._time(model, 0.1), progress=False)
-        expected = _everything(plain)
-        for name, values in _everything(compiled).items():
+        expected = everything(plain)
+        for name, values in everything(compiled).items():
             scale = np.abs(expected[name][np.isfinite(expected[name])]).max(initial=0.0)
+            message = f"The compiled kernels and plain Python differ in {name}."
             np.testing.assert_allclose(
-                values, expected[name], rtol=0, atol=self.round_off * scale, err_msg=name
+                values, expected[name], rtol=0, atol=self.round_off * scale, err_msg=message
             )
+
+    def test_a_contact_happens(self) -> None:
+        """Without one, the other checks say nothing of a collision rule or a search."""
+        sim, plugins = self._set_up()
+        if not _is_for_contacts(plugins[0]):
+            pytest.skip("it is neither a collision rule nor a search")
+        others = [each for each in plugins if not isinstance(each, CollisionRule)]
+        model = _attach_only(sim, *others, CountContacts())
+        self._run(model)
+        assert model.context(CountContacts).state("count")[0], (
+            f"No contact happened in {self.steps} steps, so {plugins[0].title} was not tried. Let "
+            "simulation() give two bodies radii, and send them into each other."
+        )
 
     def test_declared_conservation_laws_hold(self) -> None:
         model = self._model()
         if not (laws := model.plugins[0].conserves):
             pytest.skip("it declares none")
-        before = self._totals(model)
-        model.run(self._time(model, 1.0), progress=False)
-        after = self._totals(model)
+        before = totals_of(model, self.energy(model))
+        self._run(model)
+        after = totals_of(model, self.energy(model))
         for law in laws:
             (total, scale), (later, _) = before[law], after[law]
-            assert np.max(np.abs(later - total)) <= self.conservation_tolerance * scale, law
+            change = np.max(np.abs(later - total))
+            assert change <= self.conservation_tolerance * scale, (
+                f"{model.plugins[0].title} declares that it conserves {law}, which changed by "
+                f"{change / (scale or 1):.3g} of its size. conservation_tolerance is "
+                f"{self.conservation_tolerance:g}."
+            )
 
     def test_particles_may_come_and_go(self) -> None:
         model = self._model()
@@ -133,121 +176,195 @@ class Conformance:
         sim.add(self.newcomer(sim))
         sim.remove(last)
         for name, values in before.items():
-            assert_array_equal(model.fields[name][:last], values[:last], err_msg=name)
-        assert model.fields["id"][last] not in before["id"]
+            message = f"The field {name!r} has not stayed with its particles."
+            assert_array_equal(model.fields[name][:last], values[:last], err_msg=message)
+        assert model.fields["id"][last] not in before["id"], "A new particle has an old id."
         sim.integrate(times[1])
         sim.remove(sim.N - 1)
-        model.run(times[2], progress=False)
-        assert sim.t == times[2]
-        assert np.isfinite(_state(sim)).all()
+        stopped = model.run(times[2], progress=False).attrs.get("stopped")
+        assert sim.t == times[2], f"After a removal, the run has ended early: {stopped}."
+        assert np.isfinite(state_of(sim)).all(), "After a removal, a particle is not finite."
 
     def test_it_works_under_each_integrator_that_it_claims(self, integrator: str | None) -> None:
         """What the plugin changes must be the same as under the simulation's own integrator."""
         if integrator is None:
             pytest.skip("it brings its own")
-        reference, effect = self._effect(None), self._effect(Mode(integrator, {}))
-        assert np.linalg.norm(effect - reference) <= self.integrator_tolerance * np.linalg.norm(
-            reference
+        reference, allowed = self._reference()
+        errors = self._errors(Mode(integrator, {}), reference, allowed, tries=1)
+        assert errors[-1] <= allowed, (
+            f"Under {integrator}, what it does is off by {errors[-1] / (norm(reference) or 1):.3g} "
+            f"of the whole, and integrator_tolerance is {self.integrator_tolerance:g}. An operator "
+            "must scale with sim.dt_last_done. Or list the right ones in its 'integrators'."
         )
 
     def test_it_agrees_or_is_refused_under_every_mode(self) -> None:
         """Each of `integrator_modes` must be within the tolerance, or get there as steps shrink."""
         if self._claimed_integrators() == [None]:
             pytest.skip("it brings its own")
-        reference, wrong = self._effect(None), {}
-        allowed = self.integrator_tolerance * np.linalg.norm(reference)
-        for mode in self.modes():
-            errors: list[float] = []
+        claimed = self._set_up()[1][0].integrators
+        modes = [each for each in self.modes() if claimed is None or each.integrator in claimed]
+        if not modes:
+            pytest.skip("none of the modes suits it or its simulation")
+        (reference, allowed), wrong, refusals = self._reference(), {}, []
+        for mode in modes:
             try:
                 with warnings.catch_warnings():
                     warnings.simplefilter("error", UserWarning)
-                    while len(errors) < 3 and (not errors or errors[-1] > allowed):
-                        effect = self._effect(mode, refinement=2 ** len(errors))
-                        errors.append(float(np.linalg.norm(effect - reference)))
-            except (SetupError, UserWarning):  # it has said that it cannot
+                    errors = self._errors(mode, reference, allowed, tries=3)
+            except (SetupError, UserWarning) as refusal:  # it has said that it cannot
+                refusals.append(refusal)
                 continue
             if not (errors[-1] <= allowed or errors[-1] < errors[0] / 3):
-                wrong[str(mode)] = errors[-1] / (np.linalg.norm(reference) or 1)
-        assert not wrong, f"relative errors that do not fall with the step: {wrong}"
+                wrong[str(mode)] = float(errors[-1] / (norm(reference) or 1))
+        assert len(refusals) < len(modes), f"Every mode refuses it, as in: {refusals[0]}"
+        assert not wrong, f"It has relative errors that do not fall with the step: {wrong}"
+
+    def test_it_is_right_or_refused_in_every_space(self) -> None:
+        """No sphere may be special for being first, and none that pull may mind the walls."""
+        refusals = []
+        for kind in self.spaces():
+            try:
+                with warnings.catch_warnings():
+                    warnings.simplefilter("error", UserWarning)
+                    self._try_in(kind)
+            except (RingplugError, UserWarning) as refusal:
+                refusals.append(str(refusal))
+        if len(refusals) == len(self.spaces()):
+            pytest.skip(f"it works in no space with images. {' '.join(refusals[:1])}")
+
+    def _try_in(self, kind: Kind) -> None:
+        effect, plugin = self._effect_in(kind)
+        allowed = self.integrator_tolerance * norm(effect) + 1e-12
+        swapped = self._effect_in(kind, swapped=True)[0][[-1, *range(1, len(effect) - 1), 0]]
+        assert norm(swapped - effect) <= allowed, (
+            f"In the space {kind!r}, what {plugin.title} does depends on which sphere comes first. "
+            "If it takes that for a star or a planet, give it needs = ('central body',)."
+        )
+        between_pairs = any(stating_method(type(plugin), each) for each in (Gravity, Contacts))
+        if between_pairs or "momentum" in plugin.conserves:
+            shifted = self._effect_in(kind, shifted=True)[0]
+            # Which of two a merger keeps may depend on how the search has listed them.
+            other_heir = shifted[1, _MASS] * effect[1, _MASS] < 0
+            assert other_heir or norm(shifted - effect) <= allowed, (
+                f"In the space {kind!r}, what {plugin.title} does changes when a wall runs between "
+                "the spheres. Take their nearest images, or list where it works in its 'spaces'."
+            )
+
+    def _effect_in(self, kind: Kind, **changes: bool) -> tuple[Array, Plugin]:
+        ends = []
+        for alone in (False, True):
+            sim, boundary = cluster_in(kind, min(self.simulation().dt, 0.02), **changes)
+            count, plugins = sim.N, self._with_a_search(sim, self.plugins(sim))
+            model = _attach_only(
+                sim, *(_without_first(sim, plugins) if alone else plugins), *boundary
+            )
+            model.run(_STEPS_IN_A_BOX * sim.dt, record=(), progress=False)
+            ends.append(states_by_id(model, count))
+            if not alone:
+                space = model.context(Plugin).space
+                if _draws(model) and not _is_for_contacts(plugins[0]):
+                    pytest.skip("it draws random numbers, so no two runs can be compared")
+        return within_the_box(np.nan_to_num(ends[0] - ends[1]), space, sim.t), plugins[0]
+
+    def _set_up(self, mode: Mode | None = None) -> tuple[rebound.Simulation, list[Plugin]]:
+        sim = self.simulation()
+        sim.rand_seed = 1  # by which REBOUND shuffles its contacts
+        integrators = mode.apply(sim) if mode else []
+        plugins = list(self.plugins(sim))
+        usual = type(self).simulation is Conformance.simulation
+        if usual and _is_for_contacts(plugins[0]) and not state_of(sim)[:, -1].any():
+            stage_a_contact(sim)
+            if not any(isinstance(each, CollisionSearch) for each in plugins):
+                sim.collision = "direct" if sim.collision == "none" else sim.collision
+        if any(isinstance(each, CollisionSearch) for each in integrators):
+            sim.collision = "none"
+        return sim, [*plugins, *integrators]
+
+    def _with_a_search(self, sim: rebound.Simulation, plugins: Sequence[Plugin]) -> list[Plugin]:
+        searched = sim.collision != "none" or any(isinstance(x, CollisionSearch) for x in plugins)
+        if searched or not isinstance(plugins[0], CollisionRule):
+            return list(plugins)
+        return [*plugins, installed().plugins["CellSearch"].kind()]
 
     def _claimed_integrators(self) -> Sequence[str | None]:
-        plugins = self.plugins(self.simulation())
+        sim, plugins = self._set_up()
         if any(isinstance(each, Integrator) for each in plugins):
             return [None]
-        claimed = plugins[0].integrators
+        if (claimed := plugins[0].integrators) is None:
+            return ["sei"] if space_of(sim).omega else _STOCK_INTEGRATORS
         # A claim may also name an integrator plugin, which is enrolled with that plugin attached.
-        return _STOCK_INTEGRATORS if claimed is None else [n for n in claimed if n.islower()]
+        return [name for name in claimed if name.islower()]
 
-    def _effect(self, mode: Mode | None, refinement: int = 1) -> NDArray[np.float64]:
+    def _reference(self) -> tuple[Array, float]:
+        """Return the effect under the simulation's own integrator, and the error allowed."""
+        reference, scatter = self._effect(None), 0.0
+        if _draws(self._model()):
+            scatter = float(norm(self._effect(None, other_numbers=True) - reference))
+        if scatter > (allowed := self.integrator_tolerance * float(norm(reference))):
+            pytest.skip("what it does is random, and other steps draw other numbers")
+        return reference, allowed + 2 * scatter
+
+    def _errors(self, mode: Mode, reference: Array, allowed: float, tries: int) -> list[float]:
+        """Return the errors with ever shorter steps, until one is allowed."""
+        errors: list[float] = []
+        while len(errors) < tries and (not errors or errors[-1] > allowed):
+            errors.append(float(norm(self._effect(mode, 2 ** len(errors)) - reference)))
+        return errors
+
+    def _effect(self, mode: Mode | None, refinement: int = 1, other_numbers: bool = False) -> Array:
+        """Return how the first particles end up, less how they would have without the plugin."""
         ends = []
-        for first in (0, 1):  # with the plugin, and without
-            sim = self.simulation()
-            integrators = mode.apply(sim) if mode else []
-            plugins = self.plugins(sim)
-            if any(isinstance(each, CollisionSearch) for each in integrators):
-                sim.collision = "none"
-            if first and isinstance(plugins[0], CollisionRule | CollisionSearch):
-                sim.collision = "none"
-                plugins = [
-                    plugins[0],
-                    *(p for p in plugins[1:] if not isinstance(p, CollisionRule)),
-                ]
-                if any(isinstance(each, CollisionSearch) for each in integrators):
-                    sim.N_targets = 0
-            sim.dt /= refinement
-            model = _attach_only(sim, *plugins[first:], *integrators)
-            # The records keep an adaptive integrator's steps short enough for an operator.
-            every = 4 * sim.dt if model.sim.integrator in ("ias15", "bs") else None
-            model.run(self._time(model, 1.0), every, record=(), progress=False)
-            ends.append(dict(zip(model.fields["id"].tolist(), _state(sim), strict=True)))
-        return np.array([ends[0][key] - ends[1].get(key, 0.0) for key in ends[0]])
+        for alone in (False, True):
+            sim, plugins = self._set_up(mode)
+            sim.dt, count = sim.dt / refinement, sim.N
+            model = _attach_only(sim, *(_without_first(sim, plugins) if alone else plugins))
+            if other_numbers and not alone:
+                generator: Any = model._assembly.memories[0].generator
+                generator.bit_generator.advance(2**64)
+            self._run(model)
+            ends.append(states_by_id(model, count))
+        return np.nan_to_num(ends[0] - ends[1])
+
+    def _run(self, model: Model) -> None:
+        # The records keep an adaptive integrator's steps short enough for an operator.
+        every = 4 * model.sim.dt if model.sim.integrator in ("ias15", "bs") else None
+        model.run(self._time(model, 1.0), every, record=(), progress=False)
 
     def _model(self, **options: Any) -> Model:
-        sim = self.simulation()
-        return _attach_only(sim, *self.plugins(sim), **options)
+        sim, plugins = self._set_up()
+        return _attach_only(sim, *plugins, **options)
 
     def _time(self, model: Model, share: float) -> float:
-        """The time after that share of the steps."""
+        """Return the time after that share of the steps."""
         return float(model.sim.t + max(round(share * self.steps), 1) * self.simulation().dt)
 
     def _resume(self, folder: Path, model: Model) -> Model:
-        """By class wherever that can be, so that the parameters come from the checkpoint."""
+        """Resume by class wherever that can be, so that the parameters come from the checkpoint."""
         given = [p if any(callable(value) for _, value in p) else type(p) for p in model.plugins]
         return resume(folder, *given)
 
-    def _totals(self, model: Model) -> dict[str, tuple[Any, float]]:
-        """Each conserved quantity, and a size to compare its changes with."""
-        state = _state(model.sim)
-        position, velocity, mass = state[:, :3], state[:, 3:6], state[:, 6:7]
-        terms = {
-            "mass": mass,
-            "momentum": mass * velocity,
-            "angular_momentum": mass * np.cross(position, velocity),
-            "energy": np.array([self.energy(model)]),
-        }
-        return {law: (each.sum(axis=0), np.abs(each).sum()) for law, each in terms.items()}
+
+def _draws(model: Model) -> bool:
+    return model._assembly.memories[0].generator is not None
+
+
+def _is_for_contacts(plugin: Plugin) -> bool:
+    return isinstance(plugin, CollisionRule | CollisionSearch) and not isinstance(
+        plugin, Integrator
+    )
+
+
+def _without_first(sim: rebound.Simulation, plugins: Sequence[Plugin]) -> list[Plugin]:
+    """Return the other plugins. Without a rule or a search, turn all contacts off."""
+    if not _is_for_contacts(plugins[0]):
+        return list(plugins[1:])
+    sim.collision = "none"
+    if any(isinstance(each, CollisionSearch) and isinstance(each, Integrator) for each in plugins):
+        sim.N_targets = 0
+    return [each for each in plugins[1:] if not _is_for_contacts(each)]
 
 
 def _attach_only(sim: rebound.Simulation, *plugins: Plugin, **options: Any) -> Model:
-    """A check leaves plugins out on purpose, whatever the particles were set up for."""
+    """Attach just these, whatever a builder has set the particles up for."""
     forget_expectations(sim)
     return attach(sim, *plugins, **options)
-
-
-def _state(sim: rebound.Simulation) -> NDArray[np.float64]:
-    particles = particle_view(sim)
-    return np.column_stack([particles[name] for name in _STATE])
-
-
-def _everything(model: Model) -> dict[str, NDArray[Any]]:
-    arrays = capture(model._assembly).arrays
-    return {"particles": _state(model.sim)} | {
-        name: structured_to_unstructured(each) if each.dtype.names else each.astype(float)
-        for name, each in arrays.items()
-    }
-
-
-def _assert_same(model: Model, other: Model) -> None:
-    expected = _everything(other)
-    for name, values in _everything(model).items():
-        assert_array_equal(values, expected[name], err_msg=name)

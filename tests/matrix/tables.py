@@ -1,4 +1,4 @@
-"""The tables of docs/rebound-scripts.md, from what the tests beside this file hold to.
+"""The tables of the manual, from what the tests beside this file hold to.
 
 `make docs` runs this to write them.
 """
@@ -6,9 +6,9 @@
 import re
 from pathlib import Path
 
-from tests.matrix import contacts, integrators, settings
+from tests.matrix import contacts, integrators, plugins, scenes, settings
 
-PAGE = Path(__file__).parents[2] / "docs" / "rebound-scripts.md"
+DOCS = Path(__file__).parents[2] / "docs"
 _LAGS = ("safe_mode", "keep_unsynchronized")
 
 
@@ -55,9 +55,27 @@ def settings_table():
     )
 
 
-def page():
-    text = PAGE.read_text()
-    for make in (integrator_table, contact_table, settings_table):
+def combining_table():
+    """Plugins that work in the same cells share a row."""
+    rows = {}
+    for name, entry in plugins.ENTRIES.items():
+        marks = ("yes" if space in entry.spaces else "–" for space in scenes.SPACES)
+        rows.setdefault((*marks, plugins.conditions_of(name)), []).append(f"`{name}`")
+    return table(
+        ["Plugin", *map(str.capitalize, scenes.SPACES), "Only with"],
+        ([", ".join(names), *claims] for claims, names in rows.items()),
+    )
+
+
+PAGES = {
+    DOCS / "rebound-scripts.md": (integrator_table, contact_table, settings_table),
+    DOCS / "combining.md": (combining_table,),
+}
+
+
+def page(path):
+    text = path.read_text()
+    for make in PAGES[path]:
         mark = f"<!-- tests/matrix/tables.py: {make.__name__} -->\n"
         text, found = re.subn(rf"{mark}(\|.*\n)*", f"{mark}{make()}\n", text)
         assert found == 1, mark
@@ -65,4 +83,5 @@ def page():
 
 
 if __name__ == "__main__":
-    PAGE.write_text(page())
+    for each in PAGES:
+        each.write_text(page(each))

@@ -10,7 +10,7 @@ import ringplug
 from ringplug.plugins import EccentricBox, Oblateness, OpenCell
 from ringplug_gravity import SelfGravity
 from ringplug_moonlets import add_open_cell
-from ringplug_moons import SATURN
+from ringplug_planets import SATURN
 from ringplug_rings import add_ring
 from ringplug_rubble import add_pile
 from ringplug_sheet import add_sheet

@@ -43,7 +43,8 @@ def test_every_field_of_the_simulation_is_decided_on_once():
 
 
 def test_the_manual_has_these_tables():
-    assert tables.page() == tables.PAGE.read_text(), "Run: make docs"
+    for path in tables.PAGES:
+        assert tables.page(path) == path.read_text(), "Run: make docs"
 
 
 def test_every_setting_that_is_a_number_survives_a_copy_and_a_resume(tmp_path):

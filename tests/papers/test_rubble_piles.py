@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ringplug.scenarios import SpinUp
-from tests.plugins.rubble.piles import left_alone
+from tests.plugins.studies.rubble.piles import left_alone
 
 pytestmark = pytest.mark.paper
 

@@ -5,8 +5,9 @@ import rebound
 import ringplug
 from ringplug.plugins import CellSearch, HardSpheres, RadialProfiles
 from ringplug.scenarios import Overstability, Sheet, SmallBodyRing
-from ringplug_rings import add_ring, epicycles_of
-from tests.plugins.small_bodies.test_small_body_ring import highest_eccentricities
+from ringplug_orbits import epicycles_of
+from ringplug_rings import add_ring
+from tests.plugins.studies.small_bodies.test_small_body_ring import highest_eccentricities
 
 pytestmark = pytest.mark.paper
 

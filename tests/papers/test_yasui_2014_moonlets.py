@@ -5,7 +5,7 @@ import ringplug
 from ringplug.plugins import HardSpheres
 from ringplug.scenarios import Moonlet
 from ringplug_papers.yasui_2014.aggregates import COVERED
-from tests.plugins.moonlets.support import ORBIT, cell
+from tests.plugins.studies.moonlets.support import ORBIT, cell
 
 pytestmark = pytest.mark.paper
 

@@ -1,14 +1,19 @@
 """The suite passes a sound plugin, fails each kind of unsound one, and holds every built-in."""
 
 import importlib
+import warnings
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import ringplug
 from ringplug.catalogue.registry import installed
+from ringplug.plugins import Merge
 from ringplug.testing import Conformance
 from tests.support import Drag, Stir
+
+_ALONG = np.array([0.6, 0.0, 0.8])
 
 
 class TestAPluginWithFieldsStateAndRandomNumbers(Conformance):
@@ -50,16 +55,115 @@ class Overflowing(ringplug.Force):
         return ringplug.Call(overflow, 2**32)
 
 
-def suite_for(plugin):
-    return type("Suite", (Conformance,), {"plugins": lambda self, sim: [plugin]})()
+@ringplug.jit
+def destroy(particles, sim, contact):
+    return ringplug.REMOVE_J
+
+
+class Destructive(ringplug.CollisionRule):
+    conserves = ("mass",)
+
+    def collide(self, context):
+        return ringplug.Call(destroy)
+
+
+class Grumbling(Drag):
+    def check(self, context):
+        warnings.warn("This is not to my taste.", stacklevel=1)
+
+
+@ringplug.jit
+def jostle(particles, sim, random):
+    for p in particles:
+        p.y += 0.01 * random.normal() * sim.dt_last_done**0.5
+
+
+class Diffusion(ringplug.Operator):
+    def operate(self, context):
+        return ringplug.Call(jostle, context.random(0))
+
+
+@ringplug.force
+def towards_the_first(particles, t):
+    particles.ax[:] -= 0.01 * (particles.x - particles.x[0])
+
+
+def springs(particles, sim):
+    particles.ax[:] -= 0.01 * (particles.x - np.average(particles.x, weights=particles.m))
+
+
+class BlindToImages(ringplug.Force):
+    conserves = ("momentum",)
+
+    def force(self, context):
+        return ringplug.Call(springs)
+
+
+class OnlyInOpenSpace(BlindToImages):
+    spaces = ("open",)
+
+
+class TestARuleWithTheContactThatTheKitStages(Conformance):
+    def plugins(self, sim):
+        return [Merge()]
+
+
+class TestARuleWithAContactMadeByHand(Conformance):
+    def plugins(self, sim):
+        planet = sim.particles[1]
+        planet.r, sim.collision = 0.02, "direct"
+        place, velocity = np.array(planet.xyz), np.array(planet.vxyz)
+        sim.add(m=1e-5, r=0.02)
+        sim.particles[-1].xyz, sim.particles[-1].vxyz = (
+            place + 0.05 * _ALONG,
+            velocity - 0.1 * _ALONG,
+        )
+        return [Merge()]
+
+
+def suite_for(plugin, **members):
+    return type("Suite", (Conformance,), {"plugins": lambda self, sim: [plugin], **members})()
+
+
+def test_the_suite_tries_a_rule_on_a_contact_or_says_that_it_has_not():
+    with pytest.raises(AssertionError, match="Destructive declares that it conserves mass"):
+        suite_for(Destructive()).test_declared_conservation_laws_hold()
+
+    def without_radii(self):
+        sim = Conformance.simulation(self)
+        sim.collision = "direct"
+        return sim
+
+    with pytest.raises(AssertionError, match="No contact happened"):
+        suite_for(Destructive(), simulation=without_radii).test_a_contact_happens()
+
+
+@pytest.mark.filterwarnings("ignore:This is not to my taste")
+def test_the_suite_fails_a_plugin_that_every_mode_refuses():
+    with pytest.raises(AssertionError, match=r"Every mode refuses it.*taste"):
+        suite_for(Grumbling()).test_it_agrees_or_is_refused_under_every_mode()
+
+
+def test_the_suite_does_not_compare_random_walks():
+    with pytest.raises(pytest.skip.Exception, match="random"):
+        suite_for(Diffusion()).test_it_works_under_each_integrator_that_it_claims("whfast")
+
+
+def test_the_suite_catches_faults_in_spaces():
+    with pytest.raises(AssertionError, match="depends on which sphere comes first"):
+        suite_for(towards_the_first).test_it_is_right_or_refused_in_every_space()
+    with pytest.raises(AssertionError, match="when a wall runs between"):
+        suite_for(BlindToImages()).test_it_is_right_or_refused_in_every_space()
+    with pytest.raises(pytest.skip.Exception, match="OnlyInOpenSpace cannot work in"):
+        suite_for(OnlyInOpenSpace()).test_it_is_right_or_refused_in_every_space()
 
 
 def test_the_suite_catches_faults(tmp_path):
     with pytest.raises(AssertionError, match="momentum"):
         suite_for(Boastful()).test_declared_conservation_laws_hold()
-    with pytest.raises(AssertionError):
+    with pytest.raises(AssertionError, match=r"context\.state"):
         suite_for(Forgetful()).test_resume_equals_an_unbroken_run(tmp_path)
-    with pytest.raises(AssertionError):
+    with pytest.raises(AssertionError, match=r"Under whfast.*dt_last_done"):
         suite_for(StepBound()).test_it_works_under_each_integrator_that_it_claims("whfast")
     with pytest.raises(AssertionError, match=r"do not fall with the step.*saba type=10_4"):
         suite_for(StepBound()).test_it_agrees_or_is_refused_under_every_mode()
@@ -69,8 +173,8 @@ def test_the_suite_catches_faults(tmp_path):
 
 def test_every_built_in_plugin_is_enrolled():
     enrolled = set()
-    for path in Path(__file__).parents[1].glob("plugins/*/test_conformance.py"):
-        module = importlib.import_module(f"tests.plugins.{path.parent.name}.test_conformance")
+    for path in Path(__file__).parents[1].glob("plugins/*/*/test_conformance.py"):
+        module = importlib.import_module(".".join(["tests", *path.with_suffix("").parts[-4:]]))
         for name, kind in vars(module).items():
             if name.startswith("Test"):
                 suite = kind()

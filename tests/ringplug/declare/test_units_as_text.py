@@ -16,7 +16,7 @@ from ringplug.plugins import HardSpheres, Oblateness, PrescribedMoons, StokesDra
 from ringplug.scenarios import CoOrbitals
 from ringplug.sweeps.jobs import job_of
 from ringplug.sweeps.tables import read_cases
-from ringplug_moons import SATURN, Moon, Planet
+from ringplug_planets import SATURN, Moon, Planet
 from ringplug_sheet import add_sheet
 from ringplug_sheet.figures import particles_figure, settling_figure
 

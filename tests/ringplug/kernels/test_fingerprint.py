@@ -86,5 +86,5 @@ for name, module in sorted(sys.modules.items()):
     first, second = (
         subprocess.check_output([sys.executable, "-c", script], text=True) for _ in "12"
     )
-    assert "ringplug_swarm.hybrid" in first
+    assert "ringplug_integrators.hybrid.plugin" in first
     assert first == second

@@ -6,7 +6,7 @@ import rebound
 
 import ringplug
 from ringplug import LENGTH, TIME, Array, Call, Context, Particles, Sim, parameter
-from ringplug.vectors import add, dot, norm, plus, position_of, scaled, subtract, velocity_of
+from ringplug.vectors import dot, norm, plus, position_of, scaled, subtract, velocity_of
 
 
 class Radiation(ringplug.Force):
@@ -21,13 +21,12 @@ class Radiation(ringplug.Force):
     beta: float = parameter(0.1, help="of a new particle", ge=0)
 
     exclusive = True
+    spaces = ("open",)
+    needs = ("central body",)
     conserves = ("mass",)
 
     def declare_fields(self) -> list[ringplug.Field]:
         return [ringplug.Field("beta", default=self.beta, help="light's push over gravity")]
-
-    def check(self, context: Context) -> None:
-        context.require_central_body()
 
     def force(self, context: Context) -> Call:
         return Call(radiation, self.light_speed, context.field("beta"))

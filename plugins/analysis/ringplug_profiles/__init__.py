@@ -1,0 +1,22 @@
+"""What a ring looks like: by radius, and against the light."""
+
+import ringplug
+from ringplug_profiles.annuli import Annuli, warn_if_far
+from ringplug_profiles.radial import RadialProfiles
+from ringplug_profiles.shadows import Screen, blocked_rays
+from ringplug_profiles.tracks import MoonTracks, RingProfile
+
+__all__ = [
+    "Annuli",
+    "MoonTracks",
+    "RadialProfiles",
+    "RingProfile",
+    "Screen",
+    "blocked_rays",
+    "warn_if_far",
+]
+
+
+@ringplug.hookimpl
+def ringplug_plugins() -> list[type[ringplug.Plugin]]:
+    return [RadialProfiles, RingProfile, MoonTracks]

@@ -1,0 +1,222 @@
+"""Self-gravity of the whole periodic sheet: a mesh for the far part, and pairs for the near."""
+
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+import ringplug
+from ringplug import (
+    Call,
+    Context,
+    Particles,
+    SetupError,
+    Sim,
+    Space,
+    in_parallel,
+    jit,
+    parameter,
+)
+from ringplug_gravity.mesh.clouds import differentiate, gather, spread
+from ringplug_gravity.mesh.fft import fast_size
+from ringplug_gravity.mesh.near import ROWS, Bands, Scales, make_room, new_bands, sum_near_pairs
+from ringplug_gravity.mesh.slab import RIM, Slab, fit_slab, new_tally
+from ringplug_gravity.mesh.spectrum import Mesh, analyse, mesh_stress, new_mesh, synthesise
+from ringplug_gravity.mesh.splitting import CUTOFF
+from ringplug_gravity.pairs import Floats
+from ringplug_gravity.role import SelfGravity, require_all_to_pull
+from ringplug_gravity.stride import held, stride_parameter
+from ringplug_neighbours import Bins, Grid, new_bins, sheet_geometry_of, sort_sheet
+from ringplug_spaces import images_at
+
+PARTICLES_PER_CELL = 2.0
+_FEWEST_CELLS = 8  # across the box, so that a particle's near sum never meets its own image
+
+
+class MeshSolver(NamedTuple):
+    """Work space for the gravity of a sheet."""
+
+    geometry: Space
+    cell: float
+    mesh: Mesh
+    field: Floats  # the pull at the nodes of the mesh
+    pulls: Floats  # on the sorted points of the bins
+    bins: Bins
+    bands: Bands
+    stresses: NDArray[np.float64]  # of each row of bins
+    mass_by_layer: NDArray[np.float64]
+    layers_needed: NDArray[np.int64]
+
+
+class SheetGravity(SelfGravity):
+    """Self-gravity of a thin periodic or shear-periodic sheet, with all its images, in N log N.
+
+    Particle-particle, particle-mesh: a Fourier mesh has the force of masses blurred over a cell,
+    and a direct sum adds the rest within 2.7 cells. The median error is 1 to 2%. It uses
+    sim.G and sim.softening, and needs sim.gravity = "none".
+    """
+
+    particles_per_cell: float = parameter(
+        PARTICLES_PER_CELL,
+        help="in a column of the mesh, at attach; it sets the speed",
+        ge=0.1,
+        le=1e4,
+    )
+    stride: int = stride_parameter()
+
+    exclusive = True
+    velocity_dependent = False
+    conserves = ("mass",)
+    spaces = ("sheet",)
+    integrators = ("sei", "leapfrog")
+
+    def check(self, context: Context) -> None:
+        super().check(context)
+        require_all_to_pull(context, self.title)
+
+    def force(self, context: Context) -> Call:
+        solver = new_mesh_solver(context, self.particles_per_cell)
+        return held(context, self.stride, Call(sheet_gravity, solver))
+
+
+def new_mesh_solver(context: Context, particles_per_cell: float = PARTICLES_PER_CELL) -> MeshSolver:
+    """Return work space for the simulation's box and number of particles."""
+    box = sheet_geometry_of(context)
+    if box.q:
+        raise SetupError(
+            f"{context.plugin.title} cannot work in an eccentric box with q = {box.q:g}, as the "
+            "mesh for gravity does not breathe. Leave it out, or set q to 0."
+        )
+    wanted = sqrt(particles_per_cell * box.width * box.length / max(context.sim.N, 1))
+    wanted = min(wanted, min(box.width, box.length) / _FEWEST_CELLS)
+    # As state, so that a resumed run has the same mesh even if particles have come and gone.
+    sizes = [fast_size(max(side / wanted, _FEWEST_CELLS)) for side in (box.width, box.length)]
+    columns, rows = context.state("mesh size", sizes).tolist()
+    dx, dy = box.width / columns, box.length / rows
+    cell = max(dx, dy)
+    layers_needed = context.kept.setdefault("room for layers", np.array([3 + 2 * RIM]))
+    layers = int(layers_needed[0]) + 2
+    mesh = new_mesh(columns, rows, dx / cell, dy / cell, layers, context.team)
+    bins = new_bins(context)
+    return MeshSolver(
+        geometry=box,
+        cell=cell,
+        mesh=mesh,
+        pulls=np.zeros((len(bins.points), 3), dtype=np.float32),
+        field=np.zeros((3, (layers - 2 * RIM) * mesh.field.shape[1]), dtype=np.float32),
+        bins=bins,
+        bands=new_bands(context, columns),
+        stresses=np.zeros(rows + 4 * ROWS),
+        mass_by_layer=new_tally(),
+        layers_needed=layers_needed,
+    )
+
+
+def stress_of(context: Context) -> Call | None:
+    """Return a call whose kernel gives Σ Δx F_y of whatever gravity acts, or None if none does."""
+    if (gravity := context.gravity) is None:
+        return None
+    if own := gravity.stress():
+        return own
+    if context.space.kind != "sheet":
+        raise SetupError(
+            f"{context.plugin.title} needs the stress of {gravity.source}, which can be summed "
+            "only in a sheet. Run without gravity, or with a SelfGravity that defines stress."
+        )
+    require_all_to_pull(context, context.plugin.title)
+    return Call(gravitational_stress, new_mesh_solver(context))
+
+
+@jit
+def sheet_gravity(particles: Particles, sim: Sim, solver: MeshSolver) -> None:
+    mass = _mean_mass(particles)
+    if not mass:
+        return
+    mesh, (grid, slab, shift) = solver.mesh, _weigh(particles, sim, solver, mass)
+    synthesise(mesh, slab, shift)
+    in_parallel(mesh.team, differentiate, slab.layers, mesh, slab, solver.field)
+    in_parallel(mesh.team, _accelerate_row, grid.rows, particles, sim, solver, grid, slab, mass)
+
+
+@jit
+def _accelerate_row(
+    row: int,
+    thread: int,
+    particles: Particles,
+    sim: Sim,
+    solver: MeshSolver,
+    grid: Grid,
+    slab: Slab,
+    mass: float,
+) -> None:
+    bins, pulls, count, scale = (
+        solver.bins,
+        solver.pulls,
+        len(particles),
+        sim.G * mass / solver.cell**2,
+    )
+    members = range(bins.starts[row * grid.columns], bins.starts[(row + 1) * grid.columns])
+    _near(row, thread, sim, solver, grid, mass)
+    gather(bins.sorted, members, count, solver.field, solver.mesh, slab, pulls)
+    for k in members:  # in a loop of its own, so that the processor fetches many at once
+        if bins.sorted.point[k] < count:
+            p = particles[bins.sorted.point[k]]
+            p.ax += scale * pulls[k, 0]
+            p.ay += scale * pulls[k, 1]
+            p.az += scale * pulls[k, 2]
+
+
+@jit
+def _stress_row(
+    row: int, thread: int, sim: Sim, solver: MeshSolver, grid: Grid, mass: float
+) -> None:
+    solver.stresses[row] = _near(row, thread, sim, solver, grid, mass)
+
+
+@jit
+def _near(row: int, thread: int, sim: Sim, solver: MeshSolver, grid: Grid, mass: float) -> float:
+    scales = Scales(1 / solver.cell, 1 / mass, (sim.softening / solver.cell) ** 2)
+    return sum_near_pairs(solver.bins, grid, row, thread, sim.N, solver.bands, scales, solver.pulls)
+
+
+@jit
+def gravitational_stress(particles: Particles, sim: Sim, solver: MeshSolver) -> float:
+    """Return Σ Δx F_y over all pairs and images: the angular momentum carried outwards."""
+    mass = _mean_mass(particles)
+    if not mass:
+        return 0.0
+    mesh, (grid, slab, shift) = solver.mesh, _weigh(particles, sim, solver, mass)
+    in_parallel(mesh.team, _stress_row, grid.rows, sim, solver, grid, mass)
+    stress = mesh_stress(mesh, slab, shift) + solver.stresses[: grid.rows].sum()
+    return sim.G * mass * mass / solver.cell * stress
+
+
+@jit
+def _mean_mass(particles: Particles) -> float:
+    total = 0.0
+    for i in range(len(particles)):
+        total += particles[i].m
+    return total / max(len(particles), 1)
+
+
+@jit
+def _weigh(
+    particles: Particles, sim: Sim, solver: MeshSolver, mass: float
+) -> tuple[Grid, Slab, float]:
+    """Sort the particles, and leave the transform of their mass in the mesh.
+
+    The last result is the shift of the images, in cells.
+    """
+    images = images_at(solver.geometry, sim, sim.t)
+    grid = sort_sheet(
+        solver.bins, particles, particles.m, images, CUTOFF * solver.cell / ROWS, ROWS
+    )
+    slab = fit_slab(particles, mass, solver.cell, solver.mass_by_layer)
+    if slab.layers + 2 * RIM > len(solver.mesh.field):
+        solver.layers_needed[0] = slab.layers + 2 * RIM
+        raise ringplug.Rebuild
+    make_room(solver.bins, grid, solver.bands)
+    spread(solver.bins, grid, len(particles), 1 / mass, solver.mesh, slab)
+    analyse(solver.mesh, slab, images.shift / solver.cell)
+    return grid, slab, images.shift / solver.cell

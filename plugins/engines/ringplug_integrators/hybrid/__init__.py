@@ -1,0 +1,1 @@
+"""A symplectic map for swarms, which follows close encounters on their own."""

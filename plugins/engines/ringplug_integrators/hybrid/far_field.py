@@ -1,0 +1,121 @@
+"""The bodies' pull on each other, but for the near part that the encounters take.
+
+It is summed in single precision, in units of the star's mass and the bodies' mean distance.
+"""
+
+from math import pi, sqrt
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ringplug import atan2, jit, simd
+from ringplug_gravity import DirectSum, Points, far_pair, point_of, sum_directly
+from ringplug_integrators.hybrid.bodies import Bodies
+
+Floats = NDArray[np.float32]
+
+# The grid of Beaugé et al., and the mass above which a body is an embryo, in the first masses.
+RINGS, SECTORS, EMBRYO = 18, 100, 10
+
+
+class Neighbourhood(NamedTuple):
+    unit_mass: float  # 0 for all pairs
+    inner: float
+    outer: float
+    ring: Floats
+    sector: Floats
+    range: Floats  # in bins, within which each body pulls
+
+
+def new_neighbourhood(room: int, unit_mass: float, inner: float, outer: float) -> Neighbourhood:
+    return Neighbourhood(unit_mass, inner, outer, *np.zeros((3, room), dtype=np.float32))
+
+
+@jit
+def far_field(
+    bodies: Bodies, active: int, G: float, direct: DirectSum, neighbours: Neighbourhood
+) -> float:
+    """Fill the points' accelerations, and return their unit."""
+    count, points = bodies.frame.count, direct.points
+    unit = _scale_down(bodies.frame.lanes, bodies, points)
+    if not neighbours.unit_mass:
+        sum_directly(direct, active, count)
+        for i in range(active, count):
+            if bodies.pulls[i]:
+                _among_test_particles(active, count, i, points, bodies)
+    else:
+        _find_bins(bodies, neighbours)
+        for i in range(count):
+            if i < active or bodies.pulls[i]:
+                _on_neighbours(count, i, point_of(points, i), points, neighbours)
+    return G * bodies.frame.star_mass / unit**2
+
+
+@jit
+def _among_test_particles(active: int, count: int, i: int, points: Points, bodies: Bodies) -> None:
+    """See to a fragment that pulls, which stands among the test particles until the step ends."""
+    for j in range(active, count):
+        if j > i or not bodies.pulls[j]:
+            dx, dy, dz, force = far_pair(point_of(points, i), points, j)
+            for k, pull in ((i, force * points.m[j]), (j, -force * points.m[i])):
+                points.ax[k] += pull * dx
+                points.ay[k] += pull * dy
+                points.az[k] += pull * dz
+
+
+@simd
+def _scale_down(count: int, bodies: Bodies, points: Points) -> float:
+    state, total = bodies.state, 0.0
+    for k in range(count):
+        total += abs(state.x[k]) + abs(state.y[k]) + abs(state.z[k])
+    unit = total / count
+    inverse_unit, inverse_mass = 1 / unit, 1 / bodies.frame.star_mass
+    for k in range(count):
+        points.x[k], points.y[k], points.z[k] = (
+            state.x[k] * inverse_unit,
+            state.y[k] * inverse_unit,
+            state.z[k] * inverse_unit,
+        )
+        points.m[k] = bodies.mass[k] * inverse_mass
+        points.inverse_reach[k] = unit / max(bodies.reach[k], 1e-15 * unit)
+        points.ax[k] = points.ay[k] = points.az[k] = 0
+    return unit
+
+
+@jit
+def _find_bins(bodies: Bodies, neighbours: Neighbourhood) -> None:
+    state = bodies.state
+    for k in range(bodies.frame.count):
+        across = (sqrt(state.x[k] ** 2 + state.y[k] ** 2) - neighbours.inner) / (
+            neighbours.outer - neighbours.inner
+        )
+        neighbours.ring[k] = min(max(np.floor(RINGS * across), 0), RINGS - 1)
+        neighbours.sector[k] = np.floor(SECTORS * atan2(state.y[k], state.x[k]) / (2 * pi))
+        mass = bodies.mass[k] / neighbours.unit_mass
+        neighbours.range[k] = (
+            SECTORS if mass > EMBRYO else np.floor(1 + 2 * sqrt(mass) + 1e-9)
+        )  # Eq. 11
+
+
+@simd
+def _on_neighbours(
+    count: int, i: int, own: tuple[Any, ...], points: Points, bins: Neighbourhood
+) -> None:
+    """Sum the neighbour scheme: embryos pull on all and feel all, and others only within range."""
+    ring, sector, reach, everywhere = (
+        bins.ring[i],
+        bins.sector[i],
+        bins.range[i],
+        np.float32(SECTORS),
+    )
+    for j in range(count):
+        dx, dy, dz, force = far_pair(own, points, j)
+        apart = abs(bins.sector[j] - sector)
+        apart = max(min(apart, everywhere - apart), abs(bins.ring[j] - ring))
+        reaction = (
+            force * own[3] if (apart <= reach) | (bins.range[j] == everywhere) else np.float32(0)
+        )
+        points.ax[j] -= reaction * dx
+        points.ay[j] -= reaction * dy
+        points.az[j] -= reaction * dz

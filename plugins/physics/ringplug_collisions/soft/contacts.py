@@ -1,0 +1,298 @@
+"""The contacts of one step, from the pairs that touch to their accelerations and spins."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ringplug import (
+    Array,
+    Context,
+    Particles,
+    Rebuild,
+    Record,
+    SetupError,
+    Sim,
+    Team,
+    blocks_in,
+    in_parallel,
+    jit,
+    simd,
+)
+from ringplug.vectors import add, plus, position_of, row_of, scaled, set_row, subtract, velocity_of
+from ringplug_collisions.soft.batches import (
+    LANES,
+    Effects,
+    Memory,
+    Pairs,
+    Sums,
+    lane,
+    set_lane,
+)
+from ringplug_collisions.soft.history import (
+    MOST_IDS,
+    excuse_placed,
+    first_not_before,
+    keep_passing,
+    key_of,
+    recall,
+    set_damping,
+)
+from ringplug_collisions.soft.law import Law, Moment, brake, meet, press, rub, sum_stress
+from ringplug_neighbours import Neighbours, new_neighbours, pairs_within
+from ringplug_spaces import Folding, folding_of, images_at
+
+_BLOCK = 4  # batches
+_ROUND = 32  # blocks for each of several threads, before their effects are applied
+_MOST_CONTACTS, _MOST_FOR_EACH = 100_000, 20
+
+
+class Totals(Record):
+    """The state as of the last kick, and from ``impacts`` on, sums over all steps."""
+
+    contacts: int
+    steps_done: int
+    side: int
+    step: float
+    rate_to_the_tenth: float
+    deepest: float
+    impacts: float
+    work: float
+    dissipated: float
+    transport: float
+
+
+class Contacts(NamedTuple):
+    """A step reads one side of ``memory`` and writes the other. Both are in the order of ids."""
+
+    law: Law
+    rotating: bool
+    ids: NDArray[np.int64]
+    spin: Array
+    memory: np.recarray  # of Memory, by batch and side
+    totals: Totals
+    neighbours: Neighbours
+    pairs: Sequence[Pairs]  # a batch for each thread
+    effects: Sequence[Effects]  # of one round, so that they stay in the cache
+    twists: Array  # what the step adds to each spin
+    sums: Sums
+    needed: NDArray[np.int64]
+    team: Team
+
+
+def totals_of(context: Context) -> Totals:
+    return context.record("totals", Totals, steps_done=-1)
+
+
+def memory_of(context: Context) -> np.recarray:
+    """Return the contacts' past, with room for as many batches as a step has asked for."""
+    context.state("memory", np.zeros((1, 2), Memory.dtype))
+    return context.enlarge("memory", int(room_needed(context)[0])).view(np.recarray)
+
+
+def room_needed(context: Context) -> NDArray[np.int64]:
+    return np.asarray(context.kept.setdefault("room for batches", np.zeros(1, dtype=np.int64)))
+
+
+def new_contacts(context: Context, law: Law, skin: float, memory: np.recarray) -> Contacts:
+    threads = context.team.size
+    return Contacts(
+        law,
+        bool(context.space.omega),
+        context.field("id"),
+        context.field("spin"),
+        memory,
+        totals_of(context),
+        new_neighbours(context, skin),
+        Pairs.zeros(threads),
+        Effects.zeros(_BLOCK * (1 if threads == 1 else _ROUND * threads)),
+        np.zeros_like(context.field("spin")),
+        Sums.zero(),
+        room_needed(context),
+        context.team,
+    )
+
+
+@jit
+def contact_forces(particles: Particles, sim: Sim, contacts: Contacts, looking: bool) -> None:
+    """Apply the forces of all contacts. A look, or a second call in a step, changes no state."""
+    if sim.dt < 0:
+        raise SetupError("spheres cannot touch backwards in time; sim.dt must not be negative")
+    totals = contacts.totals
+    touching = pairs_within(contacts.neighbours, particles, sim, particles.r)
+    batches = blocks_in(len(touching), LANES)
+    if len(touching) > _MOST_CONTACTS + _MOST_FOR_EACH * len(particles):
+        raise MemoryError(
+            "there are over 20 contacts for each sphere. Check the units of the radii, and that "
+            "the spheres are not all in one place"
+        )
+    if len(touching) and contacts.ids[len(particles) - 1] >= MOST_IDS:
+        raise ValueError("over 2³¹ particles have been added in all. Attach anew to renumber them")
+    if batches > len(contacts.memory):
+        contacts.needed[0] = batches + batches // 4
+        raise Rebuild
+    stepping = not looking and sim.steps_done != totals.steps_done
+    omega, omega_z = (sim.OMEGA, sim.OMEGAZ) if contacts.rotating else (0.0, 0.0)
+    now = Moment(totals.step, sim.dt if stepping else 0.0, omega, omega_z)
+    folding = folding_of(images_at(contacts.neighbours.geometry, sim, sim.t))
+    sums, twists = contacts.sums, contacts.twists[: len(particles)]
+    _clear(sums, twists)
+    for first in range(0, len(touching), len(contacts.effects) * LANES):
+        own = touching[first : first + len(contacts.effects) * LANES]
+        given = particles, contacts, own, first // LANES, folding, now
+        in_parallel(contacts.team, _work_on_block, blocks_in(len(own), _BLOCK * LANES), *given)
+        _add_up(sums, contacts.effects, len(own), stepping)
+        if not looking:
+            _apply(contacts.law, particles, twists, own, contacts.effects)
+    if not np.isfinite(sums.pressed + sums.transport + sums.work):
+        _explain(particles, contacts.law, touching)
+    if stepping:
+        _end_step(totals, sums, sim)
+        if contacts.law.rubs:
+            _add_to(contacts.spin.reshape(-1), twists.reshape(-1))
+
+
+@jit
+def _work_on_block(
+    block: int,
+    thread: int,
+    particles: Particles,
+    contacts: Contacts,
+    touching: NDArray[np.int32],
+    earlier: int,
+    folding: Folding,
+    now: Moment,
+) -> None:
+    """Find the effects of a block of this round's pairs, which follow ``earlier`` batches."""
+    law, pairs, first, ids = contacts.law, contacts.pairs[thread], block * _BLOCK, contacts.ids
+    side, known, (i, j) = contacts.totals.side, contacts.totals.contacts, touching[first * LANES]
+    past, box = contacts.memory[:, side], contacts.neighbours.geometry
+    place = first_not_before(past, known, key_of(ids[i], ids[j]))
+    for batch in range(first, min(first + _BLOCK, blocks_in(len(touching), LANES))):
+        own, effects = touching[batch * LANES : (batch + 1) * LANES], contacts.effects[batch]
+        memory, count = contacts.memory[earlier + batch, 1 - side], len(own)
+        _gather(law, particles, ids, contacts.spin, own, pairs, memory)
+        place, effects.new = recall(law, past, place, known, count, memory)
+        meet(now, folding, count, pairs, effects)
+        passing = 0
+        if box.open_ends:
+            passing = excuse_placed(now, box, particles, own, pairs, memory, effects)
+        set_damping(law, pairs, memory)
+        press(law, now, pairs, memory, effects)
+        keep_passing(passing, memory)
+        if law.rubs:
+            rub(law, now, pairs, memory, effects)
+        if law.brakes:
+            brake(law, now, pairs, memory, effects)
+        if not now.step:
+            sum_stress(count, pairs, effects)
+
+
+@simd
+def _gather(
+    law: Law,
+    particles: Particles,
+    ids: NDArray[np.int64],
+    spin: Array,
+    own: NDArray[np.int32],
+    pairs: Pairs,
+    memory: Memory,
+) -> None:
+    for k in range(LANES):
+        row = np.uint32(min(k, len(own) - 1))
+        i, j = np.uint32(own[row, 0]), np.uint32(own[row, 1])
+        a, b, memory.key[k] = particles[i], particles[j], key_of(ids[i], ids[j])
+        pairs.r_a[k], pairs.r_b[k], pairs.m_a[k], pairs.m_b[k] = a.r, b.r, a.m, b.m
+        set_lane(pairs.apart, k, subtract(position_of(b), position_of(a)))
+        set_lane(pairs.velocity, k, subtract(velocity_of(b), velocity_of(a)))
+        set_lane(pairs.rims, k, plus(scaled(a.r, row_of(spin, i)), b.r, row_of(spin, j)))
+        if law.brakes:
+            set_lane(pairs.rolling, k, subtract(row_of(spin, j), row_of(spin, i)))
+
+
+@jit
+def _explain(particles: Particles, law: Law, touching: NDArray[np.int32]) -> None:
+    """Raise an error that says why a force is not finite."""
+    for i, j in touching:
+        a, b = particles[i], particles[j]
+        if not min(a.r, b.r) > 0:
+            raise SetupError("a particle of radius 0 has entered a sphere. Give it a radius")
+        if (law.hertz or law.cohesion > 0) and not min(a.m, b.m) > 0:
+            raise SetupError(
+                "a sphere without mass has touched another, and Hertz's law and cohesion need "
+                "masses. Give it one, or use law='linear' without cohesion"
+            )
+        if position_of(a) == position_of(b):
+            raise SetupError("two spheres are in the very same place. Move one of them")
+
+
+@simd
+def _apply(
+    law: Law,
+    particles: Particles,
+    twists: Array,
+    touching: NDArray[np.int32],
+    effects: Sequence[Effects],
+) -> None:
+    """Apply the effects in the order of the pairs, so that no bit depends on the threads."""
+    for batch in range(blocks_in(len(touching), LANES)):
+        own, each = touching[batch * LANES : (batch + 1) * LANES], effects[batch]
+        for k in range(len(own)):
+            i, j = np.uint32(own[k, 0]), np.uint32(own[k, 1])
+            a, b, push, share = particles[i], particles[j], lane(each.push, k), each.share_a[k]
+            a.ax, a.ay, a.az = plus((a.ax, a.ay, a.az), -share, push)
+            b.ax, b.ay, b.az = plus((b.ax, b.ay, b.az), 1 - share, push)
+            if law.rubs:
+                set_row(twists, i, add(row_of(twists, i), lane(each.spin_a, k)))
+                set_row(twists, j, add(row_of(twists, j), lane(each.spin_b, k)))
+
+
+@jit
+def _clear(sums: Sums, twists: Array) -> None:
+    sums.pressed = sums.stretched = sums.work = sums.transport = sums.new = sums.depths = 0.0
+    sums.contacts = sums.deepest = sums.rate_to_the_tenth = 0.0
+    sums.stress[:], twists.reshape(-1)[:] = 0.0, 0.0
+
+
+@jit
+def _add_up(sums: Sums, effects: Sequence[Effects], count: int, stepping: bool) -> None:
+    sums.contacts += count
+    for batch in range(blocks_in(count, LANES)):
+        each, lanes = effects[batch], min(count - batch * LANES, LANES)
+        sums.pressed, sums.stretched = sums.pressed + each.pressed, sums.stretched + each.stretched
+        sums.work, sums.transport = sums.work + each.work, sums.transport + each.transport
+        sums.new += each.new
+        sums.deepest = max(sums.deepest, _greatest(each.depth[:lanes]))
+        sums.rate_to_the_tenth = max(
+            sums.rate_to_the_tenth, _greatest(each.rate_to_the_tenth[:lanes])
+        )
+        if not stepping:
+            sums.depths += each.depth[:lanes].sum()
+            _add_to(sums.stress.reshape(-1), each.stress.reshape(-1))
+
+
+@simd
+def _greatest(values: Array) -> float:
+    """Return the greatest of numbers that are not negative, by comparing their bits as integers."""
+    greatest = 0
+    for each in values.view(np.int64):
+        greatest = max(greatest, each)
+    return np.int64(greatest).view(np.float64)
+
+
+@simd
+def _add_to(sums: Array, terms: Array) -> None:
+    for k in range(len(terms)):
+        sums[k] += terms[k]
+
+
+@jit
+def _end_step(totals: Totals, sums: Sums, sim: Sim) -> None:
+    totals.impacts += sums.new
+    totals.work += sums.work
+    totals.transport += sums.transport * sim.dt
+    totals.dissipated = -totals.work - sums.stretched
+    totals.contacts, totals.steps_done = int(sums.contacts), sim.steps_done
+    totals.side, totals.step = 1 - totals.side, sim.dt
+    totals.rate_to_the_tenth, totals.deepest = sums.rate_to_the_tenth, sums.deepest

@@ -1,0 +1,60 @@
+"""The softest spheres, and the longest step, that bear a given speed of impact."""
+
+from math import pi
+from typing import Any, Literal
+
+import numpy as np
+import rebound
+
+import ringplug
+from ringplug import LENGTH, TIME, SetupError, parameter
+from ringplug_collisions.soft.plugin import SoftSpheres
+
+_HERTZ_DURATION = 2.9433  # of an elastic impact, in its greatest overlap over its speed
+
+
+class _Wanted(ringplug.Declared):
+    speed: float = parameter(help="of the fastest impact", dimension=LENGTH / TIME, gt=0)
+    overlap: float = parameter(help="allowed, in radii of the smaller sphere", gt=0, le=0.1)
+    steps: int = parameter(help="in the shortest impact", ge=10)
+    law: Literal["linear", "hertz"] = parameter(help="of the normal force")
+
+    @classmethod
+    def label(cls) -> str:
+        return "soft_spheres_for"
+
+
+def soft_spheres_for(
+    sim: rebound.Simulation,
+    speed: Any,
+    overlap: float = 0.01,
+    *,
+    steps: int = 30,
+    law: Literal["linear", "hertz"] = "linear",
+    **others: Any,
+) -> tuple[SoftSpheres, float]:
+    """Return `SoftSpheres` for the particles of ``sim``, and the step to give it as ``sim.dt``.
+
+    No impact at ``speed`` is deeper than ``overlap`` times the smaller radius, or takes fewer than
+    ``steps``. Any ``others`` are parameters of the spheres, such as ``friction``.
+    """
+    wanted = _Wanted(speed, overlap, steps, law).converted(sim)
+    masses, radii = np.zeros((2, sim.N))
+    sim.serialize_particle_data(m=masses, r=radii)
+    masses, radii = masses[radii > 0], radii[radii > 0]
+    if not len(radii) or (law == "hertz" and not masses.all()):
+        raise SetupError(
+            "soft_spheres_for goes by the spheres' radii, and under Hertz's law by their masses. "
+            "Add the particles first, with those."
+        )
+    if law == "linear":
+        duration = pi * overlap * radii.min() / wanted.speed
+        spheres = SoftSpheres(contact_time=duration, **others)
+        return spheres, duration / max(steps, spheres.fewest_steps())
+    # For E* = 1, δ = (15 m v² / 16 √R)^(2/5). It is deepest on a wall, and briefest between twins.
+    on_a_wall = 15 / 16 * masses * wanted.speed**2 / np.sqrt(radii)
+    modulus = (on_a_wall / (overlap * radii) ** 2.5).max()
+    duration = _HERTZ_DURATION * (on_a_wall.min() / modulus / np.sqrt(2)) ** 0.4 / wanted.speed
+    poisson = SoftSpheres(law, young=1, **others).poisson
+    spheres = SoftSpheres(law, young=2 * (1 - poisson**2) * modulus, **others)
+    return spheres, duration / max(steps, spheres.fewest_steps())

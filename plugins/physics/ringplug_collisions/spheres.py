@@ -1,0 +1,87 @@
+"""What hard and soft spheres have in common: their spin, Bridges' law, and their sums."""
+
+from abc import abstractmethod
+from dataclasses import replace
+from math import cos, sin
+from typing import Any, NamedTuple
+
+import ringplug
+from ringplug import LENGTH, TIME, Array, Call, Contacts, Context, Particles, Sim, jit
+
+#: I / mR² of a uniform sphere.
+MOMENT_OF_INERTIA = 0.4
+SPIN = ringplug.Field(
+    "spin",
+    components=3,
+    combine="mean",
+    dimension=TIME**-1,
+    help="inertial angular velocity",
+    vector=True,
+)
+_BRIDGES_COEFFICIENT, _BRIDGES_EXPONENT = 0.32, -0.234
+
+
+class Restitution(NamedTuple):
+    """ε_n = min(coefficient (v / speed)^exponent, 1)"""
+
+    coefficient: float
+    speed: float = 1.0
+    exponent: float = 0.0
+
+
+class Spheres(ringplug.Operator, ringplug.Diagnostic):
+    """A plugin that makes spheres bounce. It states their totals in `ringplug.Contacts`."""
+
+    @abstractmethod
+    def totals(self, context: Context) -> Any:
+        """Return a record of sums over all contacts so far, given this plugin's own context.
+
+        It has the energy ``dissipated``, and ``transport``: the sum of Δx times the y-momentum
+        that the outer sphere has gained.
+        """
+
+    def operate(self, context: Context) -> Call | None:
+        return Call(turn_spins, context.field("spin")) if context.space.omega else None
+
+    @ringplug.states(Contacts)
+    def _contacts_made(self, context: Context) -> Contacts:
+        found = context.contacts or Contacts(self.title)
+        return replace(found, source=self.title, totals=self.totals(context))
+
+
+def bridges_speed_parameter() -> Any:
+    return ringplug.parameter(
+        None,
+        help="the 1 cm/s of Bridges' law, if sim.units is not set",
+        dimension=LENGTH / TIME,
+        gt=0,
+    )
+
+
+def bridges_law(context: Context, one_cm_per_s: float | None) -> Restitution:
+    if one_cm_per_s is None:
+        import astropy.units as u
+
+        if context.sim.units["length"] is None:
+            raise ringplug.SetupError(
+                f"{context.plugin.title}: Bridges' law is in cm/s. Set sim.units, or give "
+                "bridges_speed, which is 1 cm/s in your units."
+            )
+        one_cm_per_s = float(context.convert("bridges_speed", 1 * u.cm / u.s, LENGTH / TIME))
+    return Restitution(_BRIDGES_COEFFICIENT, one_cm_per_s, _BRIDGES_EXPONENT)
+
+
+@jit
+def restitution_at(law: Restitution, speed: float) -> float:
+    if law.exponent == 0:
+        return law.coefficient
+    return min(law.coefficient * (speed / law.speed) ** law.exponent, 1.0) if speed > 0 else 1.0
+
+
+@jit
+def turn_spins(particles: Particles, sim: Sim, spin: Array) -> None:
+    """Turn the spins' components, as they stay fixed in space while the axes turn."""
+    angle = sim.OMEGA * sim.dt_last_done
+    c, s = cos(angle), sin(angle)
+    for i in range(len(particles)):
+        spin[i, 0], spin[i, 1] = c * spin[i, 0] + s * spin[i, 1], c * spin[i, 1] - s * spin[i, 0]

@@ -1,0 +1,1 @@
+"""A spinning body that is not round."""
