@@ -18,9 +18,11 @@ from ringplug.declare.errors import SetupError
 from ringplug.declare.fields import Field
 from ringplug.kernels.compiled import Array
 from ringplug.kernels.cores import thread_count
+from ringplug.model.body import has_body
 from ringplug.model.context import Binding, Context, Memory
 from ringplug.model.fields import Fields
 from ringplug.model.fit import check_calls, check_fit
+from ringplug.model.needs import declared
 from ringplug.model.roles import Force, Integrator, Plugin
 from ringplug.model.wiring import calls_of, check_bodies, check_plugins
 
@@ -161,6 +163,8 @@ def _turn_with_particles(sim: rebound.Simulation, matrix: Array) -> None:
     for plugin, context in assembly.contexts():
         plugin.on_rotate(context, matrix)
         pole = dict(plugin).get("pole", ())
+        if has_body(plugin) and "central body" in declared(plugin, "needs") and not np.size(pole):
+            pole = context.require_central_body().pole
         if np.shape(pole) == (3,) and not np.allclose(matrix @ pole, pole):
             left.append(f"the pole of {plugin.title}")
     if left:

@@ -151,7 +151,9 @@ class Context:
         else:
             space = space_of(self.sim)
             space = space._replace(omega=0.0) if self._binding.integrator else space
-        if space.has_images and not space.width > 0:
+        if any(
+            periodic and not side > 0 for side, periodic in zip(space[:3], space[3:6], strict=True)
+        ):
             raise SetupError(f"{self._plugin.title} needs the size of the box. Set sim.root_size.")
         if space.omega not in (0, self.sim.OMEGA):
             raise SetupError(f"The frame turns at {space.omega:g}. Set sim.OMEGA to that.")

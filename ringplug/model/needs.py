@@ -47,11 +47,20 @@ def check_needs(plugin: Plugin, context: Context) -> None:
         raise SetupError(
             f"{plugin.title} cannot work in {_SPACES[context.space.kind][0]}. It needs "
             f"{' or '.join(_SPACES[each][0] for each in spaces)}. "
-            + (plugin.instead(context) or f"Leave it out, or {easiest}.")
+            + (
+                plugin.instead(context)
+                or f"Leave it out, or {_without_boundary(context)}{easiest}."
+            )
         )
     for need in declared(plugin, "needs"):
         if lack := _lack(need, context):
             raise SetupError(f"{plugin.title} needs {lack}")
+
+
+def _without_boundary(context: Context) -> str:
+    """Return the start of a remedy by REBOUND's settings, which a boundary would override."""
+    boundary = context.find(Boundary)
+    return f"leave {boundary.title} out and " if boundary else ""
 
 
 def _lack(need: str, context: Context) -> str | None:
@@ -61,7 +70,8 @@ def _lack(need: str, context: Context) -> str | None:
     if need == "turning frame" and not context.space.omega > 0:
         return "a frame that turns. Set sim.integrator = 'sei' and a positive sim.OMEGA."
     if need == "shear" and not context.space.shear:
-        return "a sheared box. Set sim.OMEGA, and sim.boundary = 'shear', as add_sheet does."
+        how = "set sim.OMEGA and sim.boundary = 'shear', as add_sheet does"
+        return f"a sheared box. Leave it out, or {_without_boundary(context)}{how}."
     if need == "gravity" and context.gravity is None:
         return "gravity between the particles. Set sim.gravity, or attach a gravity."
     if need == "contacts" and context.contacts is None:

@@ -21,6 +21,7 @@ class Mark(NamedTuple):
     first: int
     end: int
     token_density: float | None
+    body: int | None  # the id of the one that it goes round
 
 
 @dataclass(frozen=True)
@@ -31,12 +32,14 @@ class Ring:
     marks they are the test particles, if sim.N_active is set or few bodies have mass, and else all
     but the central body. ``test_particles`` pull on nothing: they have no mass, or come after
     sim.N_active. ``token_masses`` are right only in their ratios, and all have ``token_density``.
+    ``bodies`` are the indices of those about which builders have made rings.
     """
 
     members: Mask
     test_particles: Mask
     token_masses: Mask
     token_density: float | None
+    bodies: tuple[int, ...] = ()
 
 
 def marks_on(sim: rebound.Simulation) -> list[Mark]:
@@ -49,7 +52,7 @@ def ring_among(sim: rebound.Simulation, ids: NDArray[np.int64], centre: int | No
     tests = (particles.m == 0) | (indices >= min(sim.N_active, sim.N))
     marked, tokens = np.zeros((2, sim.N), dtype=bool)
     density = None
-    for first, end, token_density in marks:
+    for first, end, token_density, _ in marks:
         own = (first <= ids) & (ids < end)
         marked |= own
         if token_density:
@@ -63,4 +66,5 @@ def ring_among(sim: rebound.Simulation, ids: NDArray[np.int64], centre: int | No
         members = tests
     else:
         members = np.ones(sim.N, dtype=bool)
-    return Ring(members & (indices != centre), tests, tokens, density)
+    bodies = indices[np.isin(ids, [each.body for each in marks if each.body is not None])]
+    return Ring(members & (indices != centre), tests, tokens, density, tuple(bodies.tolist()))

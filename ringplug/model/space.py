@@ -19,7 +19,7 @@ class Space(NamedTuple):
 
     ``omega`` is the rate at which the frame turns about z, under Hill's equations. That is
     sim.OMEGA, or else 0. With ``open_ends`` no image lies beyond the box along y, where the ring
-    goes on, so that particles may turn up inside each other at its walls.
+    goes on, so Δy is taken within half a length of 0, and particles may turn up inside each other.
     """
 
     width: float  # along x
@@ -64,7 +64,7 @@ def space_of(sim: rebound.Simulation) -> Space:
     sheared = x and sim.boundary == "shear"
     shear = -1.5 * sim.OMEGA if sheared else 0.0
     omega = sim.OMEGA if sim.integrator == "sei" else 0.0
-    strip = sheared and not (y or z)
+    strip = sheared and not y
     return Space(width, length, height, x, y, z, sheared, 0.0, shear, 0.0, 0.0, omega, strip)
 
 

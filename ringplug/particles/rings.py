@@ -8,15 +8,21 @@ from ringplug.model.assembly import assembly_on
 from ringplug.model.ring import Mark, Ring, marks_on, ring_among
 
 
-def mark_ring(sim: rebound.Simulation, first: int, token_density: float | None = None) -> None:
+def mark_ring(
+    sim: rebound.Simulation, first: int, token_density: float | None = None, body: int | None = None
+) -> None:
     """State that the particles from the index ``first`` on are members of a ring.
 
-    Give ``token_density`` if their masses are not real, but that times their volumes. A model's
-    copies and checkpoints keep the mark, and REBOUND's own do not.
+    Give ``token_density`` if their masses are not real, but that times their volumes, and the index
+    of any ``body`` that they go round. A model's copies and checkpoints keep the mark.
     """
-    if len(ids := _ids(sim)[first:]):
-        density = token_density and float(token_density)
-        marks_on(sim).append(Mark(int(ids[0]), int(ids[-1]) + 1, density))
+    ids = _ids(sim).tolist()
+    if ids[first:]:
+        density, centre = (
+            token_density and float(token_density),
+            None if body is None else ids[body],
+        )
+        marks_on(sim).append(Mark(ids[first], ids[-1] + 1, density, centre))
 
 
 def ring_of(sim: rebound.Simulation) -> Ring:

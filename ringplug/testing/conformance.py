@@ -11,30 +11,29 @@ import rebound
 from numpy.linalg import norm
 from numpy.testing import assert_array_equal
 
-from ringplug.catalogue.registry import installed
+from ringplug.bridge.layout import particle_view
 from ringplug.declare.errors import RingplugError, SetupError
-from ringplug.handle import Model, attach, resume
+from ringplug.handle import Model, resume
 from ringplug.kernels.compiled import Array
 from ringplug.kernels.pool import sharing_every_loop
-from ringplug.model.expectations import forget_expectations
-from ringplug.model.facts import Contacts, Gravity, stating_method
-from ringplug.model.roles import CollisionRule, CollisionSearch, Integrator, Plugin
+from ringplug.model.facts import first_dominates
+from ringplug.model.roles import CollisionRule, CollisionSearch, Force, Integrator, Plugin
 from ringplug.model.space import Kind, space_of
 from ringplug.runs.snapshot import parameters_of
 from ringplug.testing.comparing import assert_same, everything, state_of, states_by_id, totals_of
 from ringplug.testing.modes import Mode, integrator_modes
-from ringplug.testing.stages import (
-    BOXES,
-    CountContacts,
-    cluster_in,
-    stage_a_contact,
-    within_the_box,
-)
+from ringplug.testing.spaces import BOXES, check_in
+from ringplug.testing.stages import CountContacts, stage_a_contact
+from ringplug.testing.subjects import attach_only, draws, is_for_contacts, without_first
 
 _STOCK_INTEGRATORS = ("ias15", "whfast", "mercurius", "trace", "bs", "leapfrog")
+_WITHOUT_A_STAR = ("ias15", "bs", "leapfrog", "janus", "Euler", "VelocityVerlet")
+_ADVICE = (
+    "An operator must scale with sim.dt_last_done, and a force that reads velocities must leave "
+    "velocity_dependent true. If an integrator does not suit the plugin, list the others in its "
+    "'integrators'; if it does not suit the simulation, override modes()."
+)
 _UNSTORED = "Keep what must last in context.state, and draw from context.random."
-_STEPS_IN_A_BOX = 10
-_MASS = 6  # its column in a state
 
 
 class Conformance:
@@ -79,7 +78,8 @@ class Conformance:
             return []
         # JANUS's integers hold only coordinates below 900, unless it is rescaled.
         large = np.abs(state_of(sim)[:, :6]).max(initial=0) > 100
-        return [each for each in integrator_modes() if not (large and each.integrator == "janus")]
+        modes = [each for each in integrator_modes() if _suits(each.integrator, sim)]
+        return [each for each in modes if not (large and each.integrator == "janus")]
 
     def spaces(self) -> Sequence[Kind]:
         """Return the spaces with images to try it in, among a few spheres of like masses."""
@@ -138,13 +138,19 @@ class Conformance:
                 values, expected[name], rtol=0, atol=self.round_off * scale, err_msg=message
             )
 
-    def test_a_contact_happens(self) -> None:
-        """Without one, the other checks say nothing of a collision rule or a search."""
+    def test_it_acts(self) -> None:
+        """The other checks say nothing of a force that is not felt, or a rule that never acts."""
         sim, plugins = self._set_up()
-        if not _is_for_contacts(plugins[0]):
-            pytest.skip("it is neither a collision rule nor a search")
+        if isinstance(plugins[0], Force):
+            assert self._effect(None).any(), (
+                f"{plugins[0].title} has moved nothing, so it was not tried. Let simulation() put "
+                "particles within its reach."
+            )
+            return
+        if not is_for_contacts(plugins[0]):
+            pytest.skip("it is no force, collision rule or search")
         others = [each for each in plugins if not isinstance(each, CollisionRule)]
-        model = _attach_only(sim, *others, CountContacts())
+        model = attach_only(sim, *others, CountContacts())
         self._run(model)
         assert model.context(CountContacts).state("count")[0], (
             f"No contact happened in {self.steps} steps, so {plugins[0].title} was not tried. Let "
@@ -169,8 +175,8 @@ class Conformance:
 
     def test_particles_may_come_and_go(self) -> None:
         model = self._model()
-        sim, times = model.sim, [self._time(model, share) for share in (0.1, 0.2, 0.3)]
-        model.run(times[0], progress=False)
+        sim = model.sim
+        model.run(self._time(model, 0.1), progress=False)
         before = {name: values.copy() for name, values in model.fields.items()}
         last = sim.N - 1
         sim.add(self.newcomer(sim))
@@ -179,10 +185,20 @@ class Conformance:
             message = f"The field {name!r} has not stayed with its particles."
             assert_array_equal(model.fields[name][:last], values[:last], err_msg=message)
         assert model.fields["id"][last] not in before["id"], "A new particle has an old id."
-        sim.integrate(times[1])
+        sim.integrate(self._time(model, 0.1))
+        another = self.newcomer(sim)
+        another.m += sim.particles[last - 1].m if last < sim.N_active else 0
         sim.remove(sim.N - 1)
-        stopped = model.run(times[2], progress=False).attrs.get("stopped")
-        assert sim.t == times[2], f"After a removal, the run has ended early: {stopped}."
+        sim.add(another)
+        twin = model.copy()
+        for each in (sim, twin.sim):
+            each.steps(2)
+        advice = "A call that holds indices or copies needs context.follow_particles()."
+        assert_same(model, twin, f"It has not noticed that a particle was replaced. {advice}")
+        sim.remove(sim.N - 1)
+        end = self._time(model, 0.1)
+        stopped = model.run(end, progress=False).attrs.get("stopped")
+        assert sim.t == end, f"After a removal, the run has ended early: {stopped}."
         assert np.isfinite(state_of(sim)).all(), "After a removal, a particle is not finite."
 
     def test_it_works_under_each_integrator_that_it_claims(self, integrator: str | None) -> None:
@@ -190,11 +206,12 @@ class Conformance:
         if integrator is None:
             pytest.skip("it brings its own")
         reference, allowed = self._reference()
-        errors = self._errors(Mode(integrator, {}), reference, allowed, tries=1)
+        # A contact is found up to a step late, so its effect converges only as the step shrinks.
+        tries = 3 if is_for_contacts(self._set_up()[1][0]) else 1
+        errors = self._errors(Mode(integrator, {}), reference, allowed, tries)
         assert errors[-1] <= allowed, (
             f"Under {integrator}, what it does is off by {errors[-1] / (norm(reference) or 1):.3g} "
-            f"of the whole, and integrator_tolerance is {self.integrator_tolerance:g}. An operator "
-            "must scale with sim.dt_last_done. Or list the right ones in its 'integrators'."
+            f"of the whole, and integrator_tolerance is {self.integrator_tolerance:g}. {_ADVICE}"
         )
 
     def test_it_agrees_or_is_refused_under_every_mode(self) -> None:
@@ -217,54 +234,22 @@ class Conformance:
             if not (errors[-1] <= allowed or errors[-1] < errors[0] / 3):
                 wrong[str(mode)] = float(errors[-1] / (norm(reference) or 1))
         assert len(refusals) < len(modes), f"Every mode refuses it, as in: {refusals[0]}"
-        assert not wrong, f"It has relative errors that do not fall with the step: {wrong}"
+        assert not wrong, (
+            f"It has relative errors that do not fall with the step: {wrong}. {_ADVICE}"
+        )
 
     def test_it_is_right_or_refused_in_every_space(self) -> None:
         """No sphere may be special for being first, and none that pull may mind the walls."""
-        refusals = []
+        refusals, dt = [], min(self.simulation().dt, 0.02)
         for kind in self.spaces():
             try:
                 with warnings.catch_warnings():
                     warnings.simplefilter("error", UserWarning)
-                    self._try_in(kind)
+                    check_in(kind, self.plugins, dt, self.integrator_tolerance)
             except (RingplugError, UserWarning) as refusal:
                 refusals.append(str(refusal))
         if len(refusals) == len(self.spaces()):
             pytest.skip(f"it works in no space with images. {' '.join(refusals[:1])}")
-
-    def _try_in(self, kind: Kind) -> None:
-        effect, plugin = self._effect_in(kind)
-        allowed = self.integrator_tolerance * norm(effect) + 1e-12
-        swapped = self._effect_in(kind, swapped=True)[0][[-1, *range(1, len(effect) - 1), 0]]
-        assert norm(swapped - effect) <= allowed, (
-            f"In the space {kind!r}, what {plugin.title} does depends on which sphere comes first. "
-            "If it takes that for a star or a planet, give it needs = ('central body',)."
-        )
-        between_pairs = any(stating_method(type(plugin), each) for each in (Gravity, Contacts))
-        if between_pairs or "momentum" in plugin.conserves:
-            shifted = self._effect_in(kind, shifted=True)[0]
-            # Which of two a merger keeps may depend on how the search has listed them.
-            other_heir = shifted[1, _MASS] * effect[1, _MASS] < 0
-            assert other_heir or norm(shifted - effect) <= allowed, (
-                f"In the space {kind!r}, what {plugin.title} does changes when a wall runs between "
-                "the spheres. Take their nearest images, or list where it works in its 'spaces'."
-            )
-
-    def _effect_in(self, kind: Kind, **changes: bool) -> tuple[Array, Plugin]:
-        ends = []
-        for alone in (False, True):
-            sim, boundary = cluster_in(kind, min(self.simulation().dt, 0.02), **changes)
-            count, plugins = sim.N, self._with_a_search(sim, self.plugins(sim))
-            model = _attach_only(
-                sim, *(_without_first(sim, plugins) if alone else plugins), *boundary
-            )
-            model.run(_STEPS_IN_A_BOX * sim.dt, record=(), progress=False)
-            ends.append(states_by_id(model, count))
-            if not alone:
-                space = model.context(Plugin).space
-                if _draws(model) and not _is_for_contacts(plugins[0]):
-                    pytest.skip("it draws random numbers, so no two runs can be compared")
-        return within_the_box(np.nan_to_num(ends[0] - ends[1]), space, sim.t), plugins[0]
 
     def _set_up(self, mode: Mode | None = None) -> tuple[rebound.Simulation, list[Plugin]]:
         sim = self.simulation()
@@ -272,7 +257,7 @@ class Conformance:
         integrators = mode.apply(sim) if mode else []
         plugins = list(self.plugins(sim))
         usual = type(self).simulation is Conformance.simulation
-        if usual and _is_for_contacts(plugins[0]) and not state_of(sim)[:, -1].any():
+        if usual and is_for_contacts(plugins[0]) and not state_of(sim)[:, -1].any():
             stage_a_contact(sim)
             if not any(isinstance(each, CollisionSearch) for each in plugins):
                 sim.collision = "direct" if sim.collision == "none" else sim.collision
@@ -280,29 +265,26 @@ class Conformance:
             sim.collision = "none"
         return sim, [*plugins, *integrators]
 
-    def _with_a_search(self, sim: rebound.Simulation, plugins: Sequence[Plugin]) -> list[Plugin]:
-        searched = sim.collision != "none" or any(isinstance(x, CollisionSearch) for x in plugins)
-        if searched or not isinstance(plugins[0], CollisionRule):
-            return list(plugins)
-        return [*plugins, installed().plugins["CellSearch"].kind()]
-
     def _claimed_integrators(self) -> Sequence[str | None]:
         sim, plugins = self._set_up()
         if any(isinstance(each, Integrator) for each in plugins):
             return [None]
         if (claimed := plugins[0].integrators) is None:
-            return ["sei"] if space_of(sim).omega else _STOCK_INTEGRATORS
+            suited = [each for each in _STOCK_INTEGRATORS if _suits(each, self.simulation())]
+            return ["sei"] if space_of(sim).omega else suited
         # A claim may also name an integrator plugin, which is enrolled with that plugin attached.
         return [name for name in claimed if name.islower()]
 
     def _reference(self) -> tuple[Array, float]:
         """Return the effect under the simulation's own integrator, and the error allowed."""
-        reference, scatter = self._effect(None), 0.0
-        if _draws(self._model()):
-            scatter = float(norm(self._effect(None, other_numbers=True) - reference))
+        refinement = 8 if is_for_contacts(self._set_up()[1][0]) else 1  # to find it in time
+        reference, scatter = self._effect(None, refinement), 0.0
+        if draws(self._model()):
+            scatter = float(norm(self._effect(None, refinement, other_numbers=True) - reference))
         if scatter > (allowed := self.integrator_tolerance * float(norm(reference))):
             pytest.skip("what it does is random, and other steps draw other numbers")
-        return reference, allowed + 2 * scatter
+        round_off = self.round_off * float(norm(state_of(self.simulation())))
+        return reference, allowed + 2 * scatter + round_off
 
     def _errors(self, mode: Mode, reference: Array, allowed: float, tries: int) -> list[float]:
         """Return the errors with ever shorter steps, until one is allowed."""
@@ -317,7 +299,7 @@ class Conformance:
         for alone in (False, True):
             sim, plugins = self._set_up(mode)
             sim.dt, count = sim.dt / refinement, sim.N
-            model = _attach_only(sim, *(_without_first(sim, plugins) if alone else plugins))
+            model = attach_only(sim, *(without_first(sim, plugins) if alone else plugins))
             if other_numbers and not alone:
                 generator: Any = model._assembly.memories[0].generator
                 generator.bit_generator.advance(2**64)
@@ -328,11 +310,14 @@ class Conformance:
     def _run(self, model: Model) -> None:
         # The records keep an adaptive integrator's steps short enough for an operator.
         every = 4 * model.sim.dt if model.sim.integrator in ("ias15", "bs") else None
-        model.run(self._time(model, 1.0), every, record=(), progress=False)
+        with warnings.catch_warnings():
+            if model.sim.gravity == "none":  # without any force, IAS15 measures its error as 0/0
+                warnings.filterwarnings("ignore", "At least 10 predictor corrector loops")
+            model.run(self._time(model, 1.0), every, record=(), progress=False)
 
     def _model(self, **options: Any) -> Model:
         sim, plugins = self._set_up()
-        return _attach_only(sim, *plugins, **options)
+        return attach_only(sim, *plugins, **options)
 
     def _time(self, model: Model, share: float) -> float:
         """Return the time after that share of the steps."""
@@ -344,27 +329,7 @@ class Conformance:
         return resume(folder, *given)
 
 
-def _draws(model: Model) -> bool:
-    return model._assembly.memories[0].generator is not None
-
-
-def _is_for_contacts(plugin: Plugin) -> bool:
-    return isinstance(plugin, CollisionRule | CollisionSearch) and not isinstance(
-        plugin, Integrator
-    )
-
-
-def _without_first(sim: rebound.Simulation, plugins: Sequence[Plugin]) -> list[Plugin]:
-    """Return the other plugins. Without a rule or a search, turn all contacts off."""
-    if not _is_for_contacts(plugins[0]):
-        return list(plugins[1:])
-    sim.collision = "none"
-    if any(isinstance(each, CollisionSearch) and isinstance(each, Integrator) for each in plugins):
-        sim.N_targets = 0
-    return [each for each in plugins[1:] if not _is_for_contacts(each)]
-
-
-def _attach_only(sim: rebound.Simulation, *plugins: Plugin, **options: Any) -> Model:
-    """Attach just these, whatever a builder has set the particles up for."""
-    forget_expectations(sim)
-    return attach(sim, *plugins, **options)
+def _suits(integrator: str, sim: rebound.Simulation) -> bool:
+    """Tell whether it follows the same motion. Most drift about the first particle."""
+    has_a_star = sim.gravity != "none" and first_dominates(particle_view(sim).m)
+    return has_a_star or integrator in _WITHOUT_A_STAR

@@ -19,6 +19,7 @@ from ringplug.plugins import (
     SheetGravity,
     SheetStatistics,
     SoftSpheres,
+    StokesDrag,
     StreamlineElements,
 )
 from ringplug_clumps import clumps_of
@@ -28,6 +29,7 @@ from ringplug_moonlets import add_open_cell
 from ringplug_planets import SATURN
 from ringplug_rings import add_ring
 from ringplug_small_bodies import CHARIKLO, HAUMEA
+from ringplug_spaces import wrap_into_box
 from ringplug_streamlines import add_streamlines
 from tests.matrix.plugins import rebound_always
 from tests.plugins.studies.sheet.support import sheet
@@ -242,3 +244,42 @@ def test_no_light_comes_in_round_the_ends_of_an_open_cell():
         sim, *cell, Occultation((90, 5), 90, rays=400_000)
     ).apparent_optical_depth.values
     assert low == pytest.approx(above, rel=0.05)
+
+
+def test_cohesion_refuses_token_masses():
+    sim = CHARIKLO.simulation()
+    add_ring(sim, 383, 390, tau=0.004, shape=None, radius=0.5)
+    sim.integrator = "leapfrog"
+    with pytest.raises(ringplug.SetupError, match="only tokens"):
+        ringplug.attach(sim, SoftSpheres(contact_time=1, cohesion=1))
+
+
+def test_drag_asks_which_pole_is_meant():
+    tilted = Oblateness(0.01, radius=0.5, pole=(0, 3, 4))
+    with pytest.warns(UserWarning, match="turns about z"):
+        ringplug.attach(planet(), tilted, StokesDrag(1e-3))
+    ringplug.attach(planet(), tilted, StokesDrag(1e-3, pole=(0, 0, 1)))
+
+
+@pytest.mark.parametrize("diagnostic", [Occultation(), RingProfile(0, 1)], ids=lambda p: p.title)
+def test_a_diagnostic_that_looks_from_the_sun_is_told_where_the_ring_is(diagnostic):
+    sim = planet()
+    sim.add(m=1e-3, a=5)
+    add_ring(sim, 0.01, 0.011, tau=0.01, shape=None, n=100, body=1)
+    with pytest.warns(UserWarning, match="Give it body=1"):
+        ringplug.attach(sim, diagnostic)
+
+
+def test_images_slide_without_bound_along_an_axis_that_has_no_period():
+    class Strip(ringplug.Boundary):
+        def space(self, context):
+            return context.space._replace(width=10, periodic_x=True, shear=2)
+
+        def operate(self, context):
+            return ringplug.Call(wrap_into_box, context.space)
+
+    sim = free()
+    sim.root_size = 7
+    sim.add(x=4.005, vx=1)
+    ringplug.attach(sim, Strip()).run(1)
+    assert sim.particles[0].xyz == pytest.approx([-4.995, -20, 0])

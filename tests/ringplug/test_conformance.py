@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import rebound
 
 import ringplug
 from ringplug.catalogue.registry import installed
-from ringplug.plugins import Merge
+from ringplug.plugins import HardSpheres, Merge
 from ringplug.testing import Conformance
 from tests.support import Drag, Stir
 
@@ -121,6 +122,39 @@ class TestARuleWithAContactMadeByHand(Conformance):
         return [Merge()]
 
 
+class TestABouncingRule(Conformance):
+    def plugins(self, sim):
+        return [HardSpheres()]
+
+
+class TestARuleAmongFreeSpheres(TestABouncingRule):
+    def simulation(self):
+        sim = rebound.Simulation()
+        sim.integrator, sim.gravity, sim.collision, sim.dt = "leapfrog", "none", "direct", 0.02
+        for x, y, vx in ((0, 0, 0), (2.2, 0.5, -0.2), (9, 9, 0)):
+            sim.add(m=1, r=1, x=x, y=y, vx=vx)
+        return sim
+
+    def newcomer(self, sim):
+        return rebound.Particle(m=1, r=1, z=9)
+
+
+def by_old_masses(particles, sim, masses):
+    particles.ax[:] += 1e2 * masses[: len(particles)]
+
+
+class Stale(ringplug.Force):
+    def force(self, context):
+        return ringplug.Call(by_old_masses, context.particles.m * (context.particles.m < 1))
+
+
+def test_the_suite_fails_a_force_that_is_stale_or_never_felt():
+    with pytest.raises(AssertionError, match="follow_particles"):
+        suite_for(Stale()).test_particles_may_come_and_go()
+    with pytest.raises(AssertionError, match="has moved nothing"):
+        suite_for(ringplug.force(lambda particles, t: None)).test_it_acts()
+
+
 def suite_for(plugin, **members):
     return type("Suite", (Conformance,), {"plugins": lambda self, sim: [plugin], **members})()
 
@@ -135,7 +169,7 @@ def test_the_suite_tries_a_rule_on_a_contact_or_says_that_it_has_not():
         return sim
 
     with pytest.raises(AssertionError, match="No contact happened"):
-        suite_for(Destructive(), simulation=without_radii).test_a_contact_happens()
+        suite_for(Destructive(), simulation=without_radii).test_it_acts()
 
 
 @pytest.mark.filterwarnings("ignore:This is not to my taste")

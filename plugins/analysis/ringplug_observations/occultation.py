@@ -20,7 +20,7 @@ from ringplug import (
 )
 from ringplug.vectors import Vector
 from ringplug_observations.reading.profiles import as_profile
-from ringplug_profiles import Screen, blocked_rays, warn_if_far
+from ringplug_profiles import Screen, blocked_rays, warn_if_about_another, warn_if_far
 from ringplug_spaces import Continuum, RadialCut, images_now
 
 if TYPE_CHECKING:
@@ -101,10 +101,15 @@ class Occultation(ringplug.Diagnostic):
         periods = images_now(context).periods
         if periods[2]:
             raise SetupError(
-                "Occultation: no light passes a box with images in z. Unset N_ghost_z."
+                "Occultation: no light passes a box with images in z. Unset N_ghost_z, or take a "
+                "boundary without them."
             )
         if not periods[0]:
             context.require_central_body()
+
+    def on_attach(self, context: Context) -> None:
+        if not context.ask(Continuum):
+            warn_if_about_another(context)
 
     def measure(self, context: Context) -> dict[str, Measurement]:
         elevations, azimuths = np.broadcast_arrays(self.elevation, self.azimuth)

@@ -1,7 +1,7 @@
 """What a ring looks like: by radius, and against the light."""
 
 import ringplug
-from ringplug_profiles.annuli import Annuli, warn_if_far
+from ringplug_profiles.annuli import Annuli, warn_if_about_another, warn_if_far
 from ringplug_profiles.radial import RadialProfiles
 from ringplug_profiles.shadows import Screen, blocked_rays
 from ringplug_profiles.tracks import MoonTracks, RingProfile
@@ -13,6 +13,7 @@ __all__ = [
     "RingProfile",
     "Screen",
     "blocked_rays",
+    "warn_if_about_another",
     "warn_if_far",
 ]
 

@@ -7,7 +7,7 @@ import numpy as np
 import pydantic
 
 import ringplug
-from ringplug import LENGTH, Array, parameter
+from ringplug import LENGTH, Array, Context, parameter
 
 
 class Annuli(NamedTuple):
@@ -74,6 +74,17 @@ def warn_if_far(title: str, inner: float, outer: float, radii: Array) -> None:
         )
 
 
+def warn_if_about_another(context: Context) -> None:
+    """Warn if the ring was built about another body than the one that a plugin looks from."""
+    bodies = context.ring.bodies
+    if bodies and context.body_index() not in bodies:
+        warnings.warn(
+            f"{context.plugin.title} looks from particle {context.body_index()}, and the ring goes "
+            f"round particle {bodies[0]}. Give it body={bodies[0]}.",
+            stacklevel=2,
+        )
+
+
 class ByRadius(ringplug.Diagnostic):
     inner: float = parameter(help="inner edge of the bins", dimension=LENGTH, ge=0)
     outer: float = parameter(help="outer edge of the bins", dimension=LENGTH, gt=0)
@@ -89,6 +100,9 @@ class ByRadius(ringplug.Diagnostic):
         if self.inner >= self.outer:
             raise ValueError("inner must be less than outer.")
         return self
+
+    def on_attach(self, context: Context) -> None:
+        warn_if_about_another(context)
 
     def _annuli(self, radii: Array) -> Annuli:
         edges = np.linspace(self.inner, self.outer, self.bins + 1)

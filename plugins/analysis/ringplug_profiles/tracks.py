@@ -28,7 +28,10 @@ class RingProfile(ByRadius):
 
 
 class MoonTracks(ringplug.Diagnostic):
-    """Records where a few chosen bodies are, and the radius of the circle that each moves about."""
+    """Records where a few chosen bodies are, and the radius of the circle that each moves about.
+
+    It sees their motion projected on the planet's equator, so it is for moons that lie near that.
+    """
 
     ids: tuple[int, ...] = parameter(help="of the bodies; one that is not there is NaN")
     body: int | str = ringplug.body_parameter("the planet")

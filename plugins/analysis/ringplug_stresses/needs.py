@@ -23,5 +23,5 @@ def require_images_in_the_plane(context: Context) -> None:
     if not (context.space.periodic_x and context.space.periodic_y):
         raise SetupError(
             f"{context.plugin.title} needs images in x and y. Set sim.N_ghost_x and sim.N_ghost_y "
-            "to 1."
+            "to 1, or take a boundary that has both."
         )

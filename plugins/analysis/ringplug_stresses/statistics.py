@@ -58,8 +58,8 @@ class SheetStatistics(ringplug.Monitor, ringplug.Diagnostic):
     The rate of shear is S = −dv_y/dx, which in a ring is 3Ω/2.
     In a steady state the three parts add up to the first. Each value is a mean by mass since the
     record before, and NaN in the first record; ringplug_stresses.time_average gives its error bar.
-    The physical optical depth and the wakes' pitch angle are of the moment. In an EccentricBox the
-    flux is no viscosity times a steady shear, so the viscosities are left out; see PhaseFlux.
+    The physical optical depth and the wakes' pitch angle are of the moment. An EccentricBox has
+    no steady shear, so there the viscosities are left out; see PhaseFlux.
     """
 
     stride: int = parameter(25, help="steps from one sample to the next", ge=1)
@@ -102,7 +102,7 @@ class SheetStatistics(ringplug.Monitor, ringplug.Diagnostic):
             **{
                 name: Measurement(value, name.replace("_", ", "), _VISCOSITY)
                 for name, value in viscosities.items()
-                if not box.q
+                if not (box.q or box.sway)
             },
             **{
                 f"c_{axis}": Measurement(

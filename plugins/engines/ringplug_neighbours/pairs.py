@@ -184,8 +184,7 @@ def _still_holds(neighbours: Neighbours, spheres: Array, sim: Sim, images: Image
     strain = (widened / listed.width, slid / listed.width, 0.0) if listed.width else (0.0, 0.0, 0.0)
     # Where the ends are open, the images jump back by a length now and then.
     jumped = (
-        not geometry.periodic_y
-        and abs(listed.shift + slid - images.shift) > abs(geometry.length) / 2
+        geometry.open_ends and abs(listed.shift + slid - images.shift) > abs(geometry.length) / 2
     )
     if listed.particles != len(spheres) or not len(spheres) or jumped:
         return False

@@ -49,7 +49,10 @@ def images_at(geometry: Space, sim: Sim, t: float) -> Images:
         geometry.length * geometry.periodic_y,
         geometry.height * geometry.periodic_z,
     )
-    shift = wrapped(slid_by(geometry, t), geometry.length)
+    # Beside open ends, the image that is level with the box stands in for the ring there.
+    shift = wrapped(
+        slid_by(geometry, t), geometry.length * (geometry.periodic_y or geometry.open_ends)
+    )
     speed = (geometry.shear + geometry.sway * c * rate) * width
     return Images(periods, shift, speed, geometry.q * s * rate * width)
 

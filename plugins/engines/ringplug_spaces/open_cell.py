@@ -81,7 +81,7 @@ class OpenCell(ringplug.Boundary, ringplug.Force, ringplug.Diagnostic):
 
     def space(self, context: Context) -> Space:
         box = context.space
-        if not box.open_ends or context.sim.N_ghost_x > 1:
+        if not box.open_ends or box.periodic_z or context.sim.N_ghost_x > 1:
             raise ringplug.SetupError(
                 "OpenCell needs a sheared box with images in x alone. Set sim.OMEGA, "
                 "sim.root_size, sim.boundary = 'shear' and sim.N_ghost_x = 1, and leave N_ghost_y "

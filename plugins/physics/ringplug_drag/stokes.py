@@ -1,5 +1,6 @@
 """Stokes drag in a gas disc that turns a little slower than Kepler's law."""
 
+import warnings
 from math import sqrt
 from typing import Any, NamedTuple, Self
 
@@ -92,6 +93,12 @@ class StokesDrag(ringplug.Force):
     def on_attach(self, context: Context) -> None:
         if context.restored:
             return
+        if "pole" not in self.model_fields_set and np.any(context.require_central_body().pole[:2]):
+            warnings.warn(
+                "The gas of StokesDrag turns about z, and its body has a tilted pole. Give "
+                "StokesDrag the pole that you mean.",
+                stacklevel=2,
+            )
         for each in self.exempt:
             if isinstance(each, int) and not 0 <= each < context.sim.N:
                 raise ringplug.SetupError(f"StokesDrag: there is no particle {each} to exempt.")

@@ -16,8 +16,8 @@ def cgs_unit(context: Context, user: str, dimension: Dimension) -> float:
         context.kept["masses checked"] = True
         if context.ring.token_masses.any():
             warnings.warn(
-                f"{user} goes by real masses, and those of this ring are only tokens. Build it "
-                "with a density.",
+                f"{user} goes by real masses, and those of this ring are only tokens. Give "
+                "add_ring a density, or use add_physical_sheet.",
                 stacklevel=2,
             )
     return float(

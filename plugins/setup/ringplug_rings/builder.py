@@ -100,7 +100,8 @@ def add_ring(
     ).converted(sim)
     shape = _shape(shape, body).converted(sim).at(sim.t)
     settings = dict(shape)
-    centre = sim.particles[ringplug.find_particle(sim, settings["body"], "add_ring")].copy()
+    index = ringplug.find_particle(sim, settings["body"], "add_ring")
+    centre = sim.particles[index].copy()
     radii, gm = ring.radii(), sim.G * centre.m
     thickness = layer_thickness(radii, ring.area)
     _check(sim, ring, shape, centre, max(thickness, 2 * radii[0]))
@@ -123,7 +124,7 @@ def add_ring(
     # Neighbours in the ring are then neighbours in memory, until the shear has parted them.
     order, before = np.argsort(longitude), sim.N
     ringplug.add_particles(sim, {name: values[order] for name, values in columns.items()})
-    ringplug.mark_ring(sim, before, None if ring.density else token)
+    ringplug.mark_ring(sim, before, None if ring.density else token, index)
     expect_shape(sim, shape, "add_ring")
     if ring.density is None:
         sim.N_active, sim.testparticle_hidewarnings = min(sim.N_active, before), 1

@@ -216,7 +216,7 @@ def _collide(sim: Sim, bodies: Bodies, drifter: Drifter, i: int, j: int) -> bool
 
 @jit
 def _recentre(star: Any, origin: Vector, bodies: Bodies, start: State, known: int) -> None:
-    """Find the frame anew, as the star may have moved and the mass that is felt may have changed."""
+    """Find the frame anew, as the star may have moved or the mass that is felt changed."""
     frame, state = bodies.frame, bodies.state
     frame.mass = frame.star_mass + bodies.mass[: frame.count].sum()
     moved = subtract(origin, position_of(star))

@@ -143,6 +143,11 @@ class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
         for name in ("coefficient_of_restitution", "minimum_collision_velocity"):
             if context.is_set(name):
                 raise SetupError(f"SoftSpheres would ignore sim.{name}. Unset it, and give eps_n.")
+        if self.cohesion and _has_tokens_that_matter(context):
+            raise SetupError(
+                "The cohesion of SoftSpheres acts on real masses, and those of this ring are only "
+                "tokens. Give add_ring a density, or use add_physical_sheet."
+            )
         if 0 <= sim.N_targets < sim.N:
             raise SetupError("Among SoftSpheres every pair can touch. Leave sim.N_targets unset.")
         pace = max(self._least_pace(), totals_of(context).rate_to_the_tenth ** 0.1)
@@ -255,6 +260,12 @@ class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
                 batches = max(batches, int(contacts.needed[0]))
             else:
                 return contacts.sums
+
+
+def _has_tokens_that_matter(context: Context) -> bool:
+    """Tell whether masses are tokens. Those of a sheet without units are its unit of mass."""
+    ring, has_units = context.ring, context.sim.units["mass"] is not None
+    return bool((ring.token_masses & (ring.test_particles | has_units)).any())
 
 
 def _binding(law: Law, a: Particles, b: Particles) -> Array:

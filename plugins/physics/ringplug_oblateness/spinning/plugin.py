@@ -84,7 +84,7 @@ class RotatingBody(Shape, ringplug.Monitor, ringplug.Diagnostic):
         if context.contacts and context.particles.r[context.body_index()] > min(self.axes):
             raise ringplug.SetupError(
                 "RotatingBody: the particle's radius reaches out of the ellipsoid, so others would "
-                "collide with that sphere. Set its r to 0."
+                f"collide with that sphere. Set its r to {min(self.axes):g} or less."
             )
 
     def force(self, context: Context) -> Call:
