@@ -33,6 +33,6 @@ def test_a_new_plugin_and_the_example_install_are_found_and_pass_their_tests(tmp
     python("-m", "pip", "install", *offline, "--target", site, "./solar-wind", EXAMPLE)
     assert "ringplug-solar-wind 0.1.0" in python("-m", "ringplug", "list")
     assert python("-c", "import ringplug; print(ringplug.plugins.SolarWind(2))") == "rate=2.0\n"
-    assert "15 passed" in python("-m", "pytest", "solar-wind")
+    assert "16 passed" in python("-m", "pytest", "solar-wind")
     assert '"radius": 0.979' in python("-m", "ringplug", "run", "inspiral", "--json")
-    assert "41 passed" in python("-m", "pytest", "-p", "no:cacheprovider", EXAMPLE)
+    assert "43 passed" in python("-m", "pytest", "-p", "no:cacheprovider", EXAMPLE)
