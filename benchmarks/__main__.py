@@ -5,7 +5,7 @@ import os
 import sys
 
 SUITES = (
-    *("core", "starting", "neighbours", "gravity", "threads"),
+    *("core", "records", "starting", "neighbours", "gravity", "threads"),
     *("ringlet", "sheet", "contacts", "rings", "swarm", "moons", "grid", "moonlets", "sweeps"),
     "observations",
 )
@@ -21,4 +21,5 @@ def main(names: list[str]) -> None:
             print(f"  {figure}", flush=True)
 
 
-main(sys.argv[1:])
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -37,10 +37,11 @@ from ringplug.declare.errors import (
 )
 from ringplug.declare.fields import Field
 from ringplug.declare.parameters import Declared, Reference, parameter
+from ringplug.declare.sizes import blames_extremes, check_size
 from ringplug.declare.units import LENGTH, MASS, NUMBER, TIME, Dimension
 from ringplug.experiments.figures import new_figure
 from ringplug.experiments.scenario import Engine, Expected, Outcome, Plan, Scenario
-from ringplug.handle import Model, attach, load, resume
+from ringplug.handle import Model, attach, load, load_records, resume
 from ringplug.kernels.compiled import Array, Call, aligned_zeros, jit, simd
 from ringplug.kernels.parallel import Team, blocks_in, in_parallel
 from ringplug.kernels.records import Record
@@ -76,6 +77,7 @@ from ringplug.particles.adding import add_particles
 from ringplug.particles.rings import mark_ring, ring_of
 from ringplug.reproduction.cases import Case
 from ringplug.reproduction.reproduce import reproduce
+from ringplug.runs.results import Records
 from ringplug.runs.storage.archive import open_archive
 from ringplug.sweeps.sweep import sweep
 from ringplug.tables.cells import unit_named
@@ -130,6 +132,7 @@ __all__ = [
     "Preparation",
     "Rebuild",
     "Record",
+    "Records",
     "Reference",
     "Ring",
     "RingplugError",
@@ -150,8 +153,10 @@ __all__ = [
     "atan2",
     "attach",
     "axes_about",
+    "blames_extremes",
     "blocks_in",
     "body_parameter",
+    "check_size",
     "clear_accelerations",
     "expect",
     "fetch_soon",
@@ -162,6 +167,7 @@ __all__ = [
     "index_of",
     "jit",
     "load",
+    "load_records",
     "mark_ring",
     "movie",
     "new_contacts",

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import rebound
 
 from ringplug.bridge import snapshots
-from ringplug.declare.errors import ParameterError, SetupError, StorageError
+from ringplug.declare.errors import ParameterError, SetupError
 from ringplug.declare.parameters import to_number
 from ringplug.declare.units import TIME
 from ringplug.model.assembly import Assembly
@@ -20,13 +20,13 @@ from ringplug.model.expectations import warn_of_the_unmet
 from ringplug.model.fields import Fields
 from ringplug.model.fit import check_run
 from ringplug.model.roles import Plugin
-from ringplug.runs.records import chosen_columns, to_dataset
-from ringplug.runs.run import Run, Runner, attributes
+from ringplug.runs.records import chosen_columns
+from ringplug.runs.results import Records, Results
+from ringplug.runs.run import Run, Runner
 from ringplug.runs.schedule import Schedule
 from ringplug.runs.snapshot import capture, find_plugins, restore
-from ringplug.runs.storage.checkpoint import read_checkpoint, versions
+from ringplug.runs.storage.checkpoint import versions
 from ringplug.runs.storage.folder import Folder
-from ringplug.runs.storage.journal import read_records
 
 if TYPE_CHECKING:
     import xarray
@@ -67,7 +67,12 @@ class Model:
     @property
     def results(self) -> "xarray.Dataset":
         """What the latest run has recorded, even if it ended with an exception."""
-        return self._run.dataset() if self._run else to_dataset([], {})
+        return self._run.dataset() if self._run else Results().dataset({})
+
+    @property
+    def records(self) -> Records:
+        """The same record by record, each with only the particles that there were at its time."""
+        return Records(self._run.results if self._run else Results())
 
     @property
     def seconds(self) -> float:
@@ -84,6 +89,7 @@ class Model:
         checkpoint_every: Any = None,
         checkpoint_seconds: float | None = None,
         progress: bool = True,
+        records_per_snapshot: int | None = None,
     ) -> "xarray.Dataset":
         """Integrate to ``until``, with a record at the start, ``every`` so often, and at the end.
 
@@ -95,6 +101,9 @@ class Model:
         after ``checkpoint_every`` of simulated time, after ``checkpoint_seconds`` of wall time
         (60), on Ctrl-C or SIGTERM, and at the end. A model that has a folder, from an earlier
         run or from `resume`, extends the run in it, and what you leave out stays as it was.
+        With ``records_per_snapshot=10``, particles.bin takes only every tenth record and the last.
+
+        Large results are read on demand: select from them before you ask for their values.
         """
         assembly = self._attached()
         if lost := self._lost_callbacks() - {"heartbeat", snapshots.ARCHIVE}:
@@ -107,6 +116,8 @@ class Model:
         }
         if checkpoint_seconds is not None:
             given["checkpoint_seconds"] = _real("checkpoint_seconds", checkpoint_seconds)
+        if records_per_snapshot is not None:
+            given["records_per_snapshot"] = records_per_snapshot
         if record is not None:
             given["columns"] = chosen_columns(assembly, record)
         run = self._extended_run(output, given) or self._new_run(output, given)
@@ -115,7 +126,7 @@ class Model:
         try:
             runner.execute()
         finally:
-            if run.records:  # a run that was refused does not displace the one before
+            if run.results.records:  # a run that was refused does not displace the one before
                 self._run = run
         return run.dataset()
 
@@ -133,7 +144,12 @@ class Model:
         sim = snapshots.from_bytes(snapshot.simulation)
         snapshots.share_callbacks(assembly.connection, sim)
         twin = restore(
-            snapshot, sim, self.plugins, compiled=assembly.compiled, threads=self.threads
+            snapshot,
+            sim,
+            self.plugins,
+            compiled=assembly.compiled,
+            threads=self.threads,
+            recipes=assembly.connection.recipes,
         )
         # Two simulations must not write to one archive.
         callbacks = {k: v for k, v in snapshot.model.callbacks.items() if k != snapshots.ARCHIVE}
@@ -187,7 +203,8 @@ class Model:
         if output is None and (given.keys() & {"checkpoint_every", "checkpoint_seconds"}):
             raise ParameterError("Checkpoints need a folder: model.run(..., output=...).")
         schedule = Schedule(origin=self.sim.t, **defaults | given)
-        return Run(schedule, None if output is None else Folder(Path(output)))
+        folder = None if output is None else Folder(Path(output))
+        return Run(schedule, folder, folder.results if folder else Results())
 
     def _extended_run(
         self, output: str | os.PathLike[str] | None, given: dict[str, Any]
@@ -211,7 +228,7 @@ class Model:
                 f"The run in {run.folder.path} ended at t = {self.sim.t:.9g}: {run.tally.stopped}. "
                 "To go on from there regardless, give model.run a new output folder."
             )
-        return Run(schedule, run.folder, run.records, run.tally)
+        return Run(schedule, run.folder, run.results, run.tally)
 
 
 def attach(
@@ -237,7 +254,7 @@ def resume(
 
     Code is never stored, so pass the plugins that are defined in your script.
     """
-    opened, manifest, snapshot, records = Folder.open(Path(folder))
+    opened, manifest, snapshot = Folder.open(Path(folder))
     sim = snapshots.from_bytes(snapshot.simulation, f"The run in {folder}")
     for name, stored in manifest.versions.items():
         if versions().get(name, stored) != stored:
@@ -250,20 +267,22 @@ def resume(
     assembly = restore(snapshot, sim, found, threads=threads)
     model = Model(assembly, snapshot.model.callbacks)
     model.metadata = manifest.metadata
-    model._run = Run(manifest.schedule, opened, records, manifest.tally)
+    model._run = Run(manifest.schedule, opened, opened.results, manifest.tally)
     return model
 
 
 def load(folder: str | os.PathLike[str]) -> "xarray.Dataset":
-    """All that a run has recorded, even while it runs. This needs none of its plugins."""
-    records, _ = read_records(Path(folder))
-    try:
-        return to_dataset(records, attributes(read_checkpoint(Path(folder))[0].tally))
-    except StorageError as error:
-        if not records:
-            raise
-        warnings.warn(str(error), stacklevel=2)
-        return to_dataset(records, {})
+    """Return all that a run has recorded, even while it runs. This needs none of its plugins.
+
+    Large results are read on demand. A damaged run gives a warning and ``attrs["damaged"]``.
+    """
+    results, attributes = Folder.load(Path(folder))
+    return results.dataset(attributes)
+
+
+def load_records(folder: str | os.PathLike[str]) -> Records:
+    """Return a stored run record by record, each with only the particles of its time."""
+    return Records(Folder.load(Path(folder))[0])
 
 
 def _real(name: str, value: Any) -> float:

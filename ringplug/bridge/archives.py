@@ -45,6 +45,11 @@ def is_outdated(header: bytes, source: object) -> bool:
             f"{source} is from REBOUND {spelt(release)}, which the installed {spelt(INSTALLED)} "
             f"cannot read. Run: pip install 'rebound>={spelt(release)}'"
         )
+    if release < (5,):
+        raise StorageError(
+            f"{source} is from REBOUND {spelt(release)}, whose archives REBOUND 5 cannot read. "
+            "Open it with that release in another environment, and save the particles as a table."
+        )
     return release < INSTALLED
 
 

@@ -12,19 +12,27 @@ Masses = tuple[float, float]
 
 
 @jit
-def append_rows(tables: Tables, rows: int) -> None:
-    """Give new particles their default values and fresh ids. There must be room."""
+def fill_rows(tables: Tables, rows: int) -> None:
+    """Give new particles their default values, once. There must be room."""
     control = tables.control
     for index in range(1, control.field_count):
         column = tables.columns[index]
         words = array_at(column.address, np.int64, rows * column.width)
-        for word in range(control.rows * column.width, len(words)):
+        for word in range((control.rows + control.born) * column.width, len(words)):
             words[word] = column.default_bits
+    control.born = rows - control.rows
+
+
+@jit
+def append_rows(tables: Tables, rows: int) -> None:
+    """Give new particles fresh ids, and default values unless they have some."""
+    control = tables.control
+    fill_rows(tables, rows)
     ids = array_at(tables.columns[0].address, np.int64, rows)
     for row in range(control.rows, rows):
         ids[row] = control.next_id
         control.next_id += 1
-    control.rows = rows
+    control.rows, control.born = rows, 0
 
 
 @jit
@@ -33,10 +41,13 @@ def remove_row(tables: Tables, row: int) -> None:
     for index in range(control.field_count):
         column = tables.columns[index]
         width = column.width
-        words = array_at(column.address, np.int64, control.rows * width)
+        words = array_at(column.address, np.int64, (control.rows + control.born) * width)
         for word in range(row * width, len(words) - width):
             words[word] = words[word + width]
-    control.rows -= 1
+    if row < control.rows:
+        control.rows -= 1
+    else:
+        control.born -= 1
 
 
 @jit
@@ -51,7 +62,7 @@ def follow_mass(
     """Let the fields go where a collision has moved the mass. A removed body has NaN after it.
 
     What the two have lost goes into one pool, which those that gained and the new particles
-    share by mass.
+    share by mass. A value that a rule has given to a new particle stays.
     """
     lost = _lost(before[0], after[0]), _lost(before[1], after[1])  # as shares of their own
     lost_mass = lost[0] * before[0] + lost[1] * before[1]
@@ -72,10 +83,11 @@ def follow_mass(
         values = array_at(column.address, np.float64, tables.control.rows * width)
         for component in range(width):
             line = values[component::width]
+            words = array_at(column.address, np.int64, len(values))[component::width]
             if rule == Combine.KEEP:
-                words = array_at(column.address, np.int64, len(values))[component::width]
                 for row in range(first_new, len(particles)):
-                    words[row] = words[parent]
+                    if words[row] == column.default_bits:
+                        words[row] = words[parent]
                 continue
             pool = 0.0
             for k in range(2):
@@ -90,7 +102,8 @@ def follow_mass(
                     )
             for row in range(first_new, len(particles)):
                 share = particles[row].m / gained if gained else 1 / (len(particles) - first_new)
-                line[row] = _value(rule, share * pool, share * lost_mass, line[parent])
+                if words[row] == column.default_bits:
+                    line[row] = _value(rule, share * pool, share * lost_mass, line[parent])
 
 
 @jit

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ringplug.bridge import schemes
 from ringplug.bridge.diagnosis import compilation_failure, misspelling, wrong_form
 from ringplug.bridge.dispatch import on_refresh
-from ringplug.bridge.entries import FAILED, REBUILD, REPORT, Entry, Extra
+from ringplug.bridge.entries import FAILED, REBUILD, REPORT, Entry, Extra, Recipes
 from ringplug.bridge.extras import count_spins
 from ringplug.bridge.heirs import Heirs
 from ringplug.bridge.layout import (
@@ -60,6 +60,8 @@ class Connection:
         self.poll: Callable[[], None] | None = None  # set while Model.run is in charge
         self.error: BaseException | None = None
         self.stopped: str | None = None
+        #: The plugins' code, with their globals as they were at attach.
+        self.recipes: Recipes = {}
         self._rebind = rebind
         self.tables = new_tables()
         self._callbacks = _SERVICE(self._serve), REPORT(self._report)
@@ -113,7 +115,7 @@ class Connection:
         sim, control = self.sim, self.control
         calls = sorted(calls, key=lambda each: (each.stage, each.last, each.position))
         # All that can fail comes first, so that a failure leaves the simulation as it was.
-        entries = [_explained(partial(_entry, staged), staged) for staged in calls]
+        entries = [_explained(partial(_entry, staged, self.recipes), staged) for staged in calls]
         needs = needs_of(
             sim, calls, self.slots, has_fields=len(self._columns) > 1, drags=velocity_dependent
         )
@@ -193,7 +195,8 @@ class Connection:
             tables.helpers[which] = 0, 0, 0.0
         words = (self.control.capacity + 1) * PARTICLE.itemsize // 8 if helpers else 0
         if words > self._copies.shape[1]:
-            self._copies = np.pad(self._copies, ((0, 0), (0, words - self._copies.shape[1])))
+            old, self._copies = self._copies, np.zeros((3, words), dtype=np.int64)
+            self._copies[:, : old.shape[1]] = old
         scheme.lagging, scheme.shown, scheme.stash = (row.ctypes.data for row in self._copies)
 
     def _fill_table(self, calls: list[StagedCall], entries: list[Entry]) -> None:
@@ -204,6 +207,7 @@ class Connection:
         self.calls = calls
         for index, entry in enumerate(entries):
             self.tables.calls[index] = entry.address, entry.arguments, 0.0
+            self.tables.sources[index] = calls[index].is_source
         for stage in range(len(Stage) + 1):
             self.tables.stage_starts[stage] = sum(staged.stage < stage for staged in calls)
 
@@ -286,11 +290,11 @@ class Connection:
             self.error = error
 
 
-def _entry(staged: StagedCall) -> Entry:
+def _entry(staged: StagedCall, recipes: Recipes) -> Entry:
     is_rule = staged.stage is Stage.COLLIDE
     if account := wrong_form(staged.call, is_rule=is_rule):
         raise SetupError(f"{staged.title} has a mistake. {account}")
-    return Entry(staged.call, Extra.CONTACT if is_rule else Extra.NOTHING)
+    return Entry(staged.call, Extra.CONTACT if is_rule else Extra.NOTHING, recipes)
 
 
 def _explained(step: Callable[[], Any], staged: StagedCall) -> Any:

@@ -8,7 +8,7 @@ from ringplug.bridge.calling import (
     run_call,
     run_stages,
 )
-from ringplug.bridge.columns import remove_row
+from ringplug.bridge.columns import fill_rows, remove_row
 from ringplug.bridge.entries import FAILED
 from ringplug.bridge.kernel_api import clear_accelerations, particles_of
 from ringplug.bridge.layout import (
@@ -147,6 +147,22 @@ def _operate(sim: Sim, tables: Tables) -> int:
 
 
 @jit
+def on_added(particles: Particles, sim: Sim, _: int, tables: Tables) -> None:
+    """Give a kernel's new particle its rows at once, so that the kernel can write to them."""
+    control = tables.control
+    if control.current_call != NOBODY and not control.in_forces:
+        if control.capacity >= sim.N:
+            fill_rows(tables, sim.N)
+        elif tables.sources[control.current_call]:
+            sim.N -= 1  # on which `add_particle` ends the kernel
+            raise SetupError(
+                "it has added more particles in one call than its fields have rows for. Say how "
+                "many it may add with context.make_room(count)"
+            )
+    call_foreign(sim, tables, Slot.ADDED)
+
+
+@jit
 def on_will_remove(particles: Particles, sim: Sim, index: int, tables: Tables) -> None:
     """A second chance to hear of a removal: REBOUNDx takes over the callback that reports it."""
     reclaim_slots(sim, tables)
@@ -166,7 +182,7 @@ def on_removed(particles: Particles, sim: Sim, particle_address: int, tables: Ta
     if tables.slots[Slot.REMOVED.value].foreign:
         call_void(tables.slots[Slot.REMOVED.value].foreign, (particle_address,))
     row = (particle_address - sim.particles) // _PARTICLE_SIZE
-    if row < control.rows:  # a particle that was only just added has no row yet
+    if row < control.rows + control.born:  # one that was only just added may have no row
         remove_row(tables, row)
     control.stale |= control.follows_particles
     control.spins_changed = sim.extras and sim.N_odes

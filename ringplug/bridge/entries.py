@@ -9,7 +9,7 @@ import itertools
 import re
 from collections.abc import Callable
 from enum import Enum
-from functools import cache, cached_property, lru_cache, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numba
@@ -25,8 +25,8 @@ from ringplug.bridge.layout import (
 )
 from ringplug.bridge.packing import pack, unpack, word_count
 from ringplug.bridge.references import by_reference, lower_attribute, value_at
-from ringplug.kernels.compiled import Call
-from ringplug.kernels.fingerprint import fingerprint
+from ringplug.kernels.compiled import Call, require_compiler
+from ringplug.kernels.fingerprint import Sources, fingerprint
 from ringplug.kernels.machine import STATUS, WORD, make_array
 from ringplug.kernels.native import Recipe, address_of_code, soon
 from ringplug.kernels.parallel import lower_loop
@@ -55,15 +55,27 @@ class Extra(Enum):
         return () if self is Extra.NOTHING else (self.value,)
 
 
-class Entry:
-    """A `Call` made callable from C. It keeps alive all that its two addresses point to."""
+Recipes = dict[tuple[Any, Extra, Any], Recipe]  # by kernel and types
 
-    def __init__(self, call: Call, extra: Extra = Extra.NOTHING) -> None:
+_core_recipes: Recipes = {}
+
+
+class Entry:
+    """A `Call` made callable from C. It keeps alive all that its two addresses point to.
+
+    A kernel that is among the ``recipes`` keeps the values that its globals had then.
+    """
+
+    def __init__(
+        self, call: Call, extra: Extra = Extra.NOTHING, recipes: Recipes = _core_recipes
+    ) -> None:
         self._call = call
         if call.compiled:
             self._words, kind = pack(call.arguments)
             self.arguments = self._words.ctypes.data
-            self._recipe = _recipe(call.kernel, extra, kind)
+            if (key := (call.kernel, extra, kind)) not in recipes:
+                recipes[key] = _recipe(*key)
+            self._recipe = recipes[key]
             soon(self._recipe)
         else:
             self._callback = ENTRY(_interpreted(call, extra))
@@ -80,6 +92,7 @@ class Entry:
 
 def run_once(call: Call, sim: int) -> None:
     """Outside a step, from Python. The kernel's exception is raised."""
+    require_compiler()
     errors: list[BaseException] = []
 
     def note(error: BaseException) -> int:
@@ -116,7 +129,6 @@ def _interpreted(call: Call, extra: Extra) -> Callable[[int, int, int, int], int
     return entry
 
 
-@lru_cache(maxsize=256)
 def _recipe(kernel: Any, extra: Extra, kind: Any) -> Recipe:
     def define(context: Any, builder: Any, args: Any) -> Any:
         leading, given = (_PARTICLES, _SIMULATION, *extra.kinds), tuple(map(by_reference, kind))
@@ -134,14 +146,14 @@ def _recipe(kernel: Any, extra: Extra, kind: Any) -> Recipe:
         silence = STATUS(NO_ANSWER if extra is Extra.CONTACT else 0)
         return _call_guarded(context, builder, kernel.overloads[kinds], values, args[3], silence)
 
-    digest = fingerprint(kernel, extra.kinds, kind, _own_digest())
+    sources = Sources(kernel, extra.kinds, kind, _own_digest())
     name = re.sub(r"\W", "", kernel.__name__, flags=re.ASCII)[:_LONGEST_NAME]
-    return Recipe(f"{name}_{digest}", kernel.__name__, _SIGNATURE, define, (kernel, kind))
+    return Recipe(f"{name}_{sources.digest}", kernel.__name__, _SIGNATURE, define, sources)
 
 
 @cache
 def _own_digest() -> str:
-    own = _recipe.__wrapped__.__code__, _call_guarded, _leading_arguments
+    own = _recipe.__code__, _call_guarded, _leading_arguments
     return fingerprint(own, lower_attribute, lower_loop, _PARTICLES, _SIMULATION)
 
 

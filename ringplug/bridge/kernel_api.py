@@ -71,12 +71,19 @@ def apply_forces(sim: Sim) -> None:
 
 
 @jit
-def add_particle(sim: Sim, position: Vector, velocity: Vector, m: float, r: float) -> None:
-    """Add one at the end. The array may move, so get it again with `particles_of`."""
+def add_particle(sim: Sim, position: Vector, velocity: Vector, m: float, r: float) -> int:
+    """Add a particle at the end, and return its index, at which its fields can be set.
+
+    The array of particles may move, so get it again with `particles_of`.
+    """
+    index = int(sim.N)
     # REBOUND would refuse a place outside the box, from which its boundary takes a particle back.
     boundary, sim.boundary = sim.boundary, 0
     reb_add_particle(record_address(sim), (*position, *velocity, m, r))
     sim.boundary = boundary
+    if index == sim.N and sim.status == STATUS_ERROR:
+        raise RuntimeError("the particle could not be added")
+    return index
 
 
 @jit

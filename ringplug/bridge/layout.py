@@ -100,6 +100,7 @@ class Slot(IntEnum):
     REMOVED = 5
     STEP = 6
     SYNCHRONIZE = 7
+    ADDED = 8
 
 
 SLOT_OFFSETS = {
@@ -111,6 +112,7 @@ SLOT_OFFSETS = {
     Slot.REMOVED: rebound.Simulation._free_particle_ap.offset,
     Slot.STEP: _CALLBACKS + Integrator.step.offset,
     Slot.SYNCHRONIZE: _CALLBACKS + Integrator.synchronize.offset,
+    Slot.ADDED: _CALLBACKS + Integrator.did_add_particle.offset,
 }
 
 

@@ -31,6 +31,8 @@ class StagedCall(NamedTuple):
     declared: tuple[str, ...]  # its plugin's parameters and the fields, for hints
     sweeps: bool  # a search of the whole step
     last: bool  # of its stage, whatever its position
+    has_fields: bool = False  # among its arguments
+    is_source: bool = False  # it has those, and adds particles
 
 
 class Needs(NamedTuple):
@@ -86,6 +88,8 @@ def needs_of(
             helpers[Helper.VARY] = variations.vary_forces
         if sim._calculate_megno and name == "whfast":
             helpers[Helper.MEGNO] = variations.add_forces_to_megno
+    if any(each.has_fields and each.stage >= Stage.OPERATE for each in calls):
+        dispatchers[Slot.ADDED] = dispatch.on_added
     if Stage.OPERATE in stages or (sim.boundary in ("periodic", "shear") and not hidden):
         dispatchers[Slot.POST_STEP] = dispatch.on_post_step
     if has_fields or stages & {Stage.STEP, Stage.SEARCH, Stage.COLLIDE}:

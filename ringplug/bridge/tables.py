@@ -85,7 +85,9 @@ _CONTROL = [
     # The fields.
     ("field_count", "i8"),
     ("rows", "i8"),
+    ("born", "i8"),  # further rows, of particles that a kernel has just added, without ids yet
     ("capacity", "i8"),
+    ("spare", "i8"),  # the fewest free rows that a source may count on, or 0 if there is no source
     ("next_id", "i8"),
     # Progress.
     ("last_step", "i8"),  # these two as of the last heartbeat
@@ -129,6 +131,7 @@ _COLUMN = [("address", "i8"), ("width", "i8"), ("default_bits", "i8"), ("combine
 class Tables(NamedTuple):
     control: Any
     calls: Any
+    sources: Any  # for each call, whether it may write to the fields of particles that it adds
     stage_starts: Any  # a stage's calls run from its start to the next stage's
     slots: Any
     columns: Any  # the first is the field "id"
@@ -151,6 +154,7 @@ def new_tables() -> Tables:
     return Tables(
         control=_zeros(1, _CONTROL)[0],
         calls=_zeros(MAX_CALLS, _CALL),
+        sources=np.zeros(MAX_CALLS, dtype=np.int64),
         stage_starts=np.zeros(len(Stage) + 1, dtype=np.int64),
         slots=slots,
         columns=_zeros(MAX_FIELDS, _COLUMN),

@@ -62,7 +62,8 @@ def cover_rows(tables: Tables, rows: int) -> bool:
     if not control.rows < rows <= control.capacity and not ask(tables, Request.REBIND):
         return False
     append_rows(tables, rows)
-    control.stale |= control.follows_particles
+    crowded = control.spare > 0 and control.capacity - rows < max(control.spare, rows)
+    control.stale |= control.follows_particles | crowded
     return True
 
 

@@ -52,6 +52,9 @@ def _parser(first_word: str = "") -> argparse.ArgumentParser:
     run.add_argument(
         "--particles", action="store_true", help="record their positions too, for a movie"
     )
+    run.add_argument(
+        "--records-per-snapshot", type=int, metavar="N", help="thin particles.bin; default: 1"
+    )
     resume = command("resume", runs.resume, "finish or extend a stored run")
     resume.add_argument("folder", type=Path, metavar="DIR")
     resume.add_argument(

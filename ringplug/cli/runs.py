@@ -31,7 +31,7 @@ def run(
     output: Path | None,
     json: bool,
     threads: int | None,
-    particles: bool,
+    **recording: Any,
 ) -> None:
     values = {name: value_of(text) for name, text in split_settings(settings).items()}
     experiment = scenario_named(scenario)(**values)
@@ -39,7 +39,9 @@ def run(
         candidates = (Path("runs", f"{scenario}-{number}") for number in itertools.count(1))
         output = next(each for each in candidates if not each.exists())
     with threads_by_default(threads), _running(output):
-        outcome = experiment.run(output, particles=True) if particles else experiment.run(output)
+        # An outside scenario's own ``run`` need not know the options that are not given.
+        given = {name: x for name, x in recording.items() if x is not None and x is not False}
+        outcome = experiment.run(output, **given)
     _report(outcome.summary, experiment.expected(), output, outcome.figure_files, json)
 
 

@@ -12,6 +12,7 @@ from pydantic.fields import FieldInfo
 
 from ringplug.declare.errors import ParameterError, suggestion
 from ringplug.declare.html import html_table
+from ringplug.declare.sizes import blaming_extremes
 from ringplug.declare.units import (
     NUMBER,
     Dimension,
@@ -128,7 +129,8 @@ class Declared(pydantic.BaseModel):
         if twice := by_position.keys() & named.keys():
             raise ParameterError(f"{kind.label()}: {min(twice)} is given twice.")
         try:
-            super().__init__(**by_position, **named)
+            with blaming_extremes(kind.label(), (by_position | named).items(), ArithmeticError):
+                super().__init__(**by_position, **named)
         except pydantic.ValidationError as error:
             raise ParameterError(f"{kind.label()}: {_explain(kind, error)}") from None
 

@@ -15,6 +15,7 @@ _NUMBER_AND_UNIT = re.compile(
 )
 _LONGEST_TEXT = 100
 _LARGE_POWER = re.compile(r"\d{3}")  # astropy would work out 10**999999999
+_USUAL_NAMES = {"myr": "Myr", "gyr": "Gyr"}  # to others, REBOUND's "m" would mean milli
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,11 @@ def as_quantity(value: Any) -> Any:
         return value
     import astropy.units as u
 
+    if re.search(r"(?<![A-Za-z])myr(?![A-Za-z])", parts["unit"]):
+        raise ValueError(
+            "has the unit 'myr', which is a million years to REBOUND and a thousandth of one to "
+            "astropy. Write 'Myr' for a million years"
+        )
     try:
         if len(value) > _LONGEST_TEXT or _LARGE_POWER.search(parts["unit"]):
             raise ValueError(value)
@@ -131,6 +137,16 @@ def dimension_in(unit: Any) -> Dimension | None:
     return Dimension(*(float(powers.get(each, 0)) for each in ("m", "s", "kg")))
 
 
+_units_by_hash: dict[tuple[int, int, int], Any] = {}
+
+
+def units_of(sim: rebound.Simulation) -> Any:
+    """Return ``sim.units``, for which REBOUND would hash every name that it knows."""
+    if (key := (sim.python_unit_l, sim.python_unit_t, sim.python_unit_m)) not in _units_by_hash:
+        _units_by_hash[key] = sim.units
+    return _units_by_hash[key]
+
+
 def in_simulation_units(value: Any, dimension: Dimension, sim: rebound.Simulation) -> Any:
     """Convert a quantity through ``sim.units``. A bare number is already in those units."""
     if not is_quantity(value := as_quantity(value)):
@@ -138,7 +154,7 @@ def in_simulation_units(value: Any, dimension: Dimension, sim: rebound.Simulatio
     si_value = in_si(value, dimension)
     if dimension == NUMBER:
         return si_value
-    names = sim.units
+    names = units_of(sim)
     if names["length"] is None:
         raise ValueError(
             "has a unit, but the simulation has none to convert it by. Set sim.units before "
@@ -165,5 +181,6 @@ def in_length_named(value: Any, label: str) -> float:
 
 def unit_label(dimension: Dimension, sim: rebound.Simulation) -> str:
     """The unit's name in results: REBOUND's names, or L, T and M where it has no units."""
-    names = sim.units
-    return dimension.spelt(names["length"] or "L", names["time"] or "T", names["mass"] or "M")
+    names = units_of(sim)
+    time = _USUAL_NAMES.get(names["time"], names["time"])
+    return dimension.spelt(names["length"] or "L", time or "T", names["mass"] or "M")

@@ -13,6 +13,7 @@ from ringplug.catalogue.registry import installed
 from ringplug.declare.errors import ParameterError, SetupError, StorageError, suggestion
 from ringplug.declare.html import html_table
 from ringplug.declare.parameters import as_data
+from ringplug.declare.sizes import blaming_extremes
 from ringplug.experiments.figures import save
 from ringplug.handle import Model, resume
 from ringplug.kernels.cores import threads_by_default
@@ -87,27 +88,37 @@ class Scenario(Command):
         progress: bool = True,
         threads: int | None = None,
         particles: bool = False,
+        records_per_snapshot: int | None = None,
     ) -> "Outcome":
         """Run the experiment. With ``output`` it can be resumed, and its figures are saved.
 
         With ``particles``, each record also holds their positions and radii, as a movie needs.
+        ``records_per_snapshot`` thins particles.bin, as in `Model.run`.
         """
-        return conclude(self, *carry_out(self, output, progress, threads, particles), output)
+        with threads_by_default(threads):
+            model = built(self)
+        options = {"progress": progress, "records_per_snapshot": records_per_snapshot}
+        return conclude(self, model, carry_out(self, model, output, particles, **options), output)
+
+
+def built(scenario: Scenario) -> Model:
+    with blaming_extremes(scenario.label(), scenario):
+        model: Model = _returned(scenario.build(), scenario, "build", Model)
+    model.metadata[_METADATA_KEY] = {"name": scenario.label(), "parameters": as_data(scenario)}
+    return model
 
 
 def carry_out(
     scenario: Scenario,
+    model: Model,
     output: str | os.PathLike[str] | None,
-    progress: bool,
-    threads: int | None = None,
     particles: bool = False,
-) -> tuple[Model, "xarray.Dataset"]:
-    with threads_by_default(threads):
-        model = _returned(scenario.build(), scenario, "build", Model)
-    model.metadata[_METADATA_KEY] = {"name": scenario.label(), "parameters": as_data(scenario)}
+    **options: Any,
+) -> "xarray.Dataset":
+    """Run a scenario's model by its plan. ``options`` are further arguments of `Model.run`."""
     plan = _returned(scenario.plan(), scenario, "plan", Plan)
     record = dict.fromkeys([*plan.record, *("xyzr" if particles else "")])
-    return model, model.run(plan.until, plan.every, output, record=record, progress=progress)
+    return model.run(plan.until, plan.every, output, record=record, **options)
 
 
 @dataclass(frozen=True)

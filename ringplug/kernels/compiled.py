@@ -8,6 +8,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from ringplug.declare.errors import SetupError
 from ringplug.kernels.deferred import DisjointKernel, Kernel
 
 Array = NDArray[np.float64]
@@ -31,6 +32,14 @@ def _marked(kind: type[Kernel], function: Function, **options: Any) -> Function:
     if not inspect.isfunction(function):
         raise TypeError(f"Only a plain function can be compiled, not {function!r}.")
     return cast(Function, kind(function, {}, _OPTIONS | options))
+
+
+def require_compiler() -> None:
+    if numba.config.DISABLE_JIT:
+        raise SetupError(
+            "NUMBA_DISABLE_JIT is set, but ringplug's link to REBOUND must be compiled. Unset it. "
+            "To debug kernels or measure their coverage, use attach(..., compiled=False)."
+        )
 
 
 def simd(function: Function) -> Function:

@@ -1,18 +1,16 @@
 """How many threads a model has."""
 
-import math
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from numbers import Integral
-from pathlib import Path
 
 from ringplug.declare.errors import ParameterError
+from ringplug.kernels.limits import usable_cores
 
 MAX_THREADS = 256
 _VARIABLES = ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS")
-_QUOTA = Path("/sys/fs/cgroup/cpu.max")  # of a container
 _default: ContextVar[int | None] = ContextVar("threads", default=None)
 
 
@@ -34,15 +32,6 @@ def threads_by_default(count: int | None) -> Iterator[None]:
         yield
     finally:
         _default.reset(token)
-
-
-def usable_cores() -> int:
-    has_affinity = hasattr(os, "sched_getaffinity")
-    cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
-    with suppress(OSError, ValueError):  # there is no quota, or it is "max"
-        allowed, period = map(int, _QUOTA.read_text().split())
-        cores = min(cores, math.ceil(allowed / period))
-    return cores
 
 
 def _limits_in_environment() -> Iterator[int]:

@@ -143,6 +143,11 @@ class Kernel(CPUDispatcher):
         with deferring():
             return super().compile(signature)
 
+    def forget(self) -> None:
+        """Drop all its code, which has the values that its globals once had."""
+        self._reset_overloads()
+        self.__dict__.pop("_for_python", None)
+
     def get_call_template(self, kinds: Any, named: Any) -> Any:
         """One compilation serves every constant, unless the function needs to know its value."""
         kinds, named = (

@@ -14,9 +14,10 @@ from numba.core.environment import Environment
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 
+from ringplug.declare.errors import SetupError
 from ringplug.kernels import cache as disk
 from ringplug.kernels.cores import thread_count
-from ringplug.kernels.fingerprint import fingerprint, size_of
+from ringplug.kernels.fingerprint import Sources
 from ringplug.kernels.forks import in_forks
 from ringplug.kernels.linking import Code, Definition, build
 
@@ -26,7 +27,7 @@ class Recipe(NamedTuple):
     label: str  # for the user
     kind: ir.FunctionType
     define: Definition
-    source: Any  # by which to guess how long it will take
+    sources: Sources
 
 
 _addresses: dict[str, int] = {}  # machine code lives as long as the process
@@ -46,8 +47,9 @@ def recipe_of(function: Any, signature: Any) -> Recipe:
     result, *kinds = (
         ir.IntType(each.bitwidth) for each in (signature.return_type, *signature.args)
     )
-    name = f"{function.__name__}_{fingerprint(function, signature, recipe_of.__code__)}"
-    return Recipe(name, function.__name__, ir.FunctionType(result, kinds), define, function)
+    sources = Sources(function, signature.return_type, signature.args, recipe_of.__code__)
+    name = f"{function.__name__}_{sources.digest}"
+    return Recipe(name, function.__name__, ir.FunctionType(result, kinds), define, sources)
 
 
 def address_of_code(recipe: Recipe) -> int:
@@ -83,7 +85,7 @@ def engine() -> Any:
 def _address(recipe: Recipe) -> int:
     if recipe.name not in _addresses:  # it failed, or it cannot leave the process that made it
         with global_compiler_lock:
-            _load(recipe.name, build(recipe.name, recipe.kind, recipe.define))
+            _load(recipe.name, _built(recipe))
     return _addresses[recipe.name]
 
 
@@ -97,16 +99,17 @@ def _provide(recipes: Sequence[Recipe]) -> None:
                 missing[recipe.name] = recipe
     if not missing:
         return
-    queue = sorted(missing.values(), key=lambda each: -size_of(each.source))
+    queue = sorted(missing.values(), key=lambda each: -each.sources.size)
     cpu_target.target_context.refresh()  # once, and not in each fork
 
     def compile_one(index: int) -> bytes:
         recipe, left = queue[index], len(queue) - index - 1
-        _tell(f"compiling {recipe.label} for this and later runs; {left} left")
+        lasts = "this and later runs" if recipe.sources.complete else "this model alone"
+        _tell(f"compiling {recipe.label} for {lasts}; {left} left")
         with suppress(Exception):  # `_address` raises it, for whoever can explain it
-            code = build(recipe.name, recipe.kind, recipe.define)
+            code = _built(recipe)
             if code.portable:
-                if not disk.write(recipe.name, code):
+                if recipe.sources.complete and not disk.write(recipe.name, code):
                     _tell(f"{recipe.label} is not kept. {disk.UNWRITABLE}")
                 return disk.to_bytes(code)
         return b""
@@ -116,6 +119,17 @@ def _provide(recipes: Sequence[Recipe]) -> None:
     ):
         if data and _can_link(made := disk.from_bytes(data)):
             _load(recipe.name, made)
+
+
+def _built(recipe: Recipe) -> Code:
+    """Compile it from just what its name stands for."""
+    if recipe.sources.complete and Sources(*recipe.sources.things).digest != recipe.sources.digest:
+        raise SetupError(f"A variable of {recipe.label} has changed since attach. Attach anew.")
+    recipe.sources.renew()
+    try:
+        return build(recipe.name, recipe.kind, recipe.define)
+    finally:
+        recipe.sources.vouch()
 
 
 def _tell(message: str) -> None:

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from ringplug.bridge.proofreading import definition_of
 from ringplug.declare.errors import SetupError
+from ringplug.declare.sizes import blaming_extremes
 from ringplug.kernels.compiled import Call
 from ringplug.model.context import Context
 from ringplug.model.roles import Plugin
@@ -16,7 +17,8 @@ _NEVER_IDLE = ("step", "collide")
 
 def answer_of(plugin: Plugin, method: str, context: Context) -> Call | None:
     made_before = Call._made
-    answer = getattr(plugin, method)(context)
+    with blaming_extremes(plugin.title, plugin):
+        answer = getattr(plugin, method)(context)
     if isinstance(answer, Call) and callable(answer.kernel):
         return answer
     if answer is None and method not in _NEVER_IDLE:

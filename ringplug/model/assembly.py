@@ -12,18 +12,23 @@ from numpy.typing import NDArray
 
 from ringplug.bridge.connection import Connection
 from ringplug.bridge.layout import Slot
+from ringplug.bridge.needs import StagedCall
 from ringplug.bridge.snapshots import users_odes
 from ringplug.bridge.turning import after_every_rotation
 from ringplug.declare.errors import SetupError
 from ringplug.declare.fields import Field
-from ringplug.kernels.compiled import Array
+from ringplug.declare.sizes import blaming_extremes
+from ringplug.declare.units import units_of
+from ringplug.kernels.compiled import Array, is_compiled, require_compiler
 from ringplug.kernels.cores import thread_count
+from ringplug.kernels.fingerprint import Sources
 from ringplug.model.body import has_body
 from ringplug.model.context import Binding, Context, Memory
 from ringplug.model.fields import Fields
 from ringplug.model.fit import check_calls, check_fit
 from ringplug.model.needs import declared
 from ringplug.model.roles import Force, Integrator, Plugin
+from ringplug.model.sources import SPARE_ROWS, marked
 from ringplug.model.wiring import calls_of, check_bodies, check_plugins
 
 _by_simulation: "weakref.WeakValueDictionary[int, Assembly]" = weakref.WeakValueDictionary()
@@ -44,6 +49,7 @@ class Assembly:
         compiled: bool = True,
         threads: int | None = None,
     ) -> None:
+        require_compiler()
         if not isinstance(sim, rebound.Simulation):
             raise SetupError(f"The first argument must be a rebound.Simulation, not {sim!r}.")
         if assembly_on(sim):
@@ -56,7 +62,7 @@ class Assembly:
         self.plugins = tuple(plugin.converted(sim) for plugin in plugins)
         self.compiled = compiled
         self.threads = thread_count(threads)
-        self._units = sim.units
+        self._units = units_of(sim)
         self.walltime_at_start = sim.walltime
         self.memories = [Memory() for _ in plugins]
         self.connection = Connection(sim, self.bind)
@@ -64,6 +70,8 @@ class Assembly:
         #: The values of a restored model's ODEs, until the user has created those again.
         self.ode_values: list[list[float]] = []
         self._binding = self._new_binding()
+        self._sources: dict[Any, bool] = {}
+        self._renewed: set[Any] = set()
 
     @property
     def active(self) -> bool:
@@ -83,7 +91,8 @@ class Assembly:
                 self.fields.add(field)
         self._check()
         for plugin, context in self.contexts():
-            plugin.on_attach(context)
+            with blaming_extremes(plugin.title, plugin):
+                plugin.on_attach(context)
         self.bind()
         _by_simulation[ctypes.addressof(self.sim)] = self
 
@@ -101,14 +110,17 @@ class Assembly:
         self.connection.control.stale = True
         self.fields.follow_particles()
         self.connection.refresh()
-        self._binding = self._new_binding()
+        self._binding, capacity = self._new_binding(), self.connection.control.capacity
         self._check()
         self._restore_odes()
-        calls = [
-            staged if self.compiled else staged._replace(call=staged.call.interpreted())
-            for position, (plugin, context) in enumerate(self.contexts())
-            for staged in calls_of(plugin, position, context)
-        ]
+        calls, control = self._calls(), self.connection.control
+        if any(each.is_source for each in calls):
+            control.spare = max(control.spare, SPARE_ROWS)
+        self.fields.follow_particles()
+        if control.capacity != capacity:  # so the fields have moved from under the calls
+            return self.bind()
+        if not self.compiled:
+            calls = [self._interpreted(each) for each in calls]
         check_calls(calls, self.connection)
         self.connection.set_calls(
             calls,
@@ -118,6 +130,21 @@ class Assembly:
             ),
             undoable=any(isinstance(each, Integrator) and each.undoable for each in self.plugins),
         )
+
+    def _calls(self) -> list[StagedCall]:
+        return [
+            marked(staged, self.fields, self._sources)
+            for position, (plugin, context) in enumerate(self.contexts())
+            for staged in calls_of(plugin, position, context)
+        ]
+
+    def _interpreted(self, staged: StagedCall) -> StagedCall:
+        """Its helpers are still compiled, and must have their variables as they are now."""
+        call = staged.call
+        if call.compiled and call.kernel not in self._renewed:
+            self._renewed.add(call.kernel)
+            Sources(call.kernel, list(filter(is_compiled, call.arguments))).renew_if_changed()
+        return staged._replace(call=call.interpreted())
 
     def _new_binding(self) -> Binding:
         user_forces = bool(self.connection.slots.foreign(Slot.FORCES))
@@ -141,13 +168,14 @@ class Assembly:
         self.ode_values = []
 
     def _check(self) -> None:
-        if self.sim.units != self._units:
+        if units_of(self.sim) != self._units:
             raise SetupError(
                 "sim.units has changed, but the plugins' parameters and the fields are still in "
                 "the old units. Detach the model, and attach anew."
             )
         for plugin, context in self.contexts():
-            check_fit(plugin, context, self.connection)
+            with blaming_extremes(plugin.title, plugin):
+                check_fit(plugin, context, self.connection)
         check_bodies([context for _, context in self.contexts()])
 
 

@@ -220,8 +220,15 @@ class Context:
         return None
 
     def field(self, name: str) -> NDArray[Any]:
-        """A field for a kernel to index by particle. It has spare rows at its end."""
+        """A field for a kernel to index by particle. It may have spare rows at its end."""
         return self.fields.storage(name)
+
+    def make_room(self, count: int) -> None:
+        """Say that a kernel may add so many particles in one call and set their fields.
+
+        Without this there is room for 20,000, or for as many as there are if that is more.
+        """
+        self.fields._make_room(count)
 
     def state(self, name: str, initial: ArrayLike = 0.0) -> NDArray[Any]:
         """An array that lasts, and is checkpointed. The first request makes it from ``initial``."""

@@ -11,6 +11,7 @@ from ringplug.bridge.connection import Column, Connection
 from ringplug.declare.errors import ParameterError, SetupError, suggestion
 from ringplug.declare.fields import ID, Combine, Field
 from ringplug.declare.parameters import to_number
+from ringplug.declare.sizes import check_size
 from ringplug.declare.units import has_unit
 
 
@@ -86,20 +87,25 @@ class Fields(Mapping[str, NDArray[Any]]):
         """Make rows for any new particles. Reading a field does this by itself."""
         count, control = self._connection.sim.N, self._connection.control
         if count == 0:
-            control.rows = 0
+            control.rows = control.born = 0
         if count < control.rows:
             raise SetupError(
                 "Particles were removed without REBOUND reporting which, as 'del sim.particles' "
                 "does, so the fields no longer match them. Detach the model and attach anew."
             )
-        if count > self._capacity:
-            self._capacity = 2 * count
+        needed = count + (max(int(control.spare), count) if control.spare else 0)
+        if needed > self._capacity:
+            self._capacity = 2 * needed
             for name, old in self._storage.items():
                 self._storage[name] = self._allocate(self.declared[name])
                 self._storage[name][: len(old)] = old
             self._publish(self._storage, self.declared)
         if count > control.rows:
             self._connection.refresh()
+
+    def _make_room(self, count: int) -> None:
+        control = self._connection.control
+        control.spare = max(control.spare, check_size("context.make_room", count, "particles"))
 
     def _allocate(self, field: Field) -> NDArray[Any]:
         components = (field.components,) if field.components > 1 else ()

@@ -1,14 +1,14 @@
 """A force from a plain function."""
 
 from collections.abc import Callable
-from types import CellType, FunctionType
+from functools import lru_cache
+from types import FunctionType
 from typing import Any, overload
 
 from ringplug.bridge.layout import Particles, Sim
 from ringplug.declare.errors import SetupError
 from ringplug.declare.parameters import parameter
 from ringplug.kernels.compiled import Call, checked_jit, jit
-from ringplug.kernels.fingerprint import fingerprint, global_names
 from ringplug.model.context import Context
 from ringplug.model.roles import Force
 
@@ -35,27 +35,16 @@ class FunctionForce(Force):
         if not self.compiled:
             return Call(user_force, self.function).interpreted()
         if "compiled" not in context.kept:
-            context.kept["compiled"] = compiled_as_it_is_now(self.function)
+            context.kept["compiled"] = _checked(self.function)
         return Call(user_force, context.kept["compiled"])
 
 
-_compiled: dict[str, Any] = {}
-
-
-def compiled_as_it_is_now(function: Any) -> Any:
-    """numba would keep the values that a function's globals had when it was first compiled."""
+@lru_cache(maxsize=256)
+def _checked(function: Any) -> Any:
     plain = getattr(function, "py_func", function)
     if not isinstance(plain, FunctionType):
         raise SetupError(f"Only a function can be compiled, not {function!r}.")
-    key = fingerprint(plain)
-    if key not in _compiled:
-        cells = tuple(CellType(cell.cell_contents) for cell in plain.__closure__ or ())
-        used = {"__name__", *global_names(plain.__code__)}
-        scope = {name: value for name, value in plain.__globals__.items() if name in used}
-        _compiled[key] = checked_jit(
-            FunctionType(plain.__code__, scope, None, plain.__defaults__, cells)
-        )
-    return _compiled[key]
+    return checked_jit(plain)
 
 
 @overload

@@ -1,8 +1,8 @@
-"""The records of a run, and the xarray Dataset that they make."""
+"""Taking one record of a model: its particles' columns and its diagnostics."""
 
 import reprlib
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import rebound
@@ -15,9 +15,6 @@ from ringplug.model.assembly import Assembly
 from ringplug.model.roles import Diagnostic, Measurement
 from ringplug.runs.labels import PARTICLE_AXIS, Labels, labelled
 
-if TYPE_CHECKING:
-    import xarray
-
 _PARTICLE_COLUMNS = {
     **{axis: (LENGTH, f"position along {axis}") for axis in "xyz"},
     **{f"v{axis}": (LENGTH / TIME, f"velocity along {axis}") for axis in "xyz"},
@@ -27,14 +24,22 @@ _PARTICLE_COLUMNS = {
 
 
 class Variable(NamedTuple):
-    values: NDArray[Any]
+    values: Any  # an array, or a stored one that is read when it is sliced or converted
     dims: tuple[str, ...]
     units: str
     help: str
     events: bool
 
 
-Record = dict[str, Variable]
+#: Its particles are in order of id, and "id" is there whenever any variable is by particle.
+Record = Mapping[str, Variable]
+
+
+def read_whole(record: Record) -> Record:
+    """Return a record that no longer needs the disk."""
+    if isinstance(record, dict):
+        return record
+    return {name: Variable(np.asarray(each.values), *each[1:]) for name, each in record.items()}
 
 
 def chosen_columns(assembly: Assembly, record: Iterable[str] | None) -> tuple[str, ...]:
@@ -125,87 +130,3 @@ def _column(assembly: Assembly, name: str) -> Measurement:
     field = assembly.fields.declared[name]
     dims = (PARTICLE_AXIS, f"{name}_component") if field.components > 1 else (PARTICLE_AXIS,)
     return Measurement(assembly.fields[name], field.help or name, field.dimension, dims)
-
-
-def to_dataset(records: Sequence[Record], attributes: Mapping[str, Any]) -> "xarray.Dataset":
-    """Particles are labelled by id. What a record lacks, such as a particle now gone, is NaN."""
-    import xarray
-
-    with_ids = [record["id"].values for record in records if "id" in record]
-    ids = np.unique(np.concatenate(with_ids)) if with_ids else np.empty(0, dtype=np.int64)
-    described = {name: each for record in records for name, each in record.items() if name != "id"}
-    variables = {}
-    for name, each in described.items():
-        labels = {"units": each.units, "long_name": each.help}
-        if each.events:
-            variables[name] = each.dims, _join(records, name, each), labels
-        elif each.dims == (name,):
-            variables[name] = each.dims, each.values, labels
-        else:
-            variables[name] = ("time", *each.dims), _stack(records, name, each.dims, ids), labels
-    particles = {PARTICLE_AXIS: (PARTICLE_AXIS, ids, {"units": "1", "long_name": "particle id"})}
-    return xarray.Dataset(variables, particles if with_ids else None, dict(attributes))
-
-
-def check_first_record(record: Record) -> None:
-    """The results are put together at the end, which is too late to learn that they cannot be."""
-    lengths: dict[str, tuple[str, int]] = {}
-    for name, each in record.items():
-        for dim, length in zip(each.dims, each.values.shape, strict=True):
-            other, expected = lengths.setdefault(dim, (name, length))
-            if length != expected or each.dims.count(dim) > 1:
-                raise SetupError(
-                    f"{other!r} and {name!r} use the axis {dim!r} in ways that do not fit. Give "
-                    "each axis one length, and each of a variable's axes its own name."
-                )
-
-
-def check_later_record(record: Record, earlier: Record) -> None:
-    """``earlier`` has each variable as it was last recorded."""
-    for name in record.keys() & earlier.keys():
-        now, then = record[name], earlier[name]
-        if (now.events, [dim == PARTICLE_AXIS for dim in now.dims]) != (
-            then.events,
-            [dim == PARTICLE_AXIS for dim in then.dims],
-        ):
-            raise SetupError(
-                f"{name!r} has the axes {now.dims}, and had {then.dims} earlier in this run. Keep "
-                "its axes, or record it under another name."
-            )
-
-
-def _join(records: Sequence[Record], name: str, last: Variable) -> NDArray[Any]:
-    """A log may have gained a column since an earlier release began the run."""
-    parts = []
-    for record in records:
-        beside = (v.values for v in record.values() if v.events and v.dims[0] == last.dims[0])
-        if name in record:
-            parts.append(record[name].values)
-        elif missed := len(next(beside, ())):
-            blank = "" if last.values.dtype.kind == "U" else np.nan
-            parts.append(np.full((missed, *last.values.shape[1:]), blank))
-    return np.concatenate(parts)
-
-
-def _stack(
-    records: Sequence[Record], name: str, dims: tuple[str, ...], ids: NDArray[np.int64]
-) -> NDArray[Any]:
-    present = {index: record[name].values for index, record in enumerate(records) if name in record}
-    shapes = {values.shape for values in present.values()}
-    shape = tuple(
-        len(ids) if dim == PARTICLE_AXIS else max(each[axis] for each in shapes)
-        for axis, dim in enumerate(dims)
-    )
-    # A record's rows are in order of id.
-    if shapes == {shape} and len(present) == len(records):
-        return np.stack(list(present.values()))
-    stacked = np.full((len(records), *shape), np.nan)
-    for index, values in present.items():
-        places = [
-            np.searchsorted(ids, records[index]["id"].values)
-            if dim == PARTICLE_AXIS
-            else np.arange(length)
-            for dim, length in zip(dims, values.shape, strict=True)
-        ]
-        stacked[np.ix_(np.array([index]), *places)] = values
-    return stacked

@@ -10,13 +10,9 @@ from ringplug.declare.errors import StorageError
 from ringplug.model.assembly import Assembly
 from ringplug.runs.interrupts import Interrupts
 from ringplug.runs.progress import Progress
-from ringplug.runs.records import (
-    Record,
-    check_first_record,
-    check_later_record,
-    take_record,
-    to_dataset,
-)
+from ringplug.runs.records import Record, take_record
+from ringplug.runs.results import Results
+from ringplug.runs.room import Memory, check_disk
 from ringplug.runs.schedule import Schedule
 from ringplug.runs.snapshot import capture
 from ringplug.runs.storage.checkpoint import Tally
@@ -26,7 +22,7 @@ from ringplug.runs.storage.netcdf import warn_of_stand_ins
 if TYPE_CHECKING:
     import xarray
 
-# results.nc is written whole, so it is refreshed only as often as costs this share of the time.
+# results.nc is refreshed only as often as costs this share of the time.
 _SHARE_OF_TIME_FOR_RESULTS = 0.05
 
 
@@ -36,15 +32,11 @@ class Run:
 
     schedule: Schedule
     folder: Folder | None
-    records: list[Record] = field(default_factory=list)
+    results: Results
     tally: Tally = field(default_factory=Tally)
 
     def dataset(self) -> "xarray.Dataset":
-        return to_dataset(self.records, attributes(self.tally))
-
-
-def attributes(tally: Tally) -> dict[str, Any]:
-    return {"steps": tally.steps} | ({"stopped": tally.stopped} if tally.stopped else {})
+        return self.results.dataset(self.tally.attributes())
 
 
 class Runner:
@@ -57,7 +49,8 @@ class Runner:
         self._sim = assembly.sim
         self._run = run
         self._metadata = metadata
-        self._latest = {name: each for record in run.records for name, each in record.items()}
+        self._times = run.results.outline.times
+        self._memory = Memory(run.results)
         self._progress = Progress(enabled=progress)
         self._interrupts = Interrupts()
         self._checkpoint_time = self._sim.t
@@ -89,43 +82,47 @@ class Runner:
         """The record of the start, if the run is new. Its size tells that of all the rest."""
         run = self._run
         first = None
-        if not run.records:
+        if not self._times:
             self._sim.synchronize()
             first = self._take_record()
-            check_first_record(first)
             if run.folder:
                 warn_of_stand_ins({*first, *(dim for each in first.values() for dim in each.dims)})
-        sample = first or run.records[-1]
-        size = sum(each.values.nbytes for each in sample.values() if not each.events)
-        run.schedule.refuse_if_too_large(self._sim.t, size)
+        sample, schedule = first or run.results.records[-1], run.schedule
+        to_come = schedule.records_after(self._sim.t)
+        if run.folder:
+            archived = self._sim.N / schedule.records_per_snapshot if schedule.columns != () else 0
+            check_disk(run.folder.path, sample, to_come, archived)
+        else:
+            self._memory.check(sample, to_come)
         return first
 
     def _advance_to_next_record(self) -> None:
         run = self._run
         target = run.schedule.next_record(self._sim.t)
-        self._stepping_since = time.perf_counter()
+        self._stepping_since, self._interrupts.stepping = time.perf_counter(), True
         try:
             run.tally.stopped = advance(self._assembly.connection, target, self._poll)
         finally:
             self._count_stepping()
-        if self._sim.t != run.records[-1]["time"].values:
-            self._keep(self._take_record())
+            self._interrupts.stepping = False
+        if self._sim.t != self._times[-1]:
+            self._keep(record := self._take_record())
+            if not (run.folder or run.tally.stopped or self._sim.t == run.schedule.until):
+                self._memory.check(record, run.schedule.records_after(self._sim.t))
         self._look_in()
 
     def _take_record(self) -> Record:
         record = take_record(self._assembly, self._run.schedule.columns, self._run.tally.labels)
-        check_later_record(record, self._latest)
-        self._latest |= record
+        self._run.results.outline.check(record)
         return record
 
     def _keep(self, record: Record) -> None:
-        run = self._run
-        if run.folder:
-            at_an_end = not run.records or run.tally.stopped or self._sim.t == run.schedule.until
-            run.folder.append(
-                record, self._sim if run.schedule.columns != () or at_an_end else None
-            )
-        run.records.append(record)
+        run, count = self._run, len(self._times)
+        if not run.folder:
+            return run.results.add(record)
+        at_an_end = not count or run.tally.stopped or self._sim.t == run.schedule.until
+        due = run.schedule.columns != () and count % run.schedule.records_per_snapshot == 0
+        run.folder.append(record, self._sim if due or at_an_end else None)
 
     def _count_stepping(self) -> None:
         now, tally = time.perf_counter(), self._run.tally
@@ -135,16 +132,18 @@ class Runner:
 
     def _poll(self) -> None:
         self._count_stepping()
+        self._interrupts.stepping = False
         try:
+            self._sim.process_messages()  # so that no checkpoint is ahead of a kernel's warning
             self._look_in()
         finally:
-            self._stepping_since = time.perf_counter()
+            self._stepping_since, self._interrupts.stepping = time.perf_counter(), True
 
     def _look_in(self) -> None:
         schedule, t = self._run.schedule, self._sim.t
         whole = schedule.until - schedule.origin
         self._progress.update((t - schedule.origin) / whole if whole else 1.0, f"t = {t:.6g}")
-        interrupted = self._interrupts.received is not None
+        interrupted = self._interrupts.error is not None
         if (
             interrupted
             or schedule.checkpoint_due(self._checkpoint_time, t)
@@ -163,7 +162,7 @@ class Runner:
         self._checkpoint_time, self._checkpoint_clock = self._sim.t, time.perf_counter()
 
     def _write_results(self) -> None:
-        if self._run.folder and self._run.records:
+        if self._run.folder and self._times:
             began = time.perf_counter()
-            self._run.folder.write_results(self._run.dataset())
+            self._run.folder.write_results(self._run.tally)
             self._results_due = began + (time.perf_counter() - began) / _SHARE_OF_TIME_FOR_RESULTS

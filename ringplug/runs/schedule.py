@@ -2,11 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Integral
 
 from ringplug.declare.errors import ParameterError
 
-MAX_RECORDS = 1_000_000
-MAX_RESULT_BYTES = 4 * 2**30
 _ROUND_OFF = 1e-9  # of an interval
 
 
@@ -20,6 +19,7 @@ class Schedule:
     columns: tuple[str, ...] | None  # None is all that there are at each record
     checkpoint_every: float | None
     checkpoint_seconds: float
+    records_per_snapshot: int = 1
 
     def __post_init__(self) -> None:
         if not math.isfinite(self.until):
@@ -28,6 +28,11 @@ class Schedule:
             value = getattr(self, name)
             if value is not None and not 0 < value < math.inf:
                 raise ParameterError(f"{name} must be positive and finite (got {value}).")
+        count = self.records_per_snapshot
+        if isinstance(count, bool) or not isinstance(count, Integral) or count < 1:
+            raise ParameterError(
+                f"records_per_snapshot must be a whole number from 1 up (got {count!r})."
+            )
 
     @property
     def direction(self) -> float:
@@ -44,14 +49,10 @@ class Schedule:
         every = self.checkpoint_every
         return every is not None and self._intervals(t, every) > self._intervals(last, every)
 
-    def refuse_if_too_large(self, t: float, record_bytes: int) -> None:
-        records = abs(self.until - t) / self.every + 1 if self.every else 2
-        if records > MAX_RECORDS or records * record_bytes > MAX_RESULT_BYTES:
-            raise ParameterError(
-                f"This run would make {records:.3g} records, {records * record_bytes / 2**30:.3g} "
-                f"GiB in all; the limits are {MAX_RECORDS:,} and {MAX_RESULT_BYTES // 2**30} GiB. "
-                "Raise 'every', or name fewer columns in 'record'."
-            )
+    def records_after(self, t: float) -> float:
+        """Return about how many records are still to come."""
+        left = abs(self.until - t)
+        return max(left / self.every, 1) if self.every and left else float(left > 0)
 
     def _intervals(self, t: float, length: float) -> int:
         # The ulps keep a record's own time from counting as before it, far from t = 0.

@@ -12,6 +12,7 @@ import rebound
 from numpy.typing import NDArray
 
 from ringplug.bridge import snapshots
+from ringplug.bridge.entries import Recipes
 from ringplug.catalogue.registry import installed
 from ringplug.declare.errors import StorageError
 from ringplug.declare.fields import Field
@@ -82,6 +83,7 @@ def restore(
     *,
     compiled: bool = True,
     threads: int | None = None,
+    recipes: Recipes | None = None,
 ) -> Assembly:
     """Set ``plugins`` to work on ``sim``, which was made from the snapshot's bytes."""
     model, arrays = snapshot.model, snapshot.arrays
@@ -90,6 +92,7 @@ def restore(
     marks_on(sim)[:] = model.ring
     assembly = Assembly(sim, plugins, compiled=compiled, threads=threads)
     assembly.ode_values = model.odes
+    assembly.connection.recipes |= recipes or {}
     fields = map(_field, model.fields)
     assembly.restore_fields([(f, arrays[f"fields/{f.name}"]) for f in fields], model.next_id)
     for position, (stored, memory) in enumerate(zip(model.plugins, assembly.memories, strict=True)):

@@ -3,7 +3,9 @@
 import hashlib
 import inspect
 import json
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
@@ -17,8 +19,8 @@ from ringplug.catalogue.registry import installed
 from ringplug.declare.errors import ParameterError, suggestion
 from ringplug.declare.parameters import as_data, choices_of, dimension_of, unit_of, without_unit
 from ringplug.declare.units import NUMBER, is_quantity
-from ringplug.experiments.scenario import Scenario, carry_out, conclude, scenario_named
-from ringplug.handle import resume
+from ringplug.experiments.scenario import Scenario, built, carry_out, conclude, scenario_named
+from ringplug.handle import Model, resume
 from ringplug.model.roles import Plugin
 from ringplug.runs.storage.checkpoint import CHECKPOINT
 
@@ -135,11 +137,31 @@ def _kept_summary(kind: type[Scenario], sweep: Path, draws: bool, /, **case: Any
     name = f"{RUNS}/{key_of(as_data(scenario, defaults=False))}"
     if (sweep / name / CHECKPOINT).exists():
         model = resume(sweep / name, *own_plugins(scenario))
-        data = model.run(progress=False)
+        with _keeping_warnings(model):
+            data = model.run(progress=False)
     else:
-        model, data = carry_out(scenario, sweep / name, progress=False)
+        with _keeping_warnings(model := built(scenario)):
+            data = carry_out(scenario, model, sweep / name, progress=False)
     outcome = conclude(scenario, model, data, sweep / name if draws else None)
     return outcome.summary | {"run_folder": name}
+
+
+@contextmanager
+def _keeping_warnings(model: Model) -> Iterator[None]:
+    """Store warnings with the checkpoints, and give those from before a resume again."""
+    told = model.metadata.setdefault("warnings", [])
+
+    def keep(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in told:
+            told.append(str(message))
+
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = keep
+            yield
+    finally:
+        for message in told:
+            warnings.warn(message, stacklevel=3)
 
 
 def own_plugins(scenario: Scenario) -> list[Plugin]:

@@ -5,6 +5,7 @@ import uuid
 from collections.abc import Generator, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack, suppress
+from functools import partial
 from typing import Any
 
 from ringplug.declare.errors import SetupError
@@ -62,11 +63,10 @@ def run_on_cluster(function: bytes, cases: Mapping[str, bytes], client: Any) -> 
 
     sweep = uuid.uuid4().hex
     futures = client.map(
-        _run_beside,
+        # Dask would make a large keyword argument a task, under a name that all sweeps share.
+        partial(_run_beside, function=function, sweep=sweep),
         list(cases),
         list(cases.values()),
-        function=function,
-        sweep=sweep,
         key=[f"case-{sweep}-{key}" for key in cases],
     )
     keys = dict(zip(futures, cases, strict=True))

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import cloudpickle
 
 from ringplug.declare.errors import ParameterError
-from ringplug.kernels.cores import usable_cores
+from ringplug.kernels.limits import usable_cores
 from ringplug.runs.progress import Progress
 from ringplug.sweeps import ledger, pools
 from ringplug.sweeps.cases import Case, cases_of

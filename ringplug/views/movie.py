@@ -6,13 +6,18 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from ringplug.declare.errors import ParameterError, suggestion
 from ringplug.experiments.figures import new_figure
 from ringplug.kernels.vectors import Vector
 from ringplug.runs.progress import Progress
-from ringplug.views.particles import ParticlePanel, View, labelled, value_range
+from ringplug.views.particles import (
+    ParticlePanel,
+    View,
+    labelled,
+    spread_over,
+    thinned,
+    value_range,
+)
 from ringplug.views.plot import changes, drawable
 from ringplug.views.sources import free_name, new_file, seen_in
 
@@ -58,13 +63,13 @@ def movie(
     show = _scene(axes, records, variable, View(plane, body, width, pole))
     figure.set_layout_engine("none")
     kind = animation.PillowWriter if path.suffix.lower() == ".gif" else animation.FFMpegWriter
-    writer, chosen = kind(_PER_SECOND), np.unique(np.linspace(0, count - 1, frames).round())
+    writer, chosen = kind(_PER_SECOND), spread_over(count, frames)
     with (
         new_file(path) as scratch,
         writer.saving(figure, scratch, 100),
         closing(Progress(enabled=progress)) as bar,
     ):
-        for done, index in enumerate(chosen.astype(int)):
+        for done, index in enumerate(chosen):
             show(index)
             axes.set_title(
                 f"{labelled(records.time)} = {float(records.time[index]):.6g}", size="medium"
@@ -97,7 +102,7 @@ def _scene(
         panel.fit_sizes()
         return panel.show
     shown = records[name]
-    low, high = value_range(shown.values, 0.05)
+    low, high = value_range(thinned(shown).values, 0.05)
     places = [shown[dim] for dim in shown.dims[1:]]
     axes.set(xlabel=labelled(places[0]), ylabel=labelled([*places, shown][1]))
     if shown.ndim == 2:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 PLANES = ("xy", "xz", "yz")
 _OUTLIERS, _MARGIN = 0.5, 1.15  # percent on each side, and the room round the rest
 _SAMPLED = 20  # records, for the limits
+_MOST_VALUES = 2_000_000
 
 
 class View(NamedTuple):
@@ -29,6 +30,17 @@ def labelled(variable: Any) -> str:
     """A user's name stays text: matplotlib would read what is between dollar signs."""
     units = variable.attrs.get("units", "1")
     return f"{variable.name}{f' ({units})' if units != '1' else ''}".replace("$", r"\$")
+
+
+def spread_over(count: int, most: int) -> Any:
+    """Return at most so many indices, evenly from the first to the last."""
+    return np.unique(np.linspace(0, count - 1, min(most, count)).round().astype(int))
+
+
+def thinned(variable: Any) -> Any:
+    """Return as many of its records, evenly, as it is cheap to read. Of numbers that is all."""
+    most = max(_MOST_VALUES // max(variable.size // max(len(variable), 1), 1), 2)
+    return variable if len(variable) <= most else variable[spread_over(len(variable), most)]
 
 
 def value_range(values: Any, outliers: float = 1.0) -> tuple[float, float]:
@@ -50,12 +62,11 @@ class ParticlePanel:
         self._records, self._body, self._colour = records, view.body, colour
         names = [records[next(iter(self._directions))].rename(each) for each in _names(view)]
         view = view._replace(width=_width(view.width, names[0].attrs.get("units", "L")))
-        count = records.sizes["time"]
-        sampled = np.unique(np.linspace(0, count - 1, _SAMPLED).astype(int))
-        places = np.concatenate([self._places(k) for k in sampled])
-        middle, half = _limits(places[np.isfinite(places).all(axis=1)], view)
+        sampled = spread_over(records.sizes["time"], _SAMPLED)
+        places = [self._places(k)[1] for k in sampled]
+        middle, half = _limits(np.concatenate(places), view)
         self._points_per_length = 0.0
-        self._least = float(np.clip(150 / max(records.sizes["particle"], 1) ** 0.5, 0.7, 4))
+        self._least = float(np.clip(150 / max(*map(len, places), 1) ** 0.5, 0.7, 4))
         self._discs = axes.scatter([], [], linewidths=0, **self._colouring(sampled))
         axes.set(xlim=middle[0] + half[0] * np.r_[-1, 1], ylim=middle[1] + half[1] * np.r_[-1, 1])
         axes.set(xlabel=labelled(names[0]), ylabel=labelled(names[1]))
@@ -71,18 +82,21 @@ class ParticlePanel:
         self._points_per_length = points / np.ptp(self._axes.get_xlim())
 
     def show(self, index: int) -> None:
-        record = self._records.isel(time=index)
-        radii = np.nan_to_num(record["r"].values) if "r" in record else np.zeros(1)
-        self._discs.set_offsets(self._places(index))
+        record, (present, places) = self._records.isel(time=index), self._places(index)
+        radii = np.nan_to_num(record["r"].values[present]) if "r" in record else np.zeros(1)
+        self._discs.set_offsets(places)
         self._discs.set_sizes(np.maximum(2 * radii * self._points_per_length, self._least) ** 2)
         if self._colour:
-            self._discs.set_array(self._values(index))
+            self._discs.set_array(self._values(index)[present])
 
-    def _places(self, index: int) -> Any:
+    def _places(self, index: int) -> tuple[Any, Any]:
+        """Return which particles there are in a record, and where they are in the picture."""
         record = self._records[list(self._directions)].isel(time=index)
         if self._body is not None:
             record = record - record.sel(particle=self._body)
-        return sum(np.outer(record[axis], along) for axis, along in self._directions.items())
+        places: Any = sum(np.outer(record[axis], along) for axis, along in self._directions.items())
+        present = np.isfinite(places).all(axis=1)
+        return present, places[present]
 
     def _values(self, index: int) -> Any:
         values = self._records[str(self._colour)].isel(time=index).values
@@ -91,7 +105,7 @@ class ParticlePanel:
     def _colouring(self, sampled: Any) -> dict[str, Any]:
         if not self._colour:
             return {"color": "tab:blue"}
-        values = np.concatenate([self._values(k) for k in sampled])
+        values = np.concatenate([each[np.isfinite(each)] for each in map(self._values, sampled)])
         low, high = value_range(values)
         return {"c": [], "vmin": low, "vmax": high}
 

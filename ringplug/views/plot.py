@@ -1,5 +1,6 @@
 """One figure of any run."""
 
+import math
 import os
 import warnings
 from collections.abc import Sequence
@@ -11,7 +12,7 @@ import numpy as np
 from ringplug.declare.errors import ParameterError, suggestion
 from ringplug.experiments.figures import new_figure
 from ringplug.kernels.vectors import Vector
-from ringplug.views.particles import ParticlePanel, View, labelled
+from ringplug.views.particles import ParticlePanel, View, labelled, spread_over, thinned
 from ringplug.views.sources import new_file, seen_in
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _COLUMNS, _MOST_PANELS, _MOST_LINES = 4, 24, 12
+_MOST_PIXELS = 1500  # along each side of an image over time
 
 
 def plot(
@@ -106,7 +108,7 @@ def _chosen(records: "xarray.Dataset", wanted: Sequence[str] | None) -> list[str
 
 
 def changes(variable: Any) -> bool:
-    values = variable.values.astype(float)
+    values = thinned(variable).values.astype(float)
     values = np.where(np.isfinite(values), values, np.nan)
     return bool((np.fmax.reduce(values) > np.fmin.reduce(values)).any())
 
@@ -117,7 +119,7 @@ def _abscissa(records: "xarray.Dataset", name: str) -> Any:
     if dim in records.coords or dim == "particle" or records.sizes[dim] <= _MOST_LINES:
         return None
     along = (records[x] for x in drawable(records) if x != name and records[x].dims[1:] == (dim,))
-    return next((each for each in along if (each.diff(dim) > 0).all()), None)
+    return next((each for each in along if (thinned(each).diff(dim) > 0).all()), None)
 
 
 def _lines(axes: Any, across: Any, variable: Any, values: Any) -> None:
@@ -130,22 +132,26 @@ def _lines(axes: Any, across: Any, variable: Any, values: Any) -> None:
 
 
 def _draw(axes: Any, variable: Any, abscissa: Any) -> None:
-    values = np.ma.masked_invalid(variable.values.astype(float))
-    rest = values.reshape(len(values), -1)
-    if rest.shape[1] <= _MOST_LINES:
-        return _lines(axes, variable.time, variable, rest)
-    if abscissa is not None and values[-1].size <= _MOST_LINES * values.shape[-1]:
-        return _lines(axes, abscissa[-1], variable[-1], values[-1].T)
-    shown = variable if variable.ndim == 2 else variable.isel(time=-1)
-    across, up = (shown[dim] for dim in shown.dims)
+    """Draw a variable, and read no more of it than can be seen."""
+    each_record = math.prod(variable.shape[1:])
+    if each_record <= _MOST_LINES:
+        return _lines(axes, variable.time, variable, _valid(variable).reshape(len(variable), -1))
+    if abscissa is not None and each_record <= _MOST_LINES * variable.shape[-1]:
+        return _lines(axes, abscissa[-1], variable[-1], _valid(variable[-1]).T)
+    if variable.ndim == 2:
+        shown = variable[tuple(spread_over(length, _MOST_PIXELS) for length in variable.shape)]
+    else:
+        shown = variable.isel(time=-1)
+    across, up = (variable[dim] for dim in shown.dims)
     image = axes.imshow(
-        (values if variable.ndim == 2 else values[-1]).T,
-        origin="lower",
-        aspect="auto",
-        extent=[*_span(across), *_span(up)],
+        _valid(shown).T, origin="lower", aspect="auto", extent=[*_span(across), *_span(up)]
     )
     axes.set(xlabel=labelled(across), ylabel=labelled(up))
     axes.figure.colorbar(image, ax=axes, label=labelled(variable))
+
+
+def _valid(variable: Any) -> Any:
+    return np.ma.masked_invalid(variable.values.astype(float))
 
 
 def _span(axis: Any) -> tuple[float, float]:

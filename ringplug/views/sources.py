@@ -34,7 +34,8 @@ def seen_in(source: Any) -> Seen:
         return Seen(title, source.results, _particles_of(source.sim, source.fields["id"]))
     if isinstance(source, str | os.PathLike):
         records = load(source)
-        return Seen(str(source), records, _recorded(records) or _checkpointed(Path(source)))
+        title = f"{source} (damaged)" if "damaged" in records.attrs else str(source)
+        return Seen(title, records, _recorded(records) or _checkpointed(Path(source)))
     if "time" not in getattr(source, "dims", ()) or not hasattr(source, "data_vars"):
         raise ParameterError(
             "Give a run's folder, a model, or the Dataset that model.run returns, not "

@@ -166,6 +166,8 @@ def _is_a_wave(site: Site, solution: Solution) -> bool:
 def _samples(profile: Any, site: Site, window: tuple[float, float] | None) -> Samples:
     name = value_name(profile)
     radius, values = profile.radius.values.astype(float), profile[name].values.astype(float)
+    if not len(radius):
+        raise ParameterError("The fit: the profile has no samples.")
     low, high = sorted(window or site.radius * (1 + _FURTHEST * np.array([-1, 1])))
     chosen = (radius >= low) & (radius <= high) & np.isfinite(values)
     ahead = chosen & (site.direction * (radius - site.radius) > 0)

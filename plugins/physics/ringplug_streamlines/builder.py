@@ -41,6 +41,7 @@ class _Ring(ringplug.Declared):
         raise ParameterError(f"{self.label()}: {reason}.")
 
 
+@ringplug.blames_extremes
 def add_streamlines(
     sim: rebound.Simulation,
     a: Any,

@@ -67,6 +67,7 @@ class _Ring(ringplug.Declared):
         return power_law_radii(count, 1, self.size_ratio, self.exponent)
 
 
+@ringplug.blames_extremes
 def add_ring(
     sim: rebound.Simulation,
     inner: Any,

@@ -130,6 +130,7 @@ class Setting(ringplug.Declared):
         return max(int(round(_STEPS_PER_ROOT_GRAVITY * math.sqrt(gravity), -2)), 1000)
 
 
+@ringplug.blames_extremes
 def add_open_cell(
     sim: rebound.Simulation, *, contacts: choice.Contacts = "hard", **setting: Any
 ) -> list[ringplug.Plugin]:

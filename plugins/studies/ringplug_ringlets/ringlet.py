@@ -117,8 +117,8 @@ class Ringlet(ringplug.Scenario):
             self._take_after(real)
         elif self.profile:
             raise ValueError("a profile needs a preset.")
-        if self.duration / self.dt > _MAX_STEPS:
-            raise ValueError(f"duration / dt is over the limit of {_MAX_STEPS:.0e} steps.")
+        cause = f"duration = {self.duration:.3g} with dt = {self.dt:.3g}"
+        ringplug.check_size(cause, self.duration / self.dt, "steps", _MAX_STEPS)
         if self.eccentricity + self.e_prime * self.width < 0:
             raise ValueError("e_prime would give the outer edge a negative eccentricity.")
         bulk = self.shear_viscosity if self.bulk_viscosity is None else self.bulk_viscosity

@@ -48,6 +48,7 @@ class _Pile(ringplug.Declared):
         return "add_pile"
 
 
+@ringplug.blames_extremes
 def add_pile(
     sim: rebound.Simulation,
     mass: Any,
@@ -98,12 +99,16 @@ def add_pile(
     chosen, alone.dt = soft_spheres_for(alone, fastest, _OVERLAP, steps=_STEPS, **surface)
     if spheres:
         alone.dt *= _relative_duration(spheres.converted(sim), chosen)
+    longest = _LONGEST_SETTLING * radius / natural
+    cause = f"add_pile: settling spheres that bear a speed of {fastest:.3g}"
+    remedy = f"The pile's escape speed is {natural:.3g}. Check the unit of speed."
+    ringplug.check_size(cause, longest / alone.dt, "steps", remedy=remedy)
     gravity = TreeGravity(0 if sim.N + pile.n <= _ALL_PAIRS else 0.3, stride=_STRIDE)
     model = ringplug.attach(alone, spheres or chosen, gravity, Quench(_AT_REST * natural))
     # Where cohesion dwarfs gravity, the gaps of the packing would take for ever to close.
     for G in (max(natural**2 * radius / (8 * pile.mass), sim.G), sim.G):
         alone.G = G
-        _settle(model, semi_axes, _LONGEST_SETTLING * radius / natural, progress)
+        _settle(model, semi_axes, longest, progress)
     _warn_of_a_slump(model, semi_axes)
 
     alone.serialize_particle_data(xyz=places, r=radii)

@@ -77,6 +77,7 @@ class _Physical(_Common):
         return "add_physical_sheet"
 
 
+@ringplug.blames_extremes
 def add_sheet(
     sim: rebound.Simulation,
     tau: float,
@@ -127,6 +128,7 @@ def add_sheet(
     return _build(sim, sheet, sheet.tau, sheet.r_h, sheet.omega)
 
 
+@ringplug.blames_extremes
 def add_physical_sheet(
     sim: rebound.Simulation,
     planet_mass: Any,

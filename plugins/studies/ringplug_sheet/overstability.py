@@ -66,8 +66,9 @@ class Overstability(ringplug.Scenario):
 
     @pydantic.model_validator(mode="after")
     def _feasible(self) -> Self:
-        if self.tau * self.width * self.length / math.pi > MAX_PARTICLES:
-            raise ValueError(f"that box needs over the limit of {MAX_PARTICLES:,} spheres.")
+        box = f"a box of {self.width:.3g} × {self.length:.3g} at tau = {self.tau:.3g}"
+        count = self.tau * self.width * self.length / math.pi
+        ringplug.check_size(box, count, "spheres", MAX_PARTICLES)
         return self
 
     def build(self) -> Model:

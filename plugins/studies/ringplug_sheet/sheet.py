@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
 _ORBIT = 2 * math.pi
 _FEWEST_PARTICLES = 1000
-_MAX_STEPS = 1e9
 _MAX_R_H = 3
 _RECORDS = 100
 # Soft spheres are made for impacts at so many times the dispersion of a dilute ring, or at least at
@@ -115,8 +114,9 @@ class Sheet(ringplug.Scenario):
         choice.check_contacts(self.contacts, self.friction, self.stiffness)
         if self.contacts == "soft" and self.eps_t != 1:
             raise ValueError("eps_t is for hard contacts. Give soft ones friction.")
-        if sum(self._orbits()) * self.steps_per_orbit * self._spheres()[1] > _MAX_STEPS:
-            raise ValueError(f"the run is over the limit of {_MAX_STEPS:.0e} steps.")
+        orbits = sum(self._orbits())
+        steps = orbits * self.steps_per_orbit * self._spheres()[1]
+        ringplug.check_size(f"{orbits:.3g} orbits", steps, "steps")
         if self._particles() > MAX_PARTICLES:
             raise ValueError(
                 f"four critical wavelengths need {self._particles():,} particles, and the limit "

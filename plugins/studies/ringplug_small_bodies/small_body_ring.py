@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _ROTATION = 2 * pi
 _BODIES = {each.name.lower(): each for each in (CHARIKLO, HAUMEA, QUAOAR)}
 _SPHERE = 0.59  # Chariklo's radius
-_MAX_PARTICLES, _MAX_STEPS = 2_000_000, 1e9
+_MAX_PARTICLES = 2_000_000
 _RECORDS, _BINS = 200, 240
 _MARGIN = 0.12  # of the bins beyond the ring, over its radius
 _MODES = 8  # that a ringlet's middle line may have
@@ -76,8 +76,8 @@ class SmallBodyRing(ringplug.Scenario):
                 f"that takes {count:,.0f} spheres, and there may be from 100 to "
                 f"{_MAX_PARTICLES:,}. Change tau or radius."
             )
-        if self.rotations * self.steps_per_rotation > _MAX_STEPS:
-            raise ValueError(f"the run is over the limit of {_MAX_STEPS:.0e} steps.")
+        steps = self.rotations * self.steps_per_rotation
+        ringplug.check_size(f"{self.rotations:.3g} rotations", steps, "steps")
         return self
 
     def build(self) -> Model:

@@ -76,8 +76,8 @@ class CoreFormation(ringplug.Scenario):
 
     @pydantic.model_validator(mode="after")
     def _feasible(self) -> Self:
-        if self.years / self.dt > _MAX_STEPS:
-            raise ValueError(f"years / dt is over the limit of {_MAX_STEPS:.0e} steps.")
+        cause = f"years = {self.years:.3g} with dt = {self.dt:.3g}"
+        ringplug.check_size(cause, self.years / self.dt, "steps", _MAX_STEPS)
         if self.gravity == "neighbours" and self.engine != "fast":
             raise ValueError("gravity=neighbours needs engine=fast.")
         return self

@@ -4,6 +4,8 @@ import io
 import json
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -37,6 +39,10 @@ class Tally(pydantic.BaseModel, defer_build=True):
     seconds: float = 0.0
     stopped: str | None = None
     labels: Labels = {}
+
+    def attributes(self) -> dict[str, Any]:
+        """Return what the results say of the run as a whole."""
+        return {"steps": self.steps} | ({"stopped": self.stopped} if self.stopped else {})
 
 
 class Manifest(pydantic.BaseModel, defer_build=True):
@@ -73,7 +79,25 @@ def _as_json(value: object) -> Any:
     )
 
 
+def read_manifest(folder: Path) -> Manifest:
+    with _opened(folder) as (manifest, archive):
+        if damaged := archive.testzip():
+            raise zipfile.BadZipFile(f"bad CRC-32 for {damaged}")
+        return manifest
+
+
 def read_checkpoint(folder: Path) -> tuple[Manifest, Snapshot]:
+    with _opened(folder) as (manifest, archive):
+        arrays = {
+            name.removesuffix(".npy"): np.load(io.BytesIO(archive.read(name)))
+            for name in archive.namelist()
+            if name.endswith(".npy")
+        }
+        return manifest, Snapshot(archive.read(_SIMULATION), manifest.model, arrays)
+
+
+@contextmanager
+def _opened(folder: Path) -> Iterator[tuple[Manifest, zipfile.ZipFile]]:
     path = folder / CHECKPOINT
     if not path.exists():
         swept = (folder / "cases.jsonl").exists()
@@ -87,13 +111,7 @@ def read_checkpoint(folder: Path) -> tuple[Manifest, Snapshot]:
                     f"{folder} is in format {content['format']}, and this ringplug reads formats "
                     f"up to {FORMAT}. Upgrade ringplug."
                 )
-            manifest = Manifest.model_validate(content)
-            arrays = {
-                name.removesuffix(".npy"): np.load(io.BytesIO(archive.read(name)))
-                for name in archive.namelist()
-                if name.endswith(".npy")
-            }
-            return manifest, Snapshot(archive.read(_SIMULATION), manifest.model, arrays)
+            yield Manifest.model_validate(content), archive
     except PermissionError as error:
         raise StorageError(f"Cannot read {path}: {error.strerror}.") from error
     except (zipfile.BadZipFile, zlib.error, OSError, EOFError, KeyError, TypeError, ValueError,

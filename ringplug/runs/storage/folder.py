@@ -1,18 +1,22 @@
 """A run's folder as a whole: claiming it, adding to it, and going back to its checkpoint."""
 
 import errno
+import math
 import os
 import uuid
+import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import rebound
 
 from ringplug.bridge.snapshots import append_to_archive
 from ringplug.declare.errors import StorageError
+from ringplug.runs.progress import Progress
 from ringplug.runs.records import Record
+from ringplug.runs.results import Results
 from ringplug.runs.schedule import Schedule
 from ringplug.runs.snapshot import Snapshot
 from ringplug.runs.storage.archive import ARCHIVE, bring_up_to_date
@@ -22,15 +26,12 @@ from ringplug.runs.storage.checkpoint import (
     Manifest,
     Tally,
     read_checkpoint,
+    read_manifest,
     versions,
     write_checkpoint,
 )
-from ringplug.runs.storage.files import LOCK, PARTIAL, flush_to_disk, locked, replacing, writing
-from ringplug.runs.storage.journal import JOURNAL, append_record, read_records
-from ringplug.runs.storage.netcdf import as_netcdf
-
-if TYPE_CHECKING:
-    import xarray
+from ringplug.runs.storage.files import LOCK, PARTIAL, flush_to_disk, locked, writing
+from ringplug.runs.storage.journal import JOURNAL, Journal
 
 RESULTS = "results.nc"
 # A whole snapshot ends with the name of its last field and three 32-bit links to its neighbours.
@@ -43,19 +44,43 @@ class Folder:
         self.path = path.absolute()
         self._serial: str | None = None  # of the checkpoint that this model last saw there
         self._extent = Extent()
+        self._journal = Journal(self.path / JOURNAL)
+        self.results = Results(self._journal)
 
     @classmethod
-    def open(cls, path: Path) -> tuple["Folder", Manifest, Snapshot, list[Record]]:
+    def open(cls, path: Path) -> tuple["Folder", Manifest, Snapshot]:
         """Read a stored run as of its checkpoint, and change nothing."""
+        folder = cls(path)
         with locked(path, write=False):
             manifest, snapshot = read_checkpoint(path)
-            records, filled = read_records(path, manifest.extent.journal_bytes)
-        folder = cls(path)
+            folder._read_records(manifest.extent.journal_bytes, thorough=True)
         folder._serial, folder._extent = manifest.serial, manifest.extent
-        if filled != manifest.extent.journal_bytes:
+        if folder._journal.size != manifest.extent.journal_bytes:
             raise folder._damaged(JOURNAL)
         folder._check_lengths()
-        return folder, manifest, snapshot, records
+        return folder, manifest, snapshot
+
+    @classmethod
+    def load(cls, path: Path) -> tuple[Results, dict[str, Any]]:
+        """Read all that a run has recorded, even while it runs, and its results' attributes."""
+        folder, faults, attributes = cls(path), [], {}
+        try:
+            manifest = read_manifest(path)  # first, as the journal is never behind it
+        except StorageError as error:
+            faults.append(error)
+        else:
+            attributes, promised = manifest.tally.attributes(), manifest.extent.journal_bytes
+            folder._read_records(promised, thorough=False)
+            if folder._journal.size < promised:
+                faults.append(folder._cut_short(promised))
+        if not attributes or not faults:
+            folder._read_records(math.inf, thorough=True)  # a crash may have torn these
+        for fault in faults:
+            if not folder.results.records:
+                raise fault
+            warnings.warn(str(fault), stacklevel=3)
+            attributes["damaged"] = str(fault)
+        return folder.results, attributes
 
     @contextmanager
     def claimed(self) -> Iterator[None]:
@@ -67,7 +92,7 @@ class Folder:
         with locked(self.path, write=True):
             if self._serial is None:
                 self._refuse_if_used()  # again, now that nobody else can start here
-            elif read_checkpoint(self.path)[0].serial != self._serial:
+            elif read_manifest(self.path).serial != self._serial:
                 raise StorageError(
                     f"The run in {self.path} has moved on since this model was read from it. "
                     "Resume it again, or give another output folder."
@@ -78,11 +103,12 @@ class Folder:
 
     def append(self, record: Record, sim: rebound.Simulation | None) -> None:
         """Add a record, and with a simulation a snapshot too. Both count, or neither."""
-        extent = self._extent.model_copy()
-        extent.journal_bytes += append_record(self.path, record)
+        frame, extent = self._journal.write(record), self._extent
         if sim is not None:
             extent.archive_bytes, extent.archive_tail = self._append_snapshot(sim)
-        self._extent = extent
+        self._journal.admit(frame)
+        extent.journal_bytes = self._journal.size
+        self.results.add(record)
 
     def checkpoint(
         self, snapshot: Snapshot, schedule: Schedule, tally: Tally, metadata: dict[str, Any]
@@ -103,10 +129,19 @@ class Folder:
         write_checkpoint(self.path, manifest, snapshot)
         self._serial = manifest.serial
 
-    def write_results(self, data: "xarray.Dataset") -> None:
-        content = as_netcdf(data)
-        with replacing(self.path / RESULTS) as file:
-            file.write(content)
+    def write_results(self, tally: Tally) -> None:
+        from ringplug.runs.storage.results_file import update_results
+
+        update_results(self.path / RESULTS, self.results, tally.attributes())
+
+    def _read_records(self, limit: float, *, thorough: bool) -> None:
+        whole = min(limit, self._length_of(JOURNAL))
+        with closing(Progress(enabled=True)) as progress:
+            for record in self._journal.read_on(limit, thorough=thorough):
+                self.results.add(record)
+                progress.update(self._journal.size / max(whole, 1), f"reading {JOURNAL}")
+        if self.results.is_held:
+            self._journal.close()
 
     def _append_snapshot(self, sim: rebound.Simulation) -> tuple[int, str]:
         path = self.path / ARCHIVE
@@ -141,9 +176,19 @@ class Folder:
 
     def _check_lengths(self) -> None:
         for name, length in self._lengths().items():
-            path = self.path / name
-            if (path.stat().st_size if path.exists() else 0) < length:
+            if self._length_of(name) < length:
                 raise self._damaged(name)
+
+    def _length_of(self, name: str) -> int:
+        return path.stat().st_size if (path := self.path / name).exists() else 0
+
+    def _cut_short(self, promised: int) -> StorageError:
+        count, share = len(self._journal), self._journal.size / promised
+        return StorageError(
+            f"{self._journal.path} is truncated or damaged. Only its first {count:,} records can "
+            f"be read, which are {math.floor(100 * share)}% of the run. Restore it from a copy, "
+            f"or open {RESULTS} with xarray."
+        )
 
     def _damaged(self, name: str) -> StorageError:
         return StorageError(
@@ -154,6 +199,10 @@ class Folder:
     def _rewind(self) -> None:
         self._check_lengths()
         with writing(self.path):
+            if self._length_of(JOURNAL) > self._journal.size:
+                from ringplug.runs.storage.results_file import discard_if_ahead
+
+                discard_if_ahead(self.path / RESULTS, len(self._journal))
             for name, length in self._lengths().items():
                 if length:
                     os.truncate(self.path / name, length)

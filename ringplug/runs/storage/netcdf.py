@@ -1,24 +1,27 @@
-"""Results as netCDF, which cannot hold every name."""
+"""Stand-ins for the names that netCDF cannot hold."""
 
 import re
 import warnings
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    import xarray
 
 _FORBIDDEN = re.compile(r"[/\0\ud800-\udfff]|^\.?$")
+_LONGEST = 255  # bytes
+_SHORTENED = 200  # which leaves room to tell like names apart
 
 
 def storable_names(names: Iterable[str]) -> dict[str, str]:
-    """A stand-in for each one that needs it, which is none of the others."""
-    taken, stand_ins = list(names), {}
-    for name in [each for each in taken if _FORBIDDEN.search(each)]:
-        stand_ins[name] = _FORBIDDEN.sub("_", name)
-        while stand_ins[name] in taken:
-            stand_ins[name] += "_"
-        taken.append(stand_ins[name])
+    """Return a stand-in for each name that needs one, which is none of the other names."""
+    taken, stand_ins = list(names), dict[str, str]()
+    for name in [
+        each for each in taken if _FORBIDDEN.search(each) or len(each.encode()) > _LONGEST
+    ]:
+        stand_in = _FORBIDDEN.sub("_", name)
+        if len(stand_in.encode()) > _LONGEST:
+            stand_in = f"{stand_in.encode()[:_SHORTENED].decode(errors='ignore')}_{len(stand_ins)}"
+        while stand_in in taken:
+            stand_in += "_"
+        stand_ins[name] = stand_in
+        taken.append(stand_in)
     return stand_ins
 
 
@@ -29,9 +32,3 @@ def warn_of_stand_ins(names: Iterable[str]) -> None:
             "ringplug.load keeps it as it is.",
             stacklevel=2,
         )
-
-
-def as_netcdf(data: "xarray.Dataset") -> bytes:
-    """Made in memory, because HDF5 does not recover from a write that fails."""
-    names = dict.fromkeys(map(str, [*data.variables, *data.dims]))
-    return bytes(data.rename(storable_names(names)).to_netcdf(engine="h5netcdf"))

@@ -230,3 +230,14 @@ def test_a_moon_starts_at_an_angle_in_degrees():
     sim = SATURN.simulation()
     SATURN.add_moon(sim, "Mimas", longitude="90 deg")
     assert np.arctan2(sim.particles[1].y, sim.particles[1].x) == pytest.approx(np.pi / 2)
+
+
+@pytest.mark.parametrize("time", ["myr", "gyr", "kyr", "day"])
+def test_a_unit_of_the_results_means_to_astropy_what_it_does_to_rebound(time):
+    sim = rebound.Simulation()
+    sim.units = ("au", time, "msun")
+    sim.add(m=1)
+    model = ringplug.attach(sim)
+    assert u.Unit(model.run(0).time.units).to("s") == pytest.approx(rebound.units.times_SI[time])
+    with pytest.raises(ringplug.ParameterError, match="Write 'Myr'"):
+        model.run("1 myr")

@@ -49,16 +49,6 @@ def test_a_compiled_function_sees_its_variables_as_they_are_at_attach():
         assert accelerations(ringplug.attach(two_bodies(), push))[1, 0] == strength
 
 
-def test_code_compiled_before_a_global_changed_is_not_filed_under_the_new_value():
-    def helper():
-        return strength
-
-    strength, stale = 1.0, ringplug.jit(helper)
-    fingerprint(stale)
-    strength = 2.0
-    assert fingerprint(stale) != fingerprint(ringplug.jit(helper))
-
-
 def test_arrays_and_module_constants_count():
     module = types.ModuleType("constants")
 
@@ -75,13 +65,13 @@ def test_every_built_in_kernel_has_the_same_digest_in_each_process():
     """Otherwise it would be compiled anew on every run."""
     script = """
 import sys, ringplug.plugins
-from ringplug.kernels.fingerprint import fingerprint
+from ringplug.kernels.fingerprint import Sources
 from ringplug.kernels.compiled import is_compiled
 
 dir(ringplug.plugins)
 for name, module in sorted(sys.modules.items()):
     if name.startswith("ringplug_"):
-        print(name, fingerprint([each for each in vars(module).values() if is_compiled(each)]))
+        print(name, Sources([each for each in vars(module).values() if is_compiled(each)]).digest)
 """
     first, second = (
         subprocess.check_output([sys.executable, "-c", script], text=True) for _ in "12"

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import ringplug
-from ringplug.kernels import cores, pool
+from ringplug.kernels import cores, limits, pool
 from tests.support import command, two_bodies
 
 BLOCKS = 64
@@ -145,11 +145,30 @@ def test_ctrl_c_ends_a_run_that_has_helpers():
 )
 def test_the_default_heeds_the_environment(monkeypatch, tmp_path, omp, numba, quota, expected):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(8)), raising=False)
-    monkeypatch.setattr(cores, "_QUOTA", tmp_path / "cpu.max")
+    monkeypatch.setattr(limits, "_control_groups", lambda _: [tmp_path])
     (tmp_path / "cpu.max").write_text(quota)
     monkeypatch.setenv("OMP_NUM_THREADS", omp)
     monkeypatch.setenv("NUMBA_NUM_THREADS", numba)
     assert (cores.thread_count(None), cores.thread_count(5)) == (expected, 5)
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"own": "3:cpu,cpuacct:/", "cpu/cpu.cfs_quota_us": "200", "cpu/cpu.cfs_period_us": "100"},
+        {"own": "0::/jobs/a", "jobs/a/cpu.max": "150 100", "cpu.max": "max 100"},
+        {"own": "0::/jobs/a", "jobs/a/cpu.max": "max 100", "jobs/cpu.max": "200 100"},
+        {"own": "1:cpu:/a\n0::/", "cpu/a/cpu.cfs_quota_us": "-1", "cpu.max": "200 100"},
+    ],
+)
+def test_a_quota_of_any_group_above_the_process_counts(files, monkeypatch, tmp_path):
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(8)), raising=False)
+    monkeypatch.setattr(limits, "_GROUPS", tmp_path)
+    monkeypatch.setattr(limits, "_MEMBERSHIP", tmp_path / "own")
+    assert limits.usable_cores() == 2
 
 
 def test_copies_keep_the_count_and_resumed_runs_and_scenarios_take_one(tmp_path):

@@ -62,7 +62,8 @@ def test_only_the_named_columns_are_recorded():
         ({"until": 1, "every": 0}, "every must be positive"),
         ({"until": 1, "checkpoint_seconds": -1}, "checkpoint_seconds must be positive"),
         ({"until": 1, "record": ["vxx"]}, "Did you mean 'vx'"),
-        ({"until": 1e9, "every": 1}, "1e\\+09 records"),
+        ({"until": 1e15, "every": 1}, "1e\\+15 records"),
+        ({"until": 1, "records_per_snapshot": 0.5}, "must be a whole number"),
     ],
 )
 def test_a_bad_request_is_refused_before_anything_happens(arguments, message, tmp_path):

@@ -65,6 +65,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_table_of_a_serial_run(tmp_path)
         dask_workers.extend(client.run(os.getpid).values())
         by_address = ringplug.sweep(job, {"k": range(40)}, scheduler=cluster.scheduler_address)
         by_client = ringplug.sweep(job, {"k": range(3)}, scheduler=client)
+        profile = np.arange(40_000.0)  # over the 100 kB that Dask treats apart
+        large = ringplug.sweep(lambda k: {"y": profile[k]}, {"k": [1, 2]}, scheduler=client)
+        assert large.y.values.tolist() == [1, 2]
         client.wait_for_workers(2)
         assert_an_interruption_ends_the_cases(client, tmp_path)
     assert killed.exists()

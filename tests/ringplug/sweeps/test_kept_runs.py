@@ -1,4 +1,5 @@
 import os
+import warnings
 
 import pytest
 
@@ -30,6 +31,8 @@ class Diary(ringplug.Diagnostic):
     path: str = ringplug.parameter(help="of its file")
 
     def measure(self, context):
+        if context.sim.t == 1:
+            warnings.warn("The step is too long.", stacklevel=1)
         with open(self.path, "a+") as file:  # noqa: PTH123
             file.write(f"{context.sim.t:g}")
             file.seek(0)
@@ -46,7 +49,9 @@ def test_a_killed_case_goes_on_from_its_checkpoint(tmp_path, monkeypatch):
         ringplug.sweep(job, {"seed": [1, 2]}, workers=1, **options)
     results = ringplug.sweep(job, {"seed": [1, 2]}, workers=1, **options)
     assert (tmp_path / "2").read_text() == "012334"
-    assert results.x[1] == Fragile(seed=2, diary=str(tmp_path)).run().summary["x"]
+    assert results.warnings.values.tolist() == ["The step is too long."] * 2
+    with pytest.warns(UserWarning, match="too long"):
+        assert results.x[1] == Fragile(seed=2, diary=str(tmp_path)).run().summary["x"]
     assert ringplug.load(tmp_path / "out" / results.run_folder.values[1]).sizes["time"] == 5
 
 

@@ -11,6 +11,7 @@ import rebound
 import xarray
 
 import ringplug
+from ringplug.runs import run
 from tests.support import Drag, Stir, two_bodies
 
 pytestmark = pytest.mark.slow
@@ -24,6 +25,7 @@ def new_model():
 
 
 def go_on(folder, started):
+    run._SHARE_OF_TIME_FOR_RESULTS = 0.5
     model = ringplug.resume(folder, Drag, Stir)
     started.set()
     model.run(**PLAN, progress=False)
@@ -57,6 +59,9 @@ def test_resume_after_any_kill_gives_the_unbroken_result(tmp_path):
         process.kill()
         process.join()
         torn += was_writing(tmp_path)
+        if (tmp_path / "results.nc").exists():
+            stored = xarray.load_dataset(tmp_path / "results.nc")
+            assert stored.equals(expected.isel(time=slice(stored.sizes["time"])))
     print(f"{torn} of {KILLS} kills fell in a write")
     assert torn
     assert ringplug.resume(tmp_path, Drag, Stir).run(**PLAN).identical(expected)

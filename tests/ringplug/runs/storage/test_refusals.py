@@ -7,11 +7,13 @@ import zipfile
 from contextlib import contextmanager
 
 import pytest
+import xarray
 
 import ringplug
 from ringplug import StorageError
 from ringplug.plugins import Oblateness
 from ringplug.runs.storage.files import locked
+from ringplug.runs.storage.folder import Folder
 from tests.support import Drag, command, two_bodies
 
 
@@ -153,3 +155,31 @@ def test_a_full_disk(size, record, name, tmp_path, capsys):
     with files_limited_to(size), pytest.raises(StorageError, match=f"Cannot write .*{name}"):
         model.run(10, record=record)
     assert ringplug.resume(tmp_path).run(10, record=()).time.equals(expected.time)
+
+
+@pytest.mark.parametrize("more", [0, 20_000, 60_000])
+def test_a_full_disk_leaves_results_nc_as_it_was(more, tmp_path):
+    model, path = new_model(), tmp_path / "results.nc"
+    before = model.run(1, every=0.02, output=tmp_path)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Folder, "write_results", lambda *_: None)
+        after = model.run(20)
+    with (
+        files_limited_to(path.stat().st_size + more),
+        pytest.raises(StorageError, match=r"Cannot write .*results\.nc"),
+    ):
+        model.run()
+    assert xarray.load_dataset(path).identical(before)
+    model.run()
+    assert xarray.load_dataset(path).identical(after)
+
+
+def test_a_truncated_archive_and_one_of_rebound_4(folder):
+    path = folder / "particles.bin"
+    path.write_bytes(path.read_bytes()[:-40])
+    with pytest.warns(Warning) as told:  # noqa: PT030
+        ringplug.open_archive(folder)
+    assert "lacks the last snapshots" in str(told[0].message)
+    path.write_bytes(b"REBOUND Binary File. Version: 4.4.11".ljust(9000, b"\0"))
+    with pytest.raises(StorageError, match=r"from REBOUND 4\.4\.11"):
+        ringplug.open_archive(path.rename(folder / "old.bin"))
