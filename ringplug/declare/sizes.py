@@ -41,7 +41,11 @@ def blaming_extremes(
     except RingplugError:
         raise
     except kinds as error:
+        values = list(values)
         extremes = [f"{name} = {value}" for name, value in values if _is_extreme(value)]
+        if not extremes and isinstance(error, MemoryError):
+            sizes = ", ".join(f"{k} = {v:.3g}" for k, v in values if type(v) in (int, float))
+            raise ParameterError(f"{who} needs more memory than there is, with {sizes}.") from error
         if not extremes:
             raise
         raise ParameterError(

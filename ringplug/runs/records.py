@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ringplug.bridge.layout import particle_view
 from ringplug.declare.errors import ParameterError, SetupError, suggestion
+from ringplug.declare.sizes import blaming_extremes
 from ringplug.declare.units import LENGTH, MASS, TIME, in_simulation_units, is_quantity, unit_label
 from ringplug.model.assembly import Assembly
 from ringplug.model.roles import Diagnostic, Measurement
@@ -63,7 +64,8 @@ def take_record(assembly: Assembly, columns: Sequence[str] | None, labels: Label
         if not isinstance(plugin, Diagnostic):
             continue
         try:
-            measured = plugin.measure(context)
+            with blaming_extremes(plugin.title, plugin):
+                measured = plugin.measure(context)
         except Exception as error:
             error.add_note(f"{plugin.title} stopped the run at t = {sim.t:.9g}.")
             raise

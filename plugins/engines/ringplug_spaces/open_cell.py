@@ -92,6 +92,8 @@ class OpenCell(ringplug.Boundary, ringplug.Force, ringplug.Diagnostic):
     def operate(self, context: Context) -> Call:
         needed = context.kept.setdefault("room", np.zeros(1, dtype=np.int64))
         cell, random = context.space, context.random(self.seed)
+        cause = f"OpenCell: tau = {self.tau:.3g} with radius = {self.radius:.3g}"
+        ringplug.check_size(cause, needed[0], "fresh particles in a step", 1e7, "Check its unit.")
         leaving, near, earlier = np.zeros((3, 2 * needed[0] + 64), dtype=np.int64)
         lanes = int(np.clip(cell.width / (2 * self.radius), 1, len(near)))
         lists = Lists(leaving, near, np.zeros(lanes, dtype=np.int64), earlier, needed)

@@ -33,7 +33,9 @@ class Streamlines(ringplug.Preparation, ringplug.Monitor):
     masses: tuple[Annotated[float, pydantic.Field(gt=0)], ...] = parameter(
         help="mass of each streamline, from the innermost", dimension=MASS
     )
-    tracers: int = parameter(help="tracers on each streamline at the start", ge=MIN_TRACERS)
+    tracers: int = parameter(
+        help="tracers on each streamline at the start", ge=MIN_TRACERS, le=10**7
+    )
     first: int = parameter(1, help="index of the first tracer at the start", ge=1)
     body: int | str = ringplug.body_parameter("the planet")
 

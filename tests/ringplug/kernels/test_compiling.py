@@ -1,5 +1,6 @@
 """What numba can do, it can do in a kernel, though its back end is put off."""
 
+import os
 import pickle
 import re
 import subprocess
@@ -132,3 +133,11 @@ def test_every_simd_loop_of_the_kepler_drift_vectorises(monkeypatch):
     linking.build(recipe.name, recipe.kind, recipe.define)
     assert len(re.findall(r"^vector\.body\d*:", modules[0], re.MULTILINE)) == 2
     assert "call fastcc void @NRT_" not in modules[0]
+
+
+@pytest.mark.slow
+def test_numbas_switch_for_debugging_is_refused_with_ours_as_the_remedy():
+    done = command("run", "ringlet", "--json", env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+    assert done.returncode == 2
+    assert "NUMBA_DISABLE_JIT" in done.stderr
+    assert "compiled=False" in done.stderr

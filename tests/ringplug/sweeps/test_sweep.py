@@ -170,3 +170,10 @@ def test_a_folder_with_something_else_in_it_is_left_alone(name, content, message
         ringplug.sweep("ringlet", output=tmp_path)
     assert (tmp_path / name).read_text() == content
     assert not (tmp_path / "results.csv").exists()
+
+
+def test_a_heading_that_is_too_long_for_netcdf_gets_a_stand_in():
+    headings = ["é" * 200 + each for each in "ab"]
+    with pytest.warns(UserWarning, match="carried"):
+        results = ringplug.sweep(lambda k: k, table=[{"k": 1} | dict.fromkeys(headings, 2)])
+    assert sum(name.startswith("é") and len(name.encode()) < 256 for name in results) == 2
