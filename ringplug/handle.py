@@ -123,11 +123,12 @@ class Model:
         run = self._extended_run(output, given) or self._new_run(output, given)
         assembly.bind()
         runner = Runner(assembly, run, self.metadata, progress=progress)
+        before, self._run = self._run, run
         try:
             runner.execute()
         finally:
-            if run.results.records:  # a run that was refused does not displace the one before
-                self._run = run
+            if not run.results.records:  # a run that was refused does not displace the one before
+                self._run = before
         return run.dataset()
 
     def context(self, kind: type[Plugin]) -> Context:

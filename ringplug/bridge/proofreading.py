@@ -62,7 +62,7 @@ def definition_of(function: Callable[..., Any]) -> ast.FunctionDef | None:
 
 def _nodes_of(function: FunctionType) -> list[Any]:
     definition = definition_of(function)
-    return list(ast.walk(definition)) if definition else []
+    return [node for each in definition.body for node in ast.walk(each)] if definition else []
 
 
 def _returns_a_value(nodes: list[Any]) -> bool:

@@ -38,9 +38,10 @@ def blaming_extremes(
     """Turn a failure of arithmetic into an error that names the absurd value, if there is one."""
     try:
         yield
-    except RingplugError:
-        raise
     except kinds as error:
+        # An inner refusal of this kind has named a value that the user has never given.
+        if isinstance(error, RingplugError) and not isinstance(error.__cause__, ArithmeticError):
+            raise
         values = list(values)
         extremes = [f"{name} = {value}" for name, value in values if _is_extreme(value)]
         if not extremes and isinstance(error, MemoryError):

@@ -63,7 +63,9 @@ def signatures_in(holder: Any) -> list[Any]:
 def forget_code(holder: Any) -> None:
     """Have it compiled again from its function's variables as they are now."""
     if isinstance(holder, type):
-        holder._impl_cache.clear()  # type: ignore[attr-defined]
+        template: Any = holder
+        template._impl_cache.clear()
+        template._jit_options = template._jit_options | {"cache": False}  # numba's would be stale
     elif isinstance(holder, Kernel):
         holder.forget()
     elif isinstance(holder, Dispatcher):

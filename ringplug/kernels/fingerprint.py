@@ -58,6 +58,7 @@ class Sources:
         self._open: dict[FunctionType, bool] = {}  # being read, and whether it stands on its own
         self._token = uuid.uuid4().hex
         self.digest = self._digest(things)
+        self._own = dict(self._holders)  # without those that a stamp meets in old signatures
 
     @property
     def size(self) -> int:
@@ -66,25 +67,25 @@ class Sources:
 
     def renew(self) -> None:
         """Drop any code in these that may have been compiled from something else."""
-        for holder in list(self._holders):
+        for holder in self._own:
             if _made_from.get(holder) != self._stamp(holder):
                 forget_code(holder)
         self.vouch()
 
     def renew_if_changed(self) -> None:
         """Like `renew`, for code that Python compiles as it calls it, for which none vouches."""
-        for holder, function in list(self._holders.items()):
+        for holder, function in self._own.items():
             if _last_seen.get(holder) != (digest := self._digest(function)):
                 forget_code(holder)
                 _last_seen[holder] = digest
 
     def vouch(self) -> None:
         """Note that the code which they now hold was compiled from these."""
-        _made_from.update({holder: self._stamp(holder) for holder in list(self._holders)})
+        _made_from.update({holder: self._stamp(holder) for holder in self._own})
 
     def _stamp(self, holder: Any) -> str:
         """Signatures count, as one that has come since may be from other values."""
-        return self._digest((self._holders[holder], signatures_in(holder)))
+        return self._digest((self._own[holder], signatures_in(holder)))
 
     def _digest(self, thing: Any) -> str:
         text = "\0".join(self._parts(thing))
@@ -175,7 +176,7 @@ class Sources:
     def _overload_parts(self, target: Any) -> Iterator[str]:
         for template in overloads_of(target):
             if hasattr(template, "_overload_func"):
-                yield repr(_sorted(template._jit_options))
+                yield repr(_sorted(template._jit_options | {"cache": False}))
                 yield self._function(template._overload_func)
                 self._holders[template] = target
             else:  # it is lowered by hand
@@ -220,6 +221,8 @@ def _read(code: CodeType) -> _Code:
         frozenset(each.argval for each in instructions if each.opname in operations)
         for operations in (("LOAD_GLOBAL",), ("LOAD_ATTR", "LOAD_METHOD"), ("IMPORT_NAME",))
     )
+    if "getattr" in used:
+        attributes |= {each for each in code.co_consts if isinstance(each, str)}
     body = code.co_code, code.co_exceptiontable, code.co_names, code.co_varnames, code.co_consts
     return _Code(
         fingerprint(body, code.co_argcount),

@@ -17,6 +17,7 @@ from numba.core.runtime import rtsys
 from ringplug.declare.errors import SetupError
 from ringplug.kernels import cache as disk
 from ringplug.kernels.cores import thread_count
+from ringplug.kernels.deferred import deferring
 from ringplug.kernels.fingerprint import Sources
 from ringplug.kernels.forks import in_forks
 from ringplug.kernels.linking import Code, Definition, build
@@ -125,7 +126,8 @@ def _built(recipe: Recipe) -> Code:
     """Compile it from just what its name stands for."""
     if recipe.sources.complete and Sources(*recipe.sources.things).digest != recipe.sources.digest:
         raise SetupError(f"A variable of {recipe.label} has changed since attach. Attach anew.")
-    recipe.sources.renew()
+    with deferring():
+        recipe.sources.renew()
     try:
         return build(recipe.name, recipe.kind, recipe.define)
     finally:

@@ -36,6 +36,8 @@ def seen_in(source: Any) -> Seen:
         records = load(source)
         title = f"{source} (damaged)" if "damaged" in records.attrs else str(source)
         return Seen(title, records, _recorded(records) or _checkpointed(Path(source)))
+    if hasattr(source, "data_vars") and "time" in source.coords and "time" not in source.dims:
+        source = source.expand_dims("time")  # one record
     if "time" not in getattr(source, "dims", ()) or not hasattr(source, "data_vars"):
         raise ParameterError(
             "Give a run's folder, a model, or the Dataset that model.run returns, not "

@@ -44,6 +44,7 @@ class Folder:
         self.path = path.absolute()
         self._serial: str | None = None  # of the checkpoint that this model last saw there
         self._extent = Extent()
+        self._written = False  # whether this has written results.nc, or checked it
         self._journal = Journal(self.path / JOURNAL)
         self.results = Results(self._journal)
 
@@ -132,7 +133,8 @@ class Folder:
     def write_results(self, tally: Tally) -> None:
         from ringplug.runs.storage.results_file import update_results
 
-        update_results(self.path / RESULTS, self.results, tally.attributes())
+        update_results(self.path / RESULTS, self.results, tally.attributes(), trusted=self._written)
+        self._written = True
 
     def _read_records(self, limit: float, *, thorough: bool) -> None:
         whole = min(limit, self._length_of(JOURNAL))
@@ -156,7 +158,7 @@ class Folder:
                 tail = file.read()
             # Nor does it look whether its writes succeed.
             if size <= self._extent.archive_bytes or not tail.startswith(_END_OF_SNAPSHOT):
-                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+                raise OSError(errno.ENOSPC, "the disk is full, or the file is damaged")
         return size, tail.hex()
 
     def _refuse_if_used(self) -> None:
@@ -199,10 +201,6 @@ class Folder:
     def _rewind(self) -> None:
         self._check_lengths()
         with writing(self.path):
-            if self._length_of(JOURNAL) > self._journal.size:
-                from ringplug.runs.storage.results_file import discard_if_ahead
-
-                discard_if_ahead(self.path / RESULTS, len(self._journal))
             for name, length in self._lengths().items():
                 if length:
                     os.truncate(self.path / name, length)

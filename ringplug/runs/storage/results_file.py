@@ -35,27 +35,26 @@ class _Unfit(Exception):
     """The file is damaged or from an earlier release, or a variable has changed its form."""
 
 
-def update_results(path: Path, results: Results, attributes: Mapping[str, Any]) -> None:
+def update_results(
+    path: Path, results: Results, attributes: Mapping[str, Any], *, trusted: bool
+) -> None:
+    """Add to the file, or write it anew. Unless it is ``trusted``, its values are checked first."""
     writer = _Writer(results, attributes)
     if path.exists():
         with suppress(_Unfit):
             with growing(path) as draft:
-                writer.add_to(draft)
+                try:
+                    writer.add_to(draft, check_form=True, check_values=not trusted)
+                except (OSError, RuntimeError, KeyError, ValueError) as error:  # of HDF5's
+                    draft.raise_if_failed()
+                    raise _Unfit from error
             return
     with replacing(path) as file:
         file.write(writer.empty_file())
         file.flush()
         draft = Draft(file)
-        writer.add_to(draft, is_new=True)
+        writer.add_to(draft)
         draft.finish(file)
-
-
-def discard_if_ahead(path: Path, count: int) -> None:
-    """Remove a file with more than ``count`` records, as those beyond may turn out otherwise."""
-    with suppress(OSError, KeyError), path.open("rb") as raw, h5py.File(raw) as file:
-        if len(file["time"]) <= count:
-            return
-    path.unlink(missing_ok=True)
 
 
 class _Writer:
@@ -89,25 +88,24 @@ class _Writer:
                 )
         return content.getvalue()
 
-    def add_to(self, draft: Draft, *, is_new: bool = False) -> None:
-        try:
-            file = h5py.File(draft, "r+", rdcc_nbytes=0)
-        except OSError as error:
-            raise _Unfit from error
-        with file:
+    def add_to(self, draft: Draft, *, check_form: bool = False, check_values: bool = False) -> None:
+        with h5py.File(draft, "r+", rdcc_nbytes=0) as file:
             file.flush()
             draft.kept = draft.size  # without what a crash has left beyond its end
             stored = [self._stored(file, each) for each in self._arrays]
-            if not is_new:
-                self._check(file, stored)
-            begun = [len(each) for each in stored]
+            if check_form and not all(map(self._can_grow, stored, self._arrays)):
+                raise _Unfit
+            begun = list(map(_kept_rows, stored, self._arrays))
             for dim, length in self._sizes.items():
                 if file[self._names[dim]].ndim == 1:
                     file[self._names[dim]].resize((length,))
             for array, target, first in zip(self._arrays, stored, begun, strict=True):
                 target.resize(array.shape)
-                for wanted in self._tiles(array, target, first):
-                    _write(target, wanted, array.read(*wanted))
+                for place, values in self._blocks(array, target, range(first * check_values)):
+                    if not _are_equal(target, place, values):
+                        raise _Unfit
+                for place, values in self._blocks(array, target, range(first, array.shape[0])):
+                    target[place] = values.astype(target.dtype, copy=False)
                     draft.raise_if_failed()
             for name in _ATTRIBUTES:
                 file.attrs.pop(name, None)
@@ -139,29 +137,44 @@ class _Writer:
             and all(_text(stored.attrs.get(key)) == text for key, text in array.attrs.items())
         )
 
-    def _check(self, file: h5py.File, stored: Sequence[h5py.Dataset | None]) -> None:
-        if not all(map(self._can_grow, stored, self._arrays)):
-            raise _Unfit
-        times = file["time"]
-        if len(times) and times[-1] != np.asarray(self._records[len(times) - 1]["time"].values):
-            raise _Unfit
+    def _blocks(
+        self, array: Recorded, target: h5py.Dataset, rows: range
+    ) -> Iterator[tuple[tuple[slice, ...], np.ndarray]]:
+        """Yield the values of these rows in blocks, each with its place in the file."""
+        for wanted in self._tiles(array, target, rows):
+            values = array.read(*wanted)
+            edges = [np.r_[0, np.flatnonzero(np.diff(each) > 1) + 1, len(each)] for each in wanted]
+            for corner in np.ndindex(*(len(each) - 1 for each in edges)):
+                parts = [slice(*each[k : k + 2]) for each, k in zip(edges, corner, strict=True)]
+                ends = (each[part][[0, -1]] for each, part in zip(wanted, parts, strict=True))
+                yield tuple(slice(first, last + 1) for first, last in ends), values[tuple(parts)]
 
-    def _tiles(self, array: Recorded, target: h5py.Dataset, first: int) -> Iterator[list[Indices]]:
-        """Yield the indices of the values that the file lacks, in parts that fit in memory."""
-        if isinstance(array, Known) and array.name not in ("time", PARTICLE_AXIS):
-            first = 0  # it is the latest record's
-        count = array.shape[0]
+    def _tiles(self, array: Recorded, target: h5py.Dataset, rows: range) -> Iterator[list[Indices]]:
+        """Yield the indices that may have values in these rows, in parts that fit in memory."""
         if isinstance(array, Stacked) and PARTICLE_AXIS in array.dims and _is_sparse(array):
             width = target.chunks[array.dims.index(PARTICLE_AXIS)]
-            for rows, particles in _inhabited(self._records, range(first, count), array.ids, width):
+            for times, particles in _inhabited(self._records, rows, array.ids, width):
                 yield [
-                    rows if dim == "time" else particles if dim == PARTICLE_AXIS else np.arange(n)
+                    times if dim == "time" else particles if dim == PARTICLE_AXIS else np.arange(n)
                     for dim, n in zip(array.dims, array.shape, strict=True)
                 ]
         elif array.size:
             step = max(_MOST_AT_ONCE // math.prod(array.shape[1:]), 1)
-            for start in range(first, count, step):
-                yield [np.arange(start, min(start + step, count)), *map(np.arange, array.shape[1:])]
+            for start in rows[::step]:
+                some = np.arange(start, min(start + step, rows.stop))
+                yield [some, *map(np.arange, array.shape[1:])]
+
+
+def _kept_rows(stored: h5py.Dataset, array: Recorded) -> int:
+    """Return how many rows stay as they are. The labels of an axis are the latest record's."""
+    is_labels = isinstance(array, Known) and array.name not in ("time", PARTICLE_AXIS)
+    return 0 if is_labels else len(stored)
+
+
+def _are_equal(stored: h5py.Dataset, place: tuple[slice, ...], values: np.ndarray) -> bool:
+    if values.dtype.kind == "U":
+        return np.array_equal(stored.asstr()[place], values)
+    return np.array_equal(stored[place], values, equal_nan=True)
 
 
 def _stored_type(array: Recorded) -> Any:
@@ -192,18 +205,6 @@ def _inhabited(
         chunks, needed = chunks | own, needed + len(own)
     if chunks:
         yield tile(indices.stop)
-
-
-def _write(target: h5py.Dataset, wanted: Sequence[Indices], values: np.ndarray) -> None:
-    """Write each block of neighbouring indices in one go."""
-    values = values.astype(target.dtype, copy=False)
-    blocks = [np.r_[0, np.flatnonzero(np.diff(each) > 1) + 1, len(each)] for each in wanted]
-    for corner in np.ndindex(*(len(each) - 1 for each in blocks)):
-        parts = [slice(*edges[k : k + 2]) for edges, k in zip(blocks, corner, strict=True)]
-        places = [
-            slice(x[at.start], x[at.stop - 1] + 1) for x, at in zip(wanted, parts, strict=True)
-        ]
-        target[tuple(places)] = values[tuple(parts)]
 
 
 def _text(value: Any) -> Any:

@@ -9,6 +9,7 @@ import pytest
 from llvmlite import ir
 
 from ringplug.kernels import cache, native
+from ringplug.kernels.fingerprint import Sources
 from ringplug.kernels.forks import in_forks
 from tests.support import command
 
@@ -26,7 +27,7 @@ def times(factor):
         return builder.mul(arguments[0], WORD(factor))
 
     kind = ir.FunctionType(WORD, [WORD])
-    return native.Recipe(f"times_{factor}", f"times {factor}", kind, define, None)
+    return native.Recipe(f"times_{factor}", f"times {factor}", kind, define, Sources())
 
 
 def _report(factors, prepare):

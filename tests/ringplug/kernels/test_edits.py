@@ -43,6 +43,12 @@ class Thing:
 @numba.njit
 def helper(x): return Thing(x).value()
 """,
+    "recursive": """
+@numba.njit
+def inner(n, x): return K * x if n == 0 else inner(n - 1, x)
+@numba.njit
+def helper(x): return inner(2, x) + {added}
+""",
     "argument": """
 @ringplug.jit
 def inner(x): return K * x + {added}
@@ -109,6 +115,17 @@ def test_after_any_edit_the_result_is_that_of_the_code_as_it_stands(kind, edits)
             notebook = Notebook(kind, notebook.names["K"], notebook.added)
         else:
             notebook.check(compiled=edit == "attach")
+
+
+def test_a_helper_that_other_kernels_have_used_is_not_vouched_for_by_them():
+    first, second = Notebook("njit", 12.0, 0.0), Notebook("eager", 12.0, 0.0)
+    first.check()
+    first.names["K"] = 13.0
+    first.check()
+    first.names["K"] = 12.0
+    second.check()
+    exec(FORCE.replace("helper(x)", "0 + helper(x)"), first.names)
+    first.check()
 
 
 def test_a_model_and_its_copy_keep_the_constants_of_their_attach():

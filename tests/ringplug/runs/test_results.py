@@ -141,10 +141,12 @@ def test_results_nc_is_added_to_and_a_reader_of_it_is_not_disturbed(tmp_path):
         assert earlier.equals(data.isel(time=slice(23)))
 
 
-@pytest.mark.parametrize("content", [b"", b"no HDF5"])
-def test_a_damaged_results_nc_is_made_anew(content, tmp_path):
-    cloud(3).run(2, 1, tmp_path)
-    (tmp_path / "results.nc").write_bytes(content)
+@pytest.mark.parametrize(("start", "end"), [(0, 1), (0.8, 1), (0.8, 0.81), (0.3, 0.31)])
+def test_a_damaged_results_nc_is_made_anew(start, end, tmp_path):
+    cloud(3000).run(2, 1, tmp_path)
+    content = np.fromfile(tmp_path / "results.nc", np.uint8)
+    content[int(start * len(content)) : int(end * len(content))] = 7
+    content.tofile(tmp_path / "results.nc")
     data = ringplug.resume(tmp_path).run(3)
     assert xarray.load_dataset(tmp_path / "results.nc").identical(data)
 
