@@ -69,6 +69,7 @@ from ringplug.model.roles import (
     Measurement,
     Monitor,
     Operator,
+    Part,
     Plugin,
     Preparation,
 )
@@ -126,6 +127,7 @@ __all__ = [
     "Outcome",
     "Paper",
     "ParameterError",
+    "Part",
     "Particles",
     "Plan",
     "Plugin",

@@ -12,7 +12,7 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 #: From the bottom up. A package imports from its own layer and from those below it.
 LAYERS = ("engines", "physics", "setup", "analysis", "studies")
-_CORE = ("ringplug", "ringplug.vectors")
+_CORE = ("ringplug", "ringplug.vectors", "ringplug.testing")
 _MAY_IMPORT_STUDIES = "ringplug_papers"
 
 

@@ -2,7 +2,7 @@
 
 from ringplug.bridge.entries import FAILED, REBUILD
 from ringplug.bridge.layout import Sim, Slot
-from ringplug.bridge.tables import Helper, Request, Stage, Tables
+from ringplug.bridge.tables import NOBODY, Request, Stage, Tables
 from ringplug.bridge.upkeep import ask
 from ringplug.kernels.compiled import jit
 from ringplug.kernels.machine import call_int, call_void, clock, record_address
@@ -26,6 +26,8 @@ def _run_timed(sim: Sim, tables: Tables, index: int, extra: int) -> int:
     caller, control.current_call = control.current_call, index
     result = call_int(call.entry, (record_address(sim), call.arguments, extra, control.report))
     control.current_call = caller
+    if control.rows < sim.N and control.adder == NOBODY:
+        control.adder = index
     if timed:
         seconds = clock() - control.timed_seconds - start
         call.seconds += seconds
@@ -61,10 +63,3 @@ def run_stages(sim: Sim, tables: Tables, first: Stage, last: Stage) -> None:
 def call_foreign(sim: Sim, tables: Tables, slot: Slot) -> None:
     if tables.slots[slot.value].foreign:
         call_void(tables.slots[slot.value].foreign, (record_address(sim),))
-
-
-@jit
-def call_helper(sim: Sim, tables: Tables, which: Helper) -> None:
-    helper = tables.helpers[which.value]
-    if helper.entry:
-        call_int(helper.entry, (record_address(sim), helper.arguments, 0, tables.control.report))

@@ -58,11 +58,13 @@ def follow_mass(
     before: Masses,
     after: Masses,
     first_new: int,
+    skipped: int,
 ) -> None:
     """Let the fields go where a collision has moved the mass. A removed body has NaN after it.
 
     What the two have lost goes into one pool, which those that gained and the new particles
-    share by mass. A value that a rule has given to a new particle stays.
+    share by mass. A value that a rule has given to a new particle stays, and so do the
+    fields that have a bit in ``skipped``.
     """
     lost = _lost(before[0], after[0]), _lost(before[1], after[1])  # as shares of their own
     lost_mass = lost[0] * before[0] + lost[1] * before[1]
@@ -81,7 +83,7 @@ def follow_mass(
         column = tables.columns[index]
         rule, width = column.combine, column.width
         values = array_at(column.address, np.float64, tables.control.rows * width)
-        for component in range(width):
+        for component in range(0 if skipped >> index & 1 else width):
             line = values[component::width]
             words = array_at(column.address, np.int64, len(values))[component::width]
             if rule == Combine.KEEP:

@@ -26,6 +26,7 @@ from ringplug.bridge.layout import (
     address_of,
     sim_view,
 )
+from ringplug.bridge.ledger import Cause
 from ringplug.bridge.needs import Kernel, StagedCall, needs_of
 from ringplug.bridge.settings import watch
 from ringplug.bridge.slots import Slots
@@ -63,6 +64,7 @@ class Connection:
         #: The plugins' code, with their globals as they were at attach.
         self.recipes: Recipes = {}
         self._rebind = rebind
+        self._log: Callable[[], tuple[NDArray[Any], NDArray[np.int64]]] | None = None
         self.tables = new_tables()
         self._callbacks = _SERVICE(self._serve), REPORT(self._report)
         self._in_use: list[object] = []
@@ -76,7 +78,7 @@ class Connection:
         self.control = control = self.tables.control
         control.service, control.report = map(address_of, self._callbacks)
         control.synchronize = address_of(rebound.clibrebound.reb_simulation_synchronize)
-        control.current_call = NOBODY
+        control.current_call = control.adder = NOBODY
         control.last_step = sim.steps_done
         self.tables.scheme.dt, self.tables.scheme.exposed = sim.dt, True
         self._heirs = Heirs(sim, control, lambda: self._columns)
@@ -96,6 +98,21 @@ class Connection:
         self.control.field_count = len(columns)
         self.control.capacity = len(columns[0].values)
         self.control.stale = True
+
+    def keep_sums(self, totals: Any, shear: float) -> None:
+        """Have the audited rules' effects added to this record."""
+        start, ledger = np.frombuffer(totals.data, np.uint8).ctypes.data, self.tables.ledger
+        for name in ("dissipated", "transport"):
+            ledger[name] = start + totals.dtype.fields[name][1]
+        ledger.shear = shear
+
+    def keep_log(
+        self, log: Callable[[], tuple[NDArray[Any], NDArray[np.int64]]], body: int
+    ) -> None:
+        """Log events from now on. ``log()`` gives the rows, with a free one, and their count."""
+        self._log, self.tables.ledger.body = log, body
+        self.tables.ledger.next_id = self.control.next_id
+        self._fulfil(Request.ENLARGE_LOG)
 
     def refresh(self) -> None:
         """Give rows to the particles that were added. The columns must have room for them."""
@@ -117,7 +134,12 @@ class Connection:
         # All that can fail comes first, so that a failure leaves the simulation as it was.
         entries = [_explained(partial(_entry, staged, self.recipes), staged) for staged in calls]
         needs = needs_of(
-            sim, calls, self.slots, has_fields=len(self._columns) > 1, drags=velocity_dependent
+            sim,
+            calls,
+            self.slots,
+            has_fields=len(self._columns) > 1,
+            drags=velocity_dependent,
+            logs=self._log is not None,
         )
         dispatchers = {slot: self._own(kernel) for slot, kernel in needs.dispatchers.items()}
         helpers = {which: self._own(kernel) for which, kernel in needs.helpers.items()}
@@ -193,7 +215,8 @@ class Connection:
         # A look that has begun must be settled, and borrowed velocities must be given back.
         for which in set(Helper) - {*helpers, Helper.SETTLE, Helper.OLD_VELOCITIES}:
             tables.helpers[which] = 0, 0, 0.0
-        words = (self.control.capacity + 1) * PARTICLE.itemsize // 8 if helpers else 0
+        copying = helpers.keys() - {Helper.AUDIT, Helper.LOG}
+        words = (self.control.capacity + 1) * PARTICLE.itemsize // 8 if copying else 0
         if words > self._copies.shape[1]:
             old, self._copies = self._copies, np.zeros((3, words), dtype=np.int64)
             self._copies[:, : old.shape[1]] = old
@@ -207,7 +230,9 @@ class Connection:
         self.calls = calls
         for index, entry in enumerate(entries):
             self.tables.calls[index] = entry.address, entry.arguments, 0.0
-            self.tables.sources[index] = calls[index].is_source
+        for index, each in enumerate(calls):
+            cause = Cause.FIRST_PLUGIN + each.position
+            self.tables.traits[index] = each.is_source, each.audited, each.own_fields, cause
         for stage in range(len(Stage) + 1):
             self.tables.stage_starts[stage] = sum(staged.stage < stage for staged in calls)
 
@@ -235,6 +260,10 @@ class Connection:
                 self._rebind()
             case Request.POLL if self.poll:
                 self.poll()
+            case Request.ENLARGE_LOG if self._log:
+                (rows, length), ledger = self._log(), self.tables.ledger
+                ledger.rows, ledger.length = rows.ctypes.data, length.ctypes.data
+                ledger.room = len(rows)
             case Request.INHERIT:
                 self._heirs.inherit(self.tables.event)
             case Request.PROMOTE:

@@ -28,8 +28,15 @@ from ringplug.bridge.layout import (
     Sim,
     Slot,
 )
-from ringplug.bridge.tables import NOBODY, Request, Stage, Tables
-from ringplug.bridge.upkeep import ask, catch_up, cover_rows, felt_count, state_is_finite
+from ringplug.bridge.tables import NOBODY, Helper, Request, Stage, Tables
+from ringplug.bridge.upkeep import (
+    ask,
+    call_helper,
+    catch_up,
+    cover_rows,
+    felt_count,
+    state_is_finite,
+)
 from ringplug.declare.errors import SetupError
 from ringplug.kernels.compiled import jit
 from ringplug.kernels.machine import array_at, record_address
@@ -70,11 +77,27 @@ def is_wanted(particles: Particles, sim: Sim, contact: Contact, tables: Tables) 
 
 @jit
 def _deliver(sim: Sim, address: int, tables: Tables) -> int:
-    """To the rule, or else to the user's resolver. The fields then follow the mass."""
+    """Hand a contact to each rule until one removes a particle, or else to the user's resolver."""
+    rules = calls_in(tables, Stage.COLLIDE, Stage.COLLIDE)
+    first, outcome = rules.start if len(rules) else NOBODY, KEEP_BOTH
+    for rule in range(first, first + max(len(rules), 1)):
+        if rule > first and not catch_up(sim, tables):
+            return FAILED
+        outcome = _apply(sim, address, rule, tables)
+        if outcome != KEEP_BOTH:
+            break
+    return outcome
+
+
+@jit
+def _apply(sim: Sim, address: int, rule: int, tables: Tables) -> int:
+    """Run one rule, or the resolver for NOBODY. The fields then follow the mass."""
     particles, contact = particles_of(sim), _contact_at(address)
     i, j = contact.i, contact.j
     before, count = (particles[i].m, particles[j].m), sim.N
-    rule = tables.stage_starts[Stage.COLLIDE.value] if _has_rule(tables) else NOBODY
+    audited = rule == NOBODY or tables.traits[rule].audited != 0
+    if audited:
+        tables.before[0], tables.before[1] = particles[i], particles[j]
     resolver = tables.slots[Slot.COLLISION.value].foreign
     if rule != NOBODY:
         outcome = run_call(sim, tables, rule, address)
@@ -99,8 +122,12 @@ def _deliver(sim: Sim, address: int, tables: Tables) -> int:
         np.nan if outcome & REMOVE_I else particles[i].m,
         np.nan if outcome & REMOVE_J else particles[j].m,
     )
-    if (after != before or count < sim.N) and cover_rows(tables, sim.N):
-        follow_mass(tables, particles, (i, j), before, after, count)
+    if audited:
+        tables.event.first_new, tables.event.outcome = count, outcome
+        call_helper(sim, tables, Helper.AUDIT, address)
+    if (after != before or count < sim.N) and cover_rows(sim, tables):
+        own_fields = 0 if rule == NOBODY else tables.traits[rule].own_fields
+        follow_mass(tables, particles, (i, j), before, after, count, own_fields)
     return outcome
 
 

@@ -3,7 +3,6 @@
 from ringplug.bridge.calling import (
     TIMED_EVERY,
     call_foreign,
-    call_helper,
     calls_in,
     run_call,
     run_stages,
@@ -25,6 +24,7 @@ from ringplug.bridge.tables import NOBODY, Helper, Request, Stage, Tables
 from ringplug.bridge.upkeep import (
     accelerations_are_finite,
     ask,
+    call_helper,
     catch_up,
     cover_rows,
     error_is_queued,
@@ -153,7 +153,7 @@ def on_added(particles: Particles, sim: Sim, _: int, tables: Tables) -> None:
     if control.current_call != NOBODY and not control.in_forces:
         if control.capacity >= sim.N:
             fill_rows(tables, sim.N)
-        elif tables.sources[control.current_call]:
+        elif tables.traits[control.current_call].is_source:
             sim.N -= 1  # on which `add_particle` ends the kernel
             raise SetupError(
                 "it has added more particles in one call than its fields have rows for. Say how "
@@ -182,6 +182,8 @@ def on_removed(particles: Particles, sim: Sim, particle_address: int, tables: Ta
     if tables.slots[Slot.REMOVED.value].foreign:
         call_void(tables.slots[Slot.REMOVED.value].foreign, (particle_address,))
     row = (particle_address - sim.particles) // _PARTICLE_SIZE
+    if row < control.rows:
+        call_helper(sim, tables, Helper.LOG, row)
     if row < control.rows + control.born:  # one that was only just added may have no row
         remove_row(tables, row)
     control.stale |= control.follows_particles
@@ -226,6 +228,7 @@ def on_heartbeat(particles: Particles, sim: Sim, _: int, tables: Tables) -> None
         sim.OMEGAZ = sim.OMEGA
     if fit and stepped:
         run_stages(sim, tables, Stage.MONITOR, Stage.MONITOR)
+        fit = cover_rows(sim, tables)
         control.timed_in_heartbeat += control.timed_seconds - timed_before
         control.timed_steps += control.steps % TIMED_EVERY == 0
         control.steps += 1
@@ -269,4 +272,4 @@ def _steer(sim: Sim, tables: Tables) -> None:
 def on_refresh(particles: Particles, sim: Sim, _: int, tables: Tables) -> None:
     """Not a callback: Python runs this before it reads the fields."""
     reclaim_slots(sim, tables)
-    cover_rows(tables, sim.N)
+    cover_rows(sim, tables)

@@ -90,7 +90,7 @@ class Entry:
         return int(ENTRY(self.address)(sim, self.arguments, 0, report))
 
 
-def run_once(call: Call, sim: int) -> None:
+def run_once(call: Call, sim: int, recipes: Recipes = _core_recipes) -> None:
     """Outside a step, from Python. The kernel's exception is raised."""
     require_compiler()
     errors: list[BaseException] = []
@@ -100,7 +100,7 @@ def run_once(call: Call, sim: int) -> None:
         return FAILED
 
     report = REPORT(note)
-    Entry(call)(sim, address_of(report))
+    Entry(call, recipes=recipes)(sim, address_of(report))
     if errors:
         raise errors[0]
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import rebound
 
-from ringplug.bridge import contacts, dispatch, looking, stock, swept, variations
+from ringplug.bridge import contacts, dispatch, ledger, looking, stock, swept, variations
 from ringplug.bridge.layout import Slot, sim_view
 from ringplug.bridge.schemes import (
     HYBRID_INTEGRATORS,
@@ -33,6 +33,8 @@ class StagedCall(NamedTuple):
     last: bool  # of its stage, whatever its position
     has_fields: bool = False  # among its arguments
     is_source: bool = False  # it has those, and adds particles
+    audited: bool = False  # a rule that keeps no books of its own
+    own_fields: int = 0  # a bit for each field that a rule sees to itself
 
 
 class Needs(NamedTuple):
@@ -48,6 +50,7 @@ def needs_of(
     *,
     has_fields: bool,
     drags: bool,
+    logs: bool,
 ) -> Needs:
     """``drags`` says whether a force depends on the velocities."""
     stages, name = {each.stage for each in calls}, str(sim.integrator)
@@ -92,7 +95,11 @@ def needs_of(
         dispatchers[Slot.ADDED] = dispatch.on_added
     if Stage.OPERATE in stages or (sim.boundary in ("periodic", "shear") and not hidden):
         dispatchers[Slot.POST_STEP] = dispatch.on_post_step
-    if has_fields or stages & {Stage.STEP, Stage.SEARCH, Stage.COLLIDE}:
+    if logs:
+        helpers[Helper.LOG] = ledger.log_event
+    if any(each.audited for each in calls) or (logs and slots.foreign(Slot.COLLISION)):
+        helpers[Helper.AUDIT] = ledger.audit
+    if has_fields or logs or stages & {Stage.STEP, Stage.SEARCH, Stage.COLLIDE}:
         dispatchers[Slot.COLLISION] = _contact_dispatcher(sim, calls)
     return Needs(dispatchers, helpers, kicks)
 

@@ -6,14 +6,14 @@ which the Wisdom-Holman integrators would leave coasting.
 
 import numpy as np
 
-from ringplug.bridge.calling import call_foreign, call_helper, calls_in
+from ringplug.bridge.calling import call_foreign, calls_in
 from ringplug.bridge.dispatch import add_forces, check_forces
 from ringplug.bridge.kernel_api import particles_of
 from ringplug.bridge.layout import PARTICLE, Particles, Sim, Slot
 from ringplug.bridge.looking import adopt_particles
 from ringplug.bridge.schemes import TRACE_HANDED_OVER, Family
 from ringplug.bridge.tables import Helper, Part, Request, Stage, Tables
-from ringplug.bridge.upkeep import ask, catch_up, felt_count
+from ringplug.bridge.upkeep import ask, call_helper, catch_up, felt_count
 from ringplug.kernels.compiled import Array, jit
 from ringplug.kernels.machine import array_at, call_void, record_address
 from ringplug.kernels.vectors import (

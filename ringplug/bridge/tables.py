@@ -5,13 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ringplug.bridge.layout import SLOT_OFFSETS, Slot
+from ringplug.bridge.layout import PARTICLE, SLOT_OFFSETS, Slot
 
 MAX_CALLS = 256
 MAX_FIELDS = 64
 MAX_KICKS = 192  # in two steps; WHFast with both correctors and the composition kernel has 170
 MAX_WATCHED = 64
 NOBODY = -1
+#: In place of an index, for `Helper.LOG`: the particles that have just got their rows.
+THE_NEWBORN = -1
 
 
 class Stage(IntEnum):
@@ -37,6 +39,7 @@ class Request(IntEnum):
     COUNT_SPINS = 4
     SAVE_PARTICLES = 5
     RESTORE_PARTICLES = 6
+    ENLARGE_LOG = 7
 
 
 class Helper(IntEnum):
@@ -48,6 +51,8 @@ class Helper(IntEnum):
     OLD_VELOCITIES = 3
     VARY = 4
     MEGNO = 5
+    AUDIT = 6
+    LOG = 7
 
 
 class Part(IntEnum):
@@ -89,6 +94,7 @@ _CONTROL = [
     ("capacity", "i8"),
     ("spare", "i8"),  # the fewest free rows that a source may count on, or 0 if there is no source
     ("next_id", "i8"),
+    ("adder", "i8"),  # the call that has added the particles which have no rows yet
     # Progress.
     ("last_step", "i8"),  # these two as of the last heartbeat
     ("last_time", "f8"),
@@ -124,6 +130,22 @@ _EVENT = [
 ]
 _WATCHED = [("address", "i8"), ("value", "i8")]  # of 32 bits
 _CALL = [("entry", "i8"), ("arguments", "i8"), ("seconds", "f8")]
+_TRAITS = [
+    ("is_source", "i8"),  # it may write to the fields of particles that it adds
+    ("audited", "i8"),  # a rule whose effects the bridge must book
+    ("own_fields", "i8"),  # a bit for each field that a rule sees to itself
+    ("cause", "i8"),  # in the log of events
+]
+_LEDGER = [
+    # Addresses of the contacts' sums, or 0.
+    *((name, "i8") for name in ("dissipated", "transport")),
+    ("shear", "f8"),
+    # The log of events: the addresses of its rows and of its length, and how many rows there are.
+    *((name, "i8") for name in ("rows", "length", "room")),
+    ("body", "i8"),  # the id of the particle that it counts from, or NOBODY
+    ("next_id", "i8"),  # of the first particle whose birth is not in it yet
+    ("pending", "i8"),  # ends that are in it, of particles that the search has yet to remove
+]
 _SLOT = [("offset", "i8"), ("ours", "i8"), ("foreign", "i8")]
 _COLUMN = [("address", "i8"), ("width", "i8"), ("default_bits", "i8"), ("combine", "i8")]
 
@@ -131,7 +153,7 @@ _COLUMN = [("address", "i8"), ("width", "i8"), ("default_bits", "i8"), ("combine
 class Tables(NamedTuple):
     control: Any
     calls: Any
-    sources: Any  # for each call, whether it may write to the fields of particles that it adds
+    traits: Any  # of each call
     stage_starts: Any  # a stage's calls run from its start to the next stage's
     slots: Any
     columns: Any  # the first is the field "id"
@@ -142,6 +164,8 @@ class Tables(NamedTuple):
     part_starts: Any
     net_accelerations: Any  # at the start and the end of a step
     event: Any  # a collision that Python is asked about
+    ledger: Any
+    before: Any  # the two particles as an audited rule got them
 
 
 def _zeros(count: int, fields: list[tuple[str, str]]) -> Any:
@@ -154,7 +178,7 @@ def new_tables() -> Tables:
     return Tables(
         control=_zeros(1, _CONTROL)[0],
         calls=_zeros(MAX_CALLS, _CALL),
-        sources=np.zeros(MAX_CALLS, dtype=np.int64),
+        traits=_zeros(MAX_CALLS, _TRAITS),
         stage_starts=np.zeros(len(Stage) + 1, dtype=np.int64),
         slots=slots,
         columns=_zeros(MAX_FIELDS, _COLUMN),
@@ -165,4 +189,6 @@ def new_tables() -> Tables:
         part_starts=np.zeros(len(Part) + 1, dtype=np.int64),
         net_accelerations=np.zeros((2, 3)),
         event=_zeros(1, _EVENT)[0],
+        ledger=_zeros(1, _LEDGER)[0],
+        before=np.zeros(2, PARTICLE),
     )

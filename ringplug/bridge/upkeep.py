@@ -10,7 +10,7 @@ from ringplug.bridge.layout import (
     Particles,
     Sim,
 )
-from ringplug.bridge.tables import Request, Tables
+from ringplug.bridge.tables import NOBODY, THE_NEWBORN, Helper, Request, Tables
 from ringplug.kernels.compiled import jit
 from ringplug.kernels.machine import array_at, call_int, record_address
 
@@ -54,14 +54,24 @@ def ask(tables: Tables, request: Request) -> bool:
 
 
 @jit
-def cover_rows(tables: Tables, rows: int) -> bool:
+def call_helper(sim: Sim, tables: Tables, which: Helper, extra: int = 0) -> None:
+    helper = tables.helpers[which.value]
+    if helper.entry:
+        words = record_address(sim), helper.arguments, extra, tables.control.report
+        call_int(helper.entry, words)
+
+
+@jit
+def cover_rows(sim: Sim, tables: Tables) -> bool:
     """Extend the fields over any new particles. False if they cannot follow."""
-    control = tables.control
+    control, rows = tables.control, sim.N
     if rows == control.rows:
         return True
     if not control.rows < rows <= control.capacity and not ask(tables, Request.REBIND):
         return False
     append_rows(tables, rows)
+    call_helper(sim, tables, Helper.LOG, THE_NEWBORN)
+    control.adder = NOBODY
     crowded = control.spare > 0 and control.capacity - rows < max(control.spare, rows)
     control.stale |= control.follows_particles | crowded
     return True
@@ -70,7 +80,7 @@ def cover_rows(tables: Tables, rows: int) -> bool:
 @jit
 def catch_up(sim: Sim, tables: Tables) -> bool:
     """Whether the calls are fit to run, after bringing them up to date."""
-    return cover_rows(tables, sim.N) and (not tables.control.stale or ask(tables, Request.REBIND))
+    return cover_rows(sim, tables) and (not tables.control.stale or ask(tables, Request.REBIND))
 
 
 @jit

@@ -26,6 +26,9 @@ from ringplug.declare.units import (
     with_unit,
 )
 
+#: The key under which `parameters_of` names a plugin that is another's parameter.
+PART = "ringplug part"
+
 
 def parameter(
     default: Any = ...,
@@ -120,6 +123,7 @@ class Declared(pydantic.BaseModel):
     )
 
     references: ClassVar[tuple[Reference, ...]] = ()
+    is_part: ClassVar[bool] = False
 
     def __init__(self, /, *values: Any, **named: Any) -> None:
         kind = type(self)
@@ -187,7 +191,8 @@ class Declared(pydantic.BaseModel):
                 unit = dimension.spelt(*units)
                 if unit != unit_label(dimension, sim) and not (value is None or is_quantity(value)):
                     values[name] = with_unit(value, unit)
-        if not any(map(is_quantity, values.values())):
+        values |= {name: part.converted(sim) for name, part in parts_of(self).items()}
+        if not any(is_quantity(values[name]) or values[name] is not value for name, value in self):
             return self
         return type(self)(
             **{
@@ -198,6 +203,11 @@ class Declared(pydantic.BaseModel):
                 if name in self.model_fields_set or is_quantity(value)
             }
         )
+
+
+def parts_of(declared: Declared) -> dict[str, Declared]:
+    """Return the parameters that are plugins in their own right."""
+    return {name: x for name, x in declared if isinstance(x, Declared) and x.is_part}
 
 
 def as_data(declared: Declared, *, defaults: bool = True) -> dict[str, Any]:
@@ -214,6 +224,8 @@ def parameters_of(declared: Declared) -> dict[str, Any]:
         name: getattr(value, "__name__", type(value).__name__) if callable(value) else value
         for name, value in declared
     }
+    for name, part in parts_of(declared).items():
+        named[name] = {PART: part.label(), "parameters": parameters_of(part)}
     return dict(pydantic_core.to_jsonable_python(named))
 
 

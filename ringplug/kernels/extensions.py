@@ -29,7 +29,7 @@ def notice_overloads() -> None:
     for target, kind in builtin_registry.globals[_known[0] :]:
         is_users = isinstance(target, FunctionType | type) and not is_library(target.__module__)
         for template in getattr(kind, "templates", ()):
-            if is_users or _is_users(template):
+            if is_users or _is_users(template) or target is getattr:  # which keeps what it got
                 _by_target[id(target)].append(template)  # the registry keeps the target alive
                 if not is_users:  # it is reached as ``np.name``
                     _by_attribute[getattr(target, "__name__", "")].append(target)

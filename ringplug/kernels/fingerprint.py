@@ -33,7 +33,7 @@ from ringplug.kernels.extensions import (
 )
 
 _PLAIN = int | float | complex | str | bytes | range | slice | EllipsisType | None
-_READS_THE_WORLD = frozenset({"open", "eval", "exec", "globals", "input", "__import__"})
+_READS_THE_WORLD = frozenset({"open", "eval", "exec", "getattr", "globals", "input", "__import__"})
 
 # For each object that holds code, the digest of what that was compiled from.
 _made_from: "WeakKeyDictionary[Any, str]" = WeakKeyDictionary()
@@ -68,7 +68,7 @@ class Sources:
     def renew(self) -> None:
         """Drop any code in these that may have been compiled from something else."""
         for holder in self._own:
-            if _made_from.get(holder) != self._stamp(holder):
+            if not self.complete or _made_from.get(holder) != self._stamp(holder):
                 forget_code(holder)
         self.vouch()
 
@@ -221,8 +221,6 @@ def _read(code: CodeType) -> _Code:
         frozenset(each.argval for each in instructions if each.opname in operations)
         for operations in (("LOAD_GLOBAL",), ("LOAD_ATTR", "LOAD_METHOD"), ("IMPORT_NAME",))
     )
-    if "getattr" in used:
-        attributes |= {each for each in code.co_consts if isinstance(each, str)}
     body = code.co_code, code.co_exceptiontable, code.co_names, code.co_varnames, code.co_consts
     return _Code(
         fingerprint(body, code.co_argcount),
@@ -255,6 +253,7 @@ def _used_by(function: FunctionType) -> list[Any]:
         used,
         list(_module_attributes(used, attributes, set())),
         [each for name in attributes for each in overloaded_as(name)],
+        getattr if "getattr" in code.globals else None,
         _TheWorld if code.reads_the_world else None,
     ]
 

@@ -4,6 +4,7 @@ import ctypes
 import warnings
 import weakref
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,11 +24,13 @@ from ringplug.kernels.compiled import Array, is_compiled, require_compiler
 from ringplug.kernels.cores import thread_count
 from ringplug.kernels.fingerprint import Sources
 from ringplug.model.body import has_body
+from ringplug.model.chains import Books, check_chain
 from ringplug.model.context import Binding, Context, Memory
+from ringplug.model.events import log_in, origin_of
 from ringplug.model.fields import Fields
 from ringplug.model.fit import check_calls, check_fit
 from ringplug.model.needs import declared
-from ringplug.model.roles import Force, Integrator, Plugin
+from ringplug.model.roles import CollisionRule, Force, Integrator, Plugin
 from ringplug.model.sources import SPARE_ROWS, marked
 from ringplug.model.wiring import calls_of, check_bodies, check_plugins
 
@@ -60,6 +63,7 @@ class Assembly:
         check_plugins(plugins)
         self.sim = sim
         self.plugins = tuple(plugin.converted(sim) for plugin in plugins)
+        check_chain(self.plugins)
         self.compiled = compiled
         self.threads = thread_count(threads)
         self._units = units_of(sim)
@@ -93,6 +97,8 @@ class Assembly:
         for plugin, context in self.contexts():
             with blaming_extremes(plugin.title, plugin):
                 plugin.on_attach(context)
+        if keeper := self.log_keeper():
+            self.connection.keep_log(partial(log_in, keeper), origin_of(keeper))
         self.bind()
         _by_simulation[ctypes.addressof(self.sim)] = self
 
@@ -104,6 +110,10 @@ class Assembly:
     def contexts(self) -> Iterator[tuple[Plugin, Context]]:
         for plugin, memory in zip(self.plugins, self.memories, strict=True):
             yield plugin, Context(self._binding, plugin, memory)
+
+    def log_keeper(self) -> Context | None:
+        """Return the context whose state has the log of events, if the model has one."""
+        return next((each for plugin, each in self.contexts() if plugin.logged_as), None)
 
     def bind(self) -> None:
         """Build the calls for the simulation as it is now."""
@@ -122,6 +132,10 @@ class Assembly:
         if not self.compiled:
             calls = [self._interpreted(each) for each in calls]
         check_calls(calls, self.connection)
+        if any(each.audited for each in calls):
+            context = next(self.contexts())[1]
+            if context.contacts:
+                self.connection.keep_sums(context.contacts.totals, context.space.shear)
         self.connection.set_calls(
             calls,
             follows_particles=self._binding.follows_particles,
@@ -149,9 +163,17 @@ class Assembly:
     def _new_binding(self) -> Binding:
         user_forces = bool(self.connection.slots.foreign(Slot.FORCES))
         binding = Binding(
-            self.sim, self.plugins, self.memories, self.fields, self.threads, user_forces
+            self.sim,
+            self.plugins,
+            self.memories,
+            self.fields,
+            self.threads,
+            self.connection.recipes,
+            user_forces,
         )
-        for plugin in self.plugins:
+        for plugin, memory in zip(self.plugins, self.memories, strict=True):
+            if isinstance(plugin, CollisionRule) and binding.books is None:
+                binding.books = Context(binding, plugin, memory).record("books", Books)
             if isinstance(plugin, Integrator):
                 binding.integrator, binding.absorbed = plugin.title, plugin.absorbs
         return binding

@@ -2,14 +2,14 @@
 
 import ctypes
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
 import rebound
 from numpy.typing import ArrayLike, NDArray
 
-from ringplug.bridge.entries import run_once
+from ringplug.bridge.entries import Recipes, run_once
 from ringplug.bridge.layout import Particles, particle_view, sim_view
 from ringplug.declare.errors import SetupError
 from ringplug.declare.parameters import Declared, to_number
@@ -66,7 +66,9 @@ class Binding:
     memories: Sequence["Memory"]
     fields: Fields
     threads: int
+    recipes: Recipes
     user_forces: bool = False
+    books: Any = None  # what the collision rules have dissipated and carried, if there are any
     integrator: str | None = None  # the title of an integrator plugin
     absorbed: tuple[str, ...] = ()
     shared: dict[object, Any] = field(default_factory=dict)
@@ -184,7 +186,10 @@ class Context:
     @property
     def contacts(self) -> Contacts | None:
         """What is known of the contacts. None if particles pass through each other."""
-        return self.ask(Contacts) or contacts_of(self.sim, self.integrator)
+        found = self.ask(Contacts) or contacts_of(self.sim, self.integrator)
+        if found and found.totals is None and self._binding.books is not None:
+            return replace(found, totals=self._binding.books)
+        return found
 
     @property
     def ring(self) -> Ring:
@@ -268,7 +273,7 @@ class Context:
 
     def run(self, call: Call) -> None:
         """Run a kernel now, as for a diagnostic. Unlike a bare `jit` function, it is cached."""
-        run_once(call, ctypes.addressof(self.sim))
+        run_once(call, ctypes.addressof(self.sim), self._binding.recipes)
 
     def follow_particles(self) -> None:
         """Have the calls built anew after every addition or removal, if they hold indices."""

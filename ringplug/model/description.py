@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ringplug.declare.html import html_table
-from ringplug.declare.parameters import Reference, parameters_of
+from ringplug.declare.parameters import Reference, parameters_of, parts_of
 from ringplug.model.assembly import Assembly
 from ringplug.model.roles import ROLES, Diagnostic, Plugin, has_role
 from ringplug.model.wiring import STAGES
@@ -78,4 +78,5 @@ def describe(assembly: Assembly) -> Description:
 
 
 def references(plugins: Iterable[Plugin]) -> list[Reference]:
-    return list(dict.fromkeys([REBOUND, *(each for p in plugins for each in p.references)]))
+    cited = [each for plugin in plugins for each in (plugin, *parts_of(plugin).values())]
+    return list(dict.fromkeys([REBOUND, *(each for p in cited for each in p.references)]))

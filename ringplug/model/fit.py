@@ -98,7 +98,8 @@ def _warn_of_unheeded_settings(plugin: Plugin, context: Context) -> None:
     told = context.kept.setdefault("unheeded settings", set())
     for role, names in _OWN_BUSINESS.items():
         for name in names if isinstance(plugin, role) else ():
-            if context.is_set(name) and name not in {*plugin.heeds, *told}:
+            heeded = (each for other in context.find_all(role) for each in other.heeds)
+            if context.is_set(name) and name not in {*heeded, *told}:
                 told.add(name)
                 warnings.warn(
                     f"sim.{name} is set, and {plugin.title} does not say that it heeds it. Unset "

@@ -5,7 +5,7 @@ A step runs them in this order, and plugins of one role in the order of the ``at
 1. `Integrator`, or REBOUND's own. Whenever it needs accelerations: `Preparation`, then `Force`.
 2. `Operator`, and last of those the `Boundary`.
 3. REBOUND's boundary. Then its collision search or a `CollisionSearch`, which hands each contact
-   to the `CollisionRule`.
+   to each `CollisionRule` in turn.
 4. `Monitor`.
 
 A `Diagnostic` runs only when ``Model.run`` makes a record.
@@ -49,6 +49,9 @@ class Plugin(Titled):
     heeds: ClassVar[tuple[str, ...]] = ()
     #: What it conserves, which `ringplug.testing` holds it to.
     conserves: ClassVar[tuple[Law, ...]] = ()
+    #: The cause that the log of events gives for the particles that it ends or makes. A model has
+    #: that log if any of its plugins sets this, and the others are then entered by their titles.
+    logged_as: ClassVar[str | None] = None
 
     def declare_fields(self) -> Iterable[Field]:
         """The per-particle fields that it needs."""
@@ -70,6 +73,15 @@ class Plugin(Titled):
     def export_state(self, context: Context) -> Any:
         """State that is not in ``context.state``, as JSON data. It returns as ``context.saved``."""
         return None
+
+
+class Part(Plugin):
+    """A plugin that is not attached itself, but is given to another as a parameter.
+
+    Its quantities are converted with those of that other, and it is stored and found again by name.
+    """
+
+    is_part = True
 
 
 class Force(Plugin):
@@ -137,7 +149,21 @@ class CollisionSearch(Plugin):
 
 
 class CollisionRule(Plugin):
-    """The role of deciding what comes of a contact. A model has at most one."""
+    """The role of deciding what comes of a contact.
+
+    Rules chain in the order of ``attach``. Each gets the pair as the last has left it, until one
+    has removed a particle.
+    """
+
+    #: Whether it leaves alone a pair that is parting.
+    needs_approach: ClassVar[bool] = False
+    #: Fields that its kernel shares out itself, so that they must not follow the mass as well.
+    sets_fields: ClassVar[tuple[str, ...]] = ()
+
+    @property
+    def passes_on(self) -> Literal["any", "parting", "none"]:
+        """Which pairs can be left for a later rule: any, only those that are parting, or none."""
+        return "any"
 
     @abstractmethod
     def collide(self, context: Context) -> Call:
@@ -217,7 +243,7 @@ ROLES: dict[type[Plugin], str] = {
 
 
 def roles_of(kind: type[Plugin]) -> list[str]:
-    return [name for role, name in ROLES.items() if has_role(kind, role)]
+    return [name for role, name in ROLES.items() if has_role(kind, role)] + ["part"] * kind.is_part
 
 
 def has_role(kind: type[Plugin], role: type[Plugin]) -> bool:

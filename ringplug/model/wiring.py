@@ -9,6 +9,7 @@ from ringplug.bridge.tables import Stage
 from ringplug.declare.errors import SetupError
 from ringplug.model.answers import answer_of
 from ringplug.model.body import has_body
+from ringplug.model.chains import with_duties
 from ringplug.model.context import Context
 from ringplug.model.needs import check_declarations
 from ringplug.model.roles import (
@@ -35,7 +36,7 @@ STAGES: dict[Stage, tuple[type[Plugin], str]] = {
     Stage.COLLIDE: (CollisionRule, "collide"),
     Stage.MONITOR: (Monitor, "monitor"),
 }
-_EXCLUSIVE_ROLES = (Integrator, Boundary, CollisionSearch, CollisionRule)
+_EXCLUSIVE_ROLES = (Integrator, Boundary, CollisionSearch)
 
 
 def check_plugins(plugins: Sequence[object]) -> None:
@@ -46,6 +47,11 @@ def check_plugins(plugins: Sequence[object]) -> None:
         if not isinstance(plugin, Plugin):
             hint = " Decorate it with @ringplug.force." if callable(plugin) else ""
             raise SetupError(f"{plugin!r} is not a plugin.{hint}")
+        if plugin.is_part:
+            raise SetupError(
+                f"{plugin.title} is a part of another plugin. Give it to that as a parameter, as "
+                "in SoftSpheres(law=...), and attach that."
+            )
         _warn_of_roles_not_taken(plugin)
         check_declarations(plugin)
     for first, second in combinations([each for each in plugins if isinstance(each, Plugin)], 2):
@@ -91,4 +97,5 @@ def calls_of(plugin: Plugin, position: int, context: Context) -> Iterator[Staged
             )
             sweeps = isinstance(plugin, CollisionSearch) and plugin.sweeps
             last = role is Operator and isinstance(plugin, Boundary)
-            yield StagedCall(stage, position, plugin.title, call, looks, declared, sweeps, last)
+            staged = StagedCall(stage, position, plugin.title, call, looks, declared, sweeps, last)
+            yield with_duties(staged, plugin, context.fields)

@@ -13,6 +13,7 @@ from ringplug.declare.errors import ParameterError, SetupError, suggestion
 from ringplug.declare.sizes import blaming_extremes
 from ringplug.declare.units import LENGTH, MASS, TIME, in_simulation_units, is_quantity, unit_label
 from ringplug.model.assembly import Assembly
+from ringplug.model.events import drain_events
 from ringplug.model.roles import Diagnostic, Measurement
 from ringplug.runs.labels import PARTICLE_AXIS, Labels, labelled
 
@@ -71,6 +72,8 @@ def take_record(assembly: Assembly, columns: Sequence[str] | None, labels: Label
             raise
         _check(plugin, measured, sim.N)
         found |= labelled(measured, found, labels, str(position), plugin.title)
+    if keeper := assembly.log_keeper():
+        found |= labelled(drain_events(keeper, assembly.plugins), found, labels, "events", "log")
     if "id" not in chosen and sum(PARTICLE_AXIS in each.dims for each in found.values()) == 1:
         del found["id"]
     by_id = np.argsort(assembly.fields["id"], kind="stable")

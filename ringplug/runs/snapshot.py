@@ -16,7 +16,7 @@ from ringplug.bridge.entries import Recipes
 from ringplug.catalogue.registry import installed
 from ringplug.declare.errors import StorageError
 from ringplug.declare.fields import Field
-from ringplug.declare.parameters import parameters_of
+from ringplug.declare.parameters import PART, parameters_of
 from ringplug.declare.units import Dimension
 from ringplug.model.assembly import Assembly
 from ringplug.model.context import Memory
@@ -130,13 +130,16 @@ def find_plugins(
     stored: Sequence[StoredPlugin], given: Sequence[Plugin | type[Plugin]], sim: rebound.Simulation
 ) -> list[Plugin]:
     """Each from those given, or else from those installed. A stored name imports nothing."""
-    unused = list(given)
+    parts = [each for each in given if getattr(each, "is_part", False)]
+    unused = [each for each in given if each not in parts]
     plugins = []
     for wanted in stored:
         match = next((each for each in unused if _title(each) == wanted.title), None)
         if match is not None:
             unused.remove(match)
-        plugins.append(_rebuild(wanted, _installed_kind(wanted) if match is None else match, sim))
+        plugins.append(
+            _rebuild(wanted, _installed_kind(wanted) if match is None else match, parts, sim)
+        )
     if unused:
         raise StorageError(f"The stored run has no plugin {_title(unused[0])}.")
     return plugins
@@ -165,17 +168,34 @@ def _installed_kind(wanted: StoredPlugin) -> type[Plugin]:
 
 
 def _rebuild(
-    wanted: StoredPlugin, source: Plugin | type[Plugin], sim: rebound.Simulation
+    wanted: StoredPlugin,
+    source: Plugin | type[Plugin],
+    parts: Sequence[Any],
+    sim: rebound.Simulation,
 ) -> Plugin:
     if not isinstance(source, Plugin):
         if wanted.functions:
             raise StorageError(
                 f"Pass an instance of {wanted.title}, with its {wanted.functions[0]}."
             )
-        return source(**wanted.parameters)
+        return source(**{name: _with_parts(x, parts) for name, x in wanted.parameters.items()})
     for name, value in parameters_of(source.converted(sim)).items():
         if wanted.parameters.get(name, value) != value:
             raise StorageError(
                 f"The run used {wanted.title} with {name} = {wanted.parameters[name]}, not {value}."
             )
     return source
+
+
+def _with_parts(value: Any, given: Sequence[Any]) -> Any:
+    """Return a stored parameter, which may be a plugin that is installed or among those given."""
+    if not (isinstance(value, dict) and PART in value):
+        return value
+    kinds = {name: each.kind for name, each in installed().plugins.items()}
+    kinds |= {each.label(): each if isinstance(each, type) else type(each) for each in given}
+    if (name := value[PART]) not in kinds:
+        raise StorageError(
+            f"The run used {name}, which is not installed. Install it, or if it is in your script, "
+            f"pass it in: ringplug.resume(folder, {name})."
+        )
+    return kinds[name](**{k: _with_parts(x, given) for k, x in value["parameters"].items()})

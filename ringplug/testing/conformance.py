@@ -13,6 +13,7 @@ from numpy.testing import assert_array_equal
 
 from ringplug.bridge.layout import particle_view
 from ringplug.declare.errors import RingplugError, SetupError
+from ringplug.declare.parameters import parts_of
 from ringplug.handle import Model, resume
 from ringplug.kernels.compiled import Array
 from ringplug.kernels.pool import sharing_every_loop
@@ -326,7 +327,8 @@ class Conformance:
     def _resume(self, folder: Path, model: Model) -> Model:
         """Resume by class wherever that can be, so that the parameters come from the checkpoint."""
         given = [p if any(callable(value) for _, value in p) else type(p) for p in model.plugins]
-        return resume(folder, *given)
+        parts = [type(part) for each in model.plugins for part in parts_of(each).values()]
+        return resume(folder, *given, *parts)  # type: ignore[arg-type]
 
 
 def _suits(integrator: str, sim: rebound.Simulation) -> bool:

@@ -115,7 +115,7 @@ def check_cells(name, cells):
 
 def test_every_built_in_plugin_is_entered():
     ours = {name for name, each in installed().plugins.items() if each.distribution == "ringplug"}
-    assert set(ENTRIES) == ours
+    assert set(ENTRIES) == {name for name in ours if not installed().plugins[name].kind.is_part}
 
 
 @pytest.mark.parametrize("name", ENTRIES)

@@ -10,6 +10,7 @@ import rebound
 
 import ringplug
 from ringplug.catalogue.registry import installed
+from ringplug.declare.parameters import parts_of
 from ringplug.plugins import HardSpheres, Merge
 from ringplug.testing import Conformance
 from tests.support import Drag, Stir
@@ -212,7 +213,8 @@ def test_every_built_in_plugin_is_enrolled():
         for name, kind in vars(module).items():
             if name.startswith("Test"):
                 suite = kind()
-                enrolled.add(type(suite.plugins(suite.simulation())[0]))
+                first = suite.plugins(suite.simulation())[0]
+                enrolled |= {type(each) for each in (first, *parts_of(first).values())}
     assert enrolled == {
         each.kind for each in installed().plugins.values() if each.distribution == "ringplug"
     }

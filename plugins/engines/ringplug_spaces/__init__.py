@@ -1,6 +1,7 @@
 """The images of a box, and the boundaries that REBOUND does not have."""
 
 import ringplug
+from ringplug_spaces.census import EventLog
 from ringplug_spaces.continuum import Continuum, RadialCut
 from ringplug_spaces.distant import RemoveDistant
 from ringplug_spaces.eccentric import EccentricBox
@@ -29,6 +30,7 @@ __all__ = [
     "Continuum",
     "Cut",
     "EccentricBox",
+    "EventLog",
     "Folding",
     "HeldMoonlet",
     "Images",
@@ -54,4 +56,4 @@ __all__ = [
 
 @ringplug.hookimpl
 def ringplug_plugins() -> list[type[ringplug.Plugin]]:
-    return [EccentricBox, OpenCell, MoonletFrame, RemoveDistant]
+    return [EccentricBox, OpenCell, MoonletFrame, RemoveDistant, EventLog]

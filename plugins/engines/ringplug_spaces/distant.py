@@ -30,6 +30,7 @@ class RemoveDistant(ringplug.Operator, ringplug.Diagnostic):
     nearest: float = parameter(0.0, help="the least distance", dimension=LENGTH, ge=0)
 
     exclusive = True
+    logged_as = "distance"
 
     def check(self, context: Context) -> None:
         if self.nearest >= self.distance:

@@ -25,10 +25,12 @@ from ringplug_collisions.lifting import new_lifts
 from ringplug_collisions.references import BRIDGES_1984
 from ringplug_collisions.spheres import (
     SPIN,
+    Recent,
     Restitution,
     Spheres,
     bridges_law,
     bridges_speed_parameter,
+    recent_overlaps,
 )
 from ringplug_spaces import YASUI_2014
 
@@ -78,6 +80,7 @@ class HardSpheres(Spheres, ringplug.CollisionRule, ringplug.Monitor):
 
     conserves = ("mass", "momentum")
     heeds = ("coefficient_of_restitution", "minimum_collision_velocity")
+    needs_approach = True
     needs_particles = False
     references = (YASUI_2014, BRIDGES_1984)
 
@@ -87,6 +90,10 @@ class HardSpheres(Spheres, ringplug.CollisionRule, ringplug.Monitor):
         if isinstance(eps_n, float) and not 0 <= eps_n <= 1:
             raise ValueError("must be from 0 to 1")
         return eps_n
+
+    @property
+    def passes_on(self) -> Literal["any", "parting", "none"]:
+        return "parting"
 
     def declare_fields(self) -> list[ringplug.Field]:
         return [
@@ -109,7 +116,7 @@ class HardSpheres(Spheres, ringplug.CollisionRule, ringplug.Monitor):
         function = self.eps_n if callable(self.eps_n) else None
         fields = context.field("spin"), context.field("last_impact")
         rotating = bool(context.space.omega)
-        sums = new_lifts(), self.totals(context)
+        sums = new_lifts(context), self.totals(context), context.record("recent", Recent)
         call = Call(bounce, self._surface(context), function, rotating, *fields, *sums)
         return call if function is None or Call(function).compiled else call.interpreted()
 
@@ -121,7 +128,10 @@ class HardSpheres(Spheres, ringplug.CollisionRule, ringplug.Monitor):
 
     def measure(self, context: Context) -> dict[str, Measurement]:
         totals = self.totals(context)
-        impacts = max(totals.impacts, 1)
+        impacts, recent = max(totals.impacts, 1), context.record("recent", Recent)
+        lifted = Measurement(
+            recent.lifted / max(recent.contacts, 1), "that share since the last record"
+        )
         return {
             "impacts": Measurement(int(totals.impacts), "impacts so far"),
             "mean_overlap": Measurement(
@@ -132,10 +142,11 @@ class HardSpheres(Spheres, ringplug.CollisionRule, ringplug.Monitor):
                 totals.lifted / impacts,
                 "share of impacts so far that were lasting contacts; see SoftSpheres",
             ),
+            "recent_lifted": lifted,
             "dissipated": Measurement(
                 totals.dissipated, "energy of translation lost so far", MASS * (LENGTH / TIME) ** 2
             ),
-        }
+        } | recent_overlaps(context)
 
     def totals(self, context: Context) -> Totals:
         return context.record("totals", Totals)

@@ -19,7 +19,7 @@ from ringplug import (
 from ringplug.vectors import Vector, cross, dot, plus, row_of, scaled, set_row
 from ringplug_collisions.lifting import Lifts, ask_for_lift, lift_waiting, save_up
 from ringplug_collisions.pair import Pair, kick, pair_of, tangential
-from ringplug_collisions.spheres import MOMENT_OF_INERTIA, Restitution, restitution_at
+from ringplug_collisions.spheres import MOMENT_OF_INERTIA, Recent, Restitution, restitution_at
 
 # Spheres may be resting on each other if one of them has collided within this many steps.
 _RECENT_STEPS = 10
@@ -62,6 +62,7 @@ def bounce(
     last_impact: Array,
     lifts: Lifts,
     totals: Totals,
+    recent: Recent,
 ) -> int:
     if sim.dt < 0:
         raise SetupError("spheres cannot bounce backwards in time; sim.dt must not be negative")
@@ -101,13 +102,16 @@ def bounce(
     totals.lifted += resting
     totals.too_fast += speed * dt > 0.5 * (a.r + b.r)
     totals.overlap += overlap / smaller
+    recent.contacts, recent.lifted = recent.contacts + 1, recent.lifted + resting
+    recent.overlap += overlap / smaller
+    recent.peak = max(recent.peak, overlap / smaller)
     totals.dissipated -= reduced_mass * dot(plus(pair.velocity, 0.5, change), change)
     transport = reduced_mass * pair.separation[0] * change[1]
     totals.transport += transport
     sim.collisions_plog += transport
     sim.collisions_log_n += 1
     # As a product, so that an elastic impact rounds to no debt, which would stop every lift.
-    save_up(lifts, sim.t, reduced_mass * (heat + (speed - rebound) * (speed + rebound) / 2))
+    save_up(lifts, sim, reduced_mass * (heat + (speed - rebound) * (speed + rebound) / 2))
     if resting:
         ask_for_lift(lifts, contact, pair.distance + sunk, sunk / smaller)
     # What sinking released has been counted as dissipated, and is now given back.

@@ -7,8 +7,9 @@ enough waits for the later impacts of the same step, and the deepest is served f
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ringplug import Contact, Particles, jit
+from ringplug import Contact, Context, Particles, Sim, jit
 from ringplug.vectors import Vector, add, cross, dot, norm, plus, position_of, scaled, subtract
 from ringplug_collisions.pair import Pair, kick, pair_of, tangential
 
@@ -21,7 +22,9 @@ _GHOST = [f"ghost_{axis}" for axis in ("x", "y", "z", "vx", "vy", "vz")]
 _WAITING = np.dtype(
     [("i", "i8"), ("j", "i8"), *((x, "f8") for x in ["distance", "depth", *_GHOST])]
 )
-_BUDGET = np.dtype([("t", "f8"), ("energy", "f8"), ("waiting", "i8")])
+_BUDGET = np.dtype(
+    [("t", "f8"), ("energy", "f8"), ("waiting", "i8"), ("N", "i8"), ("last_id", "i8")]
+)
 
 
 class Lifts(NamedTuple):
@@ -29,18 +32,21 @@ class Lifts(NamedTuple):
 
     budget: Any
     waiting: Any
+    ids: NDArray[np.int64]
 
 
-def new_lifts() -> Lifts:
+def new_lifts(context: Context) -> Lifts:
     budget, waiting = np.zeros(1, _BUDGET), np.zeros(_MOST_WAITING, _WAITING)
-    return Lifts(budget.view(np.recarray)[0], waiting.view(np.recarray))
+    return Lifts(budget.view(np.recarray)[0], waiting.view(np.recarray), context.field("id"))
 
 
 @jit
-def save_up(lifts: Lifts, t: float, energy: float) -> None:
-    budget = lifts.budget
-    if budget.t != t:
-        budget.t, budget.energy, budget.waiting = t, 0.0, 0
+def save_up(lifts: Lifts, sim: Sim, energy: float) -> None:
+    budget, last_id = lifts.budget, lifts.ids[sim.N - 1]
+    if budget.t != sim.t:
+        budget.t, budget.energy, budget.waiting = sim.t, 0.0, 0
+    if (budget.N, budget.last_id) != (sim.N, last_id):  # another rule has shifted the indices
+        budget.N, budget.last_id, budget.waiting = sim.N, last_id, 0
     budget.energy += energy
 
 

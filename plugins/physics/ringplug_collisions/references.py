@@ -20,3 +20,9 @@ ZHANG_2017 = Reference(
     "granular physics model",
     "Icarus 294, 98",
 )
+JOHNSON_1971 = Reference(
+    "Johnson, K. L., Kendall, K. & Roberts, A. D.",
+    1971,
+    "Surface energy and the contact of elastic solids",
+    "Proceedings of the Royal Society A 324, 301",
+)

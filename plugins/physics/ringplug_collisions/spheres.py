@@ -6,7 +6,7 @@ from math import cos, sin
 from typing import Any, NamedTuple
 
 import ringplug
-from ringplug import LENGTH, TIME, Array, Call, Contacts, Context, Particles, Sim, jit
+from ringplug import LENGTH, TIME, Array, Call, Contacts, Context, Measurement, Particles, Sim, jit
 
 #: I / mR² of a uniform sphere.
 MOMENT_OF_INERTIA = 0.4
@@ -27,6 +27,29 @@ class Restitution(NamedTuple):
     coefficient: float
     speed: float = 1.0
     exponent: float = 0.0
+
+
+class Recent(ringplug.Record):
+    """Sums over the contacts since the last record. Overlaps are in radii of the smaller sphere."""
+
+    contacts: float
+    overlap: float
+    peak: float
+    lifted: float
+
+
+def recent_overlaps(context: Context) -> dict[str, Measurement]:
+    """Return what the overlaps were since the last record, and begin to count anew."""
+    recent, since = (
+        context.record("recent", Recent),
+        "since the last record, in radii of the smaller",
+    )
+    mean, peak = recent.overlap / max(recent.contacts, 1), recent.peak
+    context.state("recent")[0] = 0
+    return {
+        "recent_overlap": Measurement(mean, f"mean overlap {since}"),
+        "peak_overlap": Measurement(peak, f"greatest overlap {since}"),
+    }
 
 
 class Spheres(ringplug.Operator, ringplug.Diagnostic):

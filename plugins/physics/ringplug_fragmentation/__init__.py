@@ -2,11 +2,19 @@
 
 import ringplug
 from ringplug_fragmentation.beauge import BeaugeAarseth
-from ringplug_fragmentation.impact import Impact, Result
+from ringplug_fragmentation.impact import PASS, Impact, Result
 from ringplug_fragmentation.leinhardt import LeinhardtStewart
 from ringplug_fragmentation.rules import CustomOutcome, Merge
 
-__all__ = ["BeaugeAarseth", "CustomOutcome", "Impact", "LeinhardtStewart", "Merge", "Result"]
+__all__ = [
+    "PASS",
+    "BeaugeAarseth",
+    "CustomOutcome",
+    "Impact",
+    "LeinhardtStewart",
+    "Merge",
+    "Result",
+]
 
 
 @ringplug.hookimpl

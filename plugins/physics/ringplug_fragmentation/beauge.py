@@ -14,6 +14,7 @@ from ringplug_fragmentation.rules import (
     LIMIT_HELP,
     STAR_HELP,
     FragmentingRule,
+    faster_than_parameter,
 )
 
 
@@ -62,6 +63,7 @@ class BeaugeAarseth(FragmentingRule):
     max_particles: int = parameter(DEFAULT_LIMIT, help=LIMIT_HELP, ge=1)
     star_absorbs: bool = parameter(True, help=STAR_HELP)
     body: int | str | None = body_parameter(BODY_HELP, default=None)
+    faster_than: float = faster_than_parameter()
 
     references = (BEAUGE_1994,)
 

@@ -4,6 +4,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from ringplug import Array, jit
+from ringplug.vectors import Vector
 
 USUAL_FRAGMENTS = 40  # of one collision, unless a rule asks for more room
 #: Places in the array of products. The fragments follow.
@@ -21,6 +22,10 @@ class Impact(NamedTuple):
     normal_speed: float  # along the line of centres
     escape_speed: float  # mutual, from contact
     G: float
+    angle: float = 0.0  # between the velocity and the line of centres, in radians; 0 is head on
+    place: Vector = (0.0, 0.0, 0.0)  # of the pair's centre, from the central body or the origin
+    velocity: Vector = (0.0, 0.0, 0.0)  # of that centre, likewise
+    time: float = 0.0
 
 
 class Result(IntEnum):
@@ -35,6 +40,10 @@ class Result(IntEnum):
     ERODE = 6
     SUPERCATASTROPHIC = 7
     GRAZE_AND_MERGE = 8
+
+
+#: What an outcome rule returns to leave the pair as it is, for the next rule.
+PASS = (Result.REBOUND, -1.0)
 
 
 @jit

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import ringplug
-from ringplug import MASS, Array, Context, Measurement, jit, parameter
+from ringplug import MASS, Array, Context, jit, parameter
 from ringplug_fragmentation.cgs import DENSITY, cgs_unit
 from ringplug_fragmentation.impact import (
     FRAGMENTS,
@@ -17,7 +17,7 @@ from ringplug_fragmentation.impact import (
     Result,
     merged,
 )
-from ringplug_fragmentation.log import Log, drain, log_of
+from ringplug_fragmentation.log import Log, log_of
 from ringplug_fragmentation.resolve import Rule
 from ringplug_fragmentation.rules import (
     BODY_HELP,
@@ -25,6 +25,7 @@ from ringplug_fragmentation.rules import (
     LIMIT_HELP,
     STAR_HELP,
     FragmentingRule,
+    faster_than_parameter,
 )
 
 _SUPERCATASTROPHIC = 1.8  # Q / Q*
@@ -72,7 +73,9 @@ class LeinhardtStewart(FragmentingRule):
     max_particles: int = parameter(DEFAULT_LIMIT, help=LIMIT_HELP, ge=1)
     star_absorbs: bool = parameter(True, help=STAR_HELP)
     body: int | str | None = ringplug.body_parameter(BODY_HELP, default=None)
+    faster_than: float = faster_than_parameter()
 
+    leaves_debris = True
     references = (
         ringplug.Reference(
             "Leinhardt, Z. M. & Stewart, S. T.",
@@ -100,9 +103,6 @@ class LeinhardtStewart(FragmentingRule):
             water,
         )
         return leinhardt_stewart, (scaling, log_of(context))
-
-    def measure(self, context: Context) -> dict[str, Measurement]:
-        return drain(context, with_unresolved=True)
 
 
 @jit

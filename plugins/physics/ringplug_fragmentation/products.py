@@ -23,11 +23,12 @@ class Products(NamedTuple):
     radii: Array
     positions: Array
     velocities: Array
+    spins: Array
 
 
 def new_products(fragments: int) -> Products:
     count = FRAGMENTS + fragments
-    return Products(np.zeros(count), np.zeros(count), np.zeros((count, 3)), np.zeros((count, 3)))
+    return Products(np.zeros(count), np.zeros(count), *np.zeros((3, count, 3)))
 
 
 @jit
@@ -50,9 +51,9 @@ def arrange(
     separation: Vector,
     velocity: Vector,
     restitution: float,
-) -> bool:
-    """False if there is too little energy to set the products apart, so that they must merge."""
-    masses, radii, positions, velocities = products
+) -> float:
+    """Return the most kinetic energy that they may have. Without any, they must merge."""
+    masses, radii, positions, velocities, _ = products
     _set_radii(products, count, impact)
     positions[:count] = 0
     velocities[:count] = 0
@@ -100,7 +101,7 @@ def _scatter_fragments(
     restitution: float,
 ) -> float:
     """Evenly on circles in the plane of the impact. Return the radius that holds them all."""
-    masses, radii, positions, velocities = products
+    masses, radii, positions, velocities, _ = products
     along = sliding
     if not norm(along) > 1e-6 * impact.speed:  # head on: a flat swarm must stay flat
         along = cross((0.0, 0.0, 1.0) if abs(normal[2]) < 0.9 else (1.0, 0.0, 0.0), normal)
@@ -137,9 +138,9 @@ def _centre(masses: Array, vectors: Array, count: int) -> None:
 
 
 @jit
-def _keep_within_energy(products: Products, count: int, impact: Impact, distance: float) -> bool:
+def _keep_within_energy(products: Products, count: int, impact: Impact, distance: float) -> float:
     """Slow the products until neither the kinetic nor the total energy is more than it was."""
-    masses, radii, positions, velocities = products
+    masses, radii, positions, velocities, _ = products
     target, projectile = impact.target_mass, impact.projectile_mass
     binding = target * projectile / distance + _binding(target, impact.target_radius)
     binding += _binding(projectile, impact.projectile_radius)
@@ -157,12 +158,10 @@ def _keep_within_energy(products: Products, count: int, impact: Impact, distance
     allowed = target * projectile / (target + projectile) * impact.speed**2 / 2 - impact.G * max(
         binding, 0.0
     )
-    if not allowed > 0:
-        return False
-    if kinetic > allowed:
+    if kinetic > allowed > 0:
         for k in range(count):
             set_row(velocities, k, scaled(sqrt(allowed / kinetic), row_of(velocities, k)))
-    return True
+    return float(allowed)
 
 
 @jit

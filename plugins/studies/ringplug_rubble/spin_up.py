@@ -60,7 +60,7 @@ class SpinUp(ringplug.Scenario, RubbleBody):
             "friction_angle": angle,
             "closed_form": theory.fastest_spin(G, self.density, angle) / self.orbital_rate,
             "mass_left": float(data.clump_mass[-1, 0]) / self.mass,
-            "max_overlap": float(data.max_overlap.max()),
+            "max_overlap": float(data.peak_overlap.max()),
         }
 
     def draw(self, model: Model, data: "xarray.Dataset") -> dict[str, "Figure"]:

@@ -82,7 +82,7 @@ class TidalEncounter(ringplug.Scenario, RubbleBody):
             "friction_angle": angle,
             "tidal_limit_km": theory.tidal_limit(G, self.density, angle, G * self.planet_mass)
             / 1000,
-            "max_overlap": float(data.max_overlap.max()),
+            "max_overlap": float(data.peak_overlap.max()),
         }
 
     def draw(self, model: Model, data: "xarray.Dataset") -> dict[str, "Figure"]:

@@ -59,7 +59,6 @@ def test_roles_run_in_their_order_and_then_in_that_of_the_attach_call():
     ("plugins", "message"),
     [
         ((Epicyclic(), Standstill()), "Epicyclic and Standstill both want to be the integrator"),
-        ((Stick(), Stick()), "both want to be the collision rule"),
         ((Oblateness(radius=1), Oblateness(radius=2)), "Oblateness is attached twice"),
         ((Drag,), r"Attach an instance, Drag\(...\)"),
         ((print,), "Decorate it with @ringplug.force"),

@@ -12,6 +12,9 @@ LANES = 32  # contacts in a batch
 #: In place of a squeeze: before a contact's first step, and for spheres that go through each other.
 NEW, PASSING = -1.0, -2.0
 
+#: The rows of a batch's further memory: the law's last stiffness and force, and then its own.
+STIFFNESS, FORCE, OWN = range(3)
+
 Numbers = Annotated[Array, (LANES,)]
 Vectors = Annotated[Array, (3, LANES)]
 
@@ -47,6 +50,15 @@ class Pairs(Record):
     spin_a: Numbers  # what a unit of torque adds to its spin in this step
     spin_b: Numbers
     damping: Numbers  # as a share of the critical
+    acts: Numbers  # 0 for spheres that pass through each other, or that are only near
+    reach: Numbers  # the gap at which the contact ends
+    force: Numbers  # of the law, as are the next three
+    energy: Numbers
+    ahead: Numbers  # the overlap at the end of this step
+    compression: Numbers  # there
+    pull: Numbers  # of cohesion
+    jump: Numbers  # what mends the kick where a force begins or ends with a jump
+    relaxed: Numbers  # the share of their stretch that the springs keep as they stiffen
     stiffness: Numbers  # the normal force over the overlap
     dashpot: Numbers  # the normal force over the speed
     load: Numbers  # the force of the normal spring
@@ -74,6 +86,8 @@ class Effects(Record):
     work: float
     transport: float
     new: float
+    touching: float
+    depths: float
 
 
 class Sums(Record):
@@ -85,7 +99,8 @@ class Sums(Record):
     transport: float
     new: float
     depths: float
-    contacts: float
+    listed: float
+    touching: float
     deepest: float
     rate_to_the_tenth: float
     stress: Annotated[Array, (3, 3)]

@@ -23,6 +23,7 @@ from ringplug import (
 from ringplug.vectors import add, plus, position_of, row_of, scaled, set_row, subtract, velocity_of
 from ringplug_collisions.soft.batches import (
     LANES,
+    OWN,
     Effects,
     Memory,
     Pairs,
@@ -30,6 +31,7 @@ from ringplug_collisions.soft.batches import (
     lane,
     set_lane,
 )
+from ringplug_collisions.soft.forces import Law, Moment, brake, meet, rub, sum_stress
 from ringplug_collisions.soft.history import (
     MOST_IDS,
     excuse_placed,
@@ -39,7 +41,8 @@ from ringplug_collisions.soft.history import (
     recall,
     set_damping,
 )
-from ringplug_collisions.soft.law import Law, Moment, brake, meet, press, rub, sum_stress
+from ringplug_collisions.soft.pressing import ask_law, mend_jumps, press, relax
+from ringplug_collisions.spheres import Recent
 from ringplug_neighbours import Neighbours, new_neighbours, pairs_within
 from ringplug_spaces import Folding, folding_of, images_at
 
@@ -71,7 +74,11 @@ class Contacts(NamedTuple):
     ids: NDArray[np.int64]
     spin: Array
     memory: np.recarray  # of Memory, by batch and side
+    further: Array  # by batch, side, row and lane; apart, as stored runs have the other's layout
+    scratch: Array  # a batch of that for each thread
+    radii: Array  # with the law's reach
     totals: Totals
+    recent: Recent
     neighbours: Neighbours
     pairs: Sequence[Pairs]  # a batch for each thread
     effects: Sequence[Effects]  # of one round, so that they stay in the cache
@@ -85,27 +92,37 @@ def totals_of(context: Context) -> Totals:
     return context.record("totals", Totals, steps_done=-1)
 
 
-def memory_of(context: Context) -> np.recarray:
+def memory_of(context: Context, law_size: int) -> tuple[np.recarray, Array]:
     """Return the contacts' past, with room for as many batches as a step has asked for."""
     context.state("memory", np.zeros((1, 2), Memory.dtype))
-    return context.enlarge("memory", int(room_needed(context)[0])).view(np.recarray)
+    context.state("further memory", np.zeros((1, 2, OWN + law_size, LANES)))
+    memory = context.enlarge("memory", int(room_needed(context)[0])).view(np.recarray)
+    return memory, context.enlarge("further memory", len(memory))
 
 
 def room_needed(context: Context) -> NDArray[np.int64]:
     return np.asarray(context.kept.setdefault("room for batches", np.zeros(1, dtype=np.int64)))
 
 
-def new_contacts(context: Context, law: Law, skin: float, memory: np.recarray) -> Contacts:
+def new_contacts(
+    context: Context, law: Law, skin: float, memory: np.recarray, further: Array
+) -> Contacts:
     threads = context.team.size
+    pairs = Pairs.zeros(threads)
+    pairs.relaxed = 1.0
     return Contacts(
         law,
         bool(context.space.omega),
         context.field("id"),
         context.field("spin"),
         memory,
+        further,
+        np.zeros((threads, *further.shape[2:])),
+        np.zeros(len(context.field("id")) if law.reaches else 0),
         totals_of(context),
+        context.record("recent", Recent),
         new_neighbours(context, skin),
-        Pairs.zeros(threads),
+        pairs,
         Effects.zeros(_BLOCK * (1 if threads == 1 else _ROUND * threads)),
         np.zeros_like(context.field("spin")),
         Sums.zero(),
@@ -120,7 +137,7 @@ def contact_forces(particles: Particles, sim: Sim, contacts: Contacts, looking: 
     if sim.dt < 0:
         raise SetupError("spheres cannot touch backwards in time; sim.dt must not be negative")
     totals = contacts.totals
-    touching = pairs_within(contacts.neighbours, particles, sim, particles.r)
+    touching = pairs_within(contacts.neighbours, particles, sim, _radii(particles, contacts))
     batches = blocks_in(len(touching), LANES)
     if len(touching) > _MOST_CONTACTS + _MOST_FOR_EACH * len(particles):
         raise MemoryError(
@@ -148,9 +165,21 @@ def contact_forces(particles: Particles, sim: Sim, contacts: Contacts, looking: 
     if not np.isfinite(sums.pressed + sums.transport + sums.work):
         _explain(particles, contacts.law, touching)
     if stepping:
-        _end_step(totals, sums, sim)
+        _end_step(totals, contacts.recent, sums, sim)
         if contacts.law.rubs:
             _add_to(contacts.spin.reshape(-1), twists.reshape(-1))
+
+
+@jit
+def _radii(particles: Particles, contacts: Contacts) -> Array:
+    """Return the radii within which spheres may be in contact."""
+    law, radii = contacts.law, contacts.radii[: len(particles)]
+    if not (law.reaches and len(particles)):
+        return particles.r
+    margin = law.reach(particles.r.max(), *law.reach_arguments) / 2
+    for i in range(len(particles)):
+        radii[i] = particles[i].r + margin if particles[i].r > 0 else 0.0
+    return radii
 
 
 @jit
@@ -173,14 +202,20 @@ def _work_on_block(
         own, effects = touching[batch * LANES : (batch + 1) * LANES], contacts.effects[batch]
         memory, count = contacts.memory[earlier + batch, 1 - side], len(own)
         _gather(law, particles, ids, contacts.spin, own, pairs, memory)
-        place, effects.new = recall(law, past, place, known, count, memory)
-        meet(now, folding, count, pairs, effects)
+        further = contacts.further[earlier + batch, 1 - side]
+        place = recall(law, past, contacts.further[:, side], place, known, count, memory, further)
+        meet(law, now, folding, count, pairs, effects)
         passing = 0
         if box.open_ends:
             passing = excuse_placed(now, box, particles, own, pairs, memory, effects)
         set_damping(law, pairs, memory)
-        press(law, now, pairs, memory, effects)
+        ask_law(law, now, pairs, further, contacts.scratch[thread], effects)
+        if law.cohesion or not law.elastic:
+            mend_jumps(now, pairs, memory, further)
+        press(law, now, count, pairs, memory, further, effects)
         keep_passing(passing, memory)
+        if law.rubs and not law.steady:
+            relax(pairs, further)
         if law.rubs:
             rub(law, now, pairs, memory, effects)
         if law.brakes:
@@ -218,13 +253,17 @@ def _explain(particles: Particles, law: Law, touching: NDArray[np.int32]) -> Non
         a, b = particles[i], particles[j]
         if not min(a.r, b.r) > 0:
             raise SetupError("a particle of radius 0 has entered a sphere. Give it a radius")
-        if (law.hertz or law.cohesion > 0) and not min(a.m, b.m) > 0:
+        if not (law.massless or min(a.m, b.m) > 0):
             raise SetupError(
-                "a sphere without mass has touched another, and Hertz's law and cohesion need "
+                "a sphere without mass has touched another, and this law or cohesion needs "
                 "masses. Give it one, or use law='linear' without cohesion"
             )
         if position_of(a) == position_of(b):
             raise SetupError("two spheres are in the very same place. Move one of them")
+    raise FloatingPointError(
+        "a contact's force is not finite. Its law must give finite numbers for any overlap from 0 "
+        "up, and no negative stiffness or compression"
+    )
 
 
 @simd
@@ -251,24 +290,24 @@ def _apply(
 @jit
 def _clear(sums: Sums, twists: Array) -> None:
     sums.pressed = sums.stretched = sums.work = sums.transport = sums.new = sums.depths = 0.0
-    sums.contacts = sums.deepest = sums.rate_to_the_tenth = 0.0
+    sums.listed = sums.touching = sums.deepest = sums.rate_to_the_tenth = 0.0
     sums.stress[:], twists.reshape(-1)[:] = 0.0, 0.0
 
 
 @jit
 def _add_up(sums: Sums, effects: Sequence[Effects], count: int, stepping: bool) -> None:
-    sums.contacts += count
+    sums.listed += count
     for batch in range(blocks_in(count, LANES)):
         each, lanes = effects[batch], min(count - batch * LANES, LANES)
         sums.pressed, sums.stretched = sums.pressed + each.pressed, sums.stretched + each.stretched
         sums.work, sums.transport = sums.work + each.work, sums.transport + each.transport
-        sums.new += each.new
+        sums.new, sums.touching = sums.new + each.new, sums.touching + each.touching
+        sums.depths += each.depths
         sums.deepest = max(sums.deepest, _greatest(each.depth[:lanes]))
         sums.rate_to_the_tenth = max(
             sums.rate_to_the_tenth, _greatest(each.rate_to_the_tenth[:lanes])
         )
         if not stepping:
-            sums.depths += each.depth[:lanes].sum()
             _add_to(sums.stress.reshape(-1), each.stress.reshape(-1))
 
 
@@ -288,11 +327,13 @@ def _add_to(sums: Array, terms: Array) -> None:
 
 
 @jit
-def _end_step(totals: Totals, sums: Sums, sim: Sim) -> None:
+def _end_step(totals: Totals, recent: Recent, sums: Sums, sim: Sim) -> None:
+    recent.contacts, recent.overlap = recent.contacts + sums.touching, recent.overlap + sums.depths
+    recent.peak = max(recent.peak, sums.deepest)
     totals.impacts += sums.new
     totals.work += sums.work
     totals.transport += sums.transport * sim.dt
     totals.dissipated = -totals.work - sums.stretched
-    totals.contacts, totals.steps_done = int(sums.contacts), sim.steps_done
+    totals.contacts, totals.steps_done = int(sums.listed), sim.steps_done
     totals.side, totals.step = 1 - totals.side, sim.dt
     totals.rate_to_the_tenth, totals.deepest = sums.rate_to_the_tenth, sums.deepest

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ringplug import Particles, Space, jit, simd
+from ringplug import Array, Particles, Space, jit, simd
 from ringplug_collisions.soft.batches import (
     LANES,
     NEW,
@@ -16,7 +16,7 @@ from ringplug_collisions.soft.batches import (
     lane,
     set_lane,
 )
-from ringplug_collisions.soft.law import Law, Moment, damping_for
+from ringplug_collisions.soft.forces import Law, Moment, damping_for
 from ringplug_collisions.spheres import restitution_at
 
 MOST_IDS = 2**31
@@ -41,18 +41,26 @@ def first_not_before(past: Any, count: int, key: int) -> int:
 
 @simd
 def recall(
-    law: Law, past: Any, place: int, end: int, count: int, memory: Memory
-) -> tuple[int, int]:
+    law: Law,
+    past: Any,
+    further_past: Array,
+    place: int,
+    end: int,
+    count: int,
+    memory: Memory,
+    further: Array,
+) -> int:
     """Fill in a batch that has its keys, from ``place`` on among the contacts of the last step.
 
-    Return the place that it has got to, and how many contacts are new.
+    Return the place that it has got to.
     """
-    new = k = 0
+    k = 0
     while k < count:
         while place < end and _key_at(past, place) < memory.key[k]:
             place += 1
         # Few contacts begin or end in a step, so most come in long runs.
-        batch, old, run = past[min(place, end - 1) // LANES], place % LANES, 0
+        index, old, run = min(place, end - 1) // LANES, place % LANES, 0
+        batch = past[index]
         most = min(count - k, LANES - old, end - place)
         while run < most and batch.key[np.uint64(old + run)] == memory.key[np.uint64(k + run)]:
             run += 1
@@ -60,10 +68,15 @@ def recall(
             _copy(law, batch, np.uint64(old), memory, np.uint64(k), np.uint64(run))
         else:
             _begin(memory, k)
-        place, k, new = place + run, k + max(run, 1), new + (not run)
+        for row in range(len(further) if law.remembers else 0):
+            further[row, k] = 0.0
+            for each in range(run):
+                further[row, np.uint64(k + each)] = further_past[index, row, np.uint64(old + each)]
+        place, k = place + run, k + max(run, 1)
     for spare in range(count, LANES):
         _begin(memory, spare)
-    return place, new
+        further[:, spare] = 0.0
+    return place
 
 
 @jit
@@ -104,7 +117,7 @@ def excuse_placed(
                 box, particles[own[k, 1]]
             )
         if placed or memory.squeeze[k] == PASSING:
-            pairs.overlap[k] = pairs.approach[k] = pairs.counted[k] = effects.depth[k] = 0.0
+            pairs.overlap[k] = pairs.approach[k] = pairs.acts[k] = effects.depth[k] = 0.0
             memory.squeeze[k], passing = 0.0, passing | 1 << k
     return passing
 

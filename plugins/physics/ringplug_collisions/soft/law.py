@@ -1,303 +1,78 @@
-"""The forces and torques of a batch of contacts. All are per reduced mass.
+"""The role of a contact law, which gives the force along the line of centres of soft spheres."""
 
-The loops take whole batches. A scalar remainder would round differently, and a contact's bits would
-then depend on how many others there are.
-"""
+from abc import abstractmethod
+from typing import ClassVar, NamedTuple
 
-from math import log, pi, sqrt
-from typing import Any, NamedTuple
+import ringplug
+from ringplug import Call, Context, jit
+from ringplug_collisions.spheres import MOMENT_OF_INERTIA
 
-from ringplug import jit, simd
-from ringplug.vectors import Vector, add, cross, dot, norm, plus, scaled, set_row, subtract
-from ringplug_collisions.soft.batches import LANES, NEW, Effects, Memory, Pairs, lane, set_lane
-from ringplug_collisions.spheres import MOMENT_OF_INERTIA, Restitution
-from ringplug_spaces import Folding, folded
-
-#: A step times a contact's pace must stay below this, which is about ten steps for an impact.
-LONGEST_STEP = 1 / 3
-#: The share of the reduced mass that resists slip at the surface.
+#: The share of the reduced mass that resists slip at the surface, which is 2/7.
 SLIP_INERTIA = MOMENT_OF_INERTIA / (1 + MOMENT_OF_INERTIA)
-_NONE = (0.0, 0.0, 0.0)
 
 
-class Law(NamedTuple):
-    hertz: bool
-    modulus: float  # Hertz's 4E*/3, or else the linear law's ω²
-    shear: float  # the tangential stiffness, over the normal force per overlap
-    restitution: Restitution
-    friction: float
-    rolling: float
-    twisting: float
-    cohesion: float
-    shape: float
-    rubs: bool  # whether anything acts on the spins
-    brakes: bool  # against rolling or twisting
+class Touch(NamedTuple):
+    """Two spheres in contact, in the simulation's units."""
+
+    overlap: float  # negative only within a law's reach
+    approach: float  # the rate at which the overlap grows
+    radius: float  # reduced
+    mass: float  # reduced
+    elapsed: float  # since the law was last asked, or since the first touch
 
 
-class Moment(NamedTuple):
-    """The kick in the middle of a step, or else a look at the end of one, which has no step."""
+class Response(NamedTuple):
+    """What a law answers. `spring` makes one from the first three, which suits most laws."""
 
-    last_step: float
-    step: float
-    omega: float  # of the frame
-    omega_z: float
-
-
-class Spring(NamedTuple):
-    """A spring with a dashpot beside it, and a slider behind them."""
-
-    stiffness: float
-    dashpot: float
-    limit: float
+    force: float  # positive if it pushes the spheres apart
+    energy: float  # that the contact has stored, and would give back
+    stiffness: float  # the steepest slope of the force over the overlap, from here
+    load: float  # what presses the surfaces together, for friction
+    compression: float  # the part of the energy that only grows with the overlap, for the dashpot
+    rate_to_the_tenth: float  # ω¹⁰ of the fastest motion to come; a root would be slow
 
 
 @jit
-def damping_for(eps_n: float) -> float:
-    """Return the damping, as a share of the critical, that gives this restitution."""
-    return -log(eps_n) / sqrt(pi**2 + log(eps_n) ** 2)
+def spring(touch: Touch, force: float, energy: float, stiffness: float) -> Response:
+    """Return the `Response` of a contact with this force, stored energy and stiffness."""
+    rate_to_the_tenth = (stiffness / touch.mass) ** 5
+    return Response(force, energy, stiffness, max(force, 0.0), max(energy, 0.0), rate_to_the_tenth)
 
 
-@jit
-def damped_pace(damping: float) -> float:
-    """Return the rate that a step must resolve, over ω. A strong dashpot raises it."""
-    return max(1.0, 2.2 * damping)
+class ContactLaw(ringplug.Part):
+    """The normal force between soft spheres, for ``SoftSpheres(law=...)``.
 
-
-@simd
-def meet(now: Moment, folding: Folding, count: int, pairs: Pairs, effects: Effects) -> None:
-    """Find how the spheres meet, in short loops so that the processor overlaps their turns."""
-    # Rates are those of the middle of the drift that has just ended. Taken at its end, they would
-    # make a pile that turns, or that feels a tide, slip a little in every step.
-    elapsed = (now.last_step + now.step) / 2
-    for k in range(LANES):
-        apart, slide = folded(folding, lane(pairs.apart, k))
-        velocity = add(lane(pairs.velocity, k), slide)
-        velocity = plus(velocity, -elapsed / 2, _hill(now, apart, velocity))
-        per_reach, distance = 1 / (pairs.r_a[k] + pairs.r_b[k]), norm(apart)
-        normal = scaled(1 / distance, apart)
-        spin = plus((0.0, 0.0, -now.omega), per_reach, lane(pairs.rims, k))
-        slip = subtract(velocity, cross(spin, plus(apart, -elapsed / 2, velocity)))
-        turning = plus(scaled(1 / distance, cross(normal, velocity)), dot(spin, normal), normal)
-        set_lane(pairs.apart, k, apart)
-        set_lane(pairs.normal, k, normal)
-        set_lane(pairs.slip, k, slip)
-        set_lane(pairs.turned, k, scaled(elapsed, turning))
-        pairs.overlap[k] = max(pairs.r_a[k] + pairs.r_b[k] - distance, 0.0)
-        pairs.approach[k], pairs.arm_a[k] = -dot(slip, normal), pairs.r_a[k] * per_reach
-    for k in range(LANES):
-        r_a, r_b, m_a, m_b = pairs.r_a[k], pairs.r_b[k], pairs.m_a[k], pairs.m_b[k]
-        overlap, approach, per_area = pairs.overlap[k], pairs.approach[k], 1 / (r_a * r_b)
-        share_a, step = m_b / (m_a + m_b) if m_a + m_b > 0 else 0.5, now.step / MOMENT_OF_INERTIA
-        pairs.radius[k], pairs.mass[k] = pairs.arm_a[k] * r_b, m_a * share_a
-        pairs.counted[k] = m_a * share_a if k < count else 0.0
-        pairs.spin_a[k] = step * share_a * (r_b * per_area) ** 2
-        pairs.spin_b[k] = step * (1 - share_a) * (r_a * per_area) ** 2
-        pairs.elapsed[k] = overlap / approach if approach * elapsed > overlap else elapsed
-        effects.share_a[k], effects.depth[k] = share_a, overlap * max(r_a, r_b) * per_area
-
-
-@simd
-def press(law: Law, now: Moment, pairs: Pairs, memory: Memory, effects: Effects) -> None:
-    """Find the normal forces: those of the spring, the dashpot and cohesion."""
-    pressed = work = transport = 0.0
-    for k in range(LANES):
-        overlap, mass, per_mass = pairs.overlap[k], pairs.counted[k], 1 / pairs.mass[k]
-        stiffness = _stiffness(law, pairs.radius[k] * overlap, per_mass)
-        load, leaving = stiffness * overlap, _is_leaving(now, pairs, k)
-        cohesion = cohesive_force(law, pairs.radius[k]) * per_mass if law.cohesion else 0.0
-        squeeze, damped = _dashpot(law, now, pairs, memory, k, per_mass)
-        push = scaled(load + damped - cohesion, lane(pairs.normal, k))
-
-        pressed += mass * overlap * ((0.4 if law.hertz else 0.5) * load - cohesion)
-        impulse = now.last_step / 2 * memory.damped[k] + _span(now, leaving) * damped
-        work -= mass * pairs.approach[k] * impulse
-        transport += mass * pairs.apart[0, k] * push[1] + 0 * effects.depth[k]  # NaN for a point
-        memory.squeeze[k], memory.damped[k] = squeeze, 0.0 if leaving else damped
-        pairs.stiffness[k], pairs.load[k] = stiffness, load
-        pairs.dashpot[k] = pairs.damping[k] * _critical_dashpot(law, stiffness)
-        set_lane(effects.push, k, push)
-        effects.rate_to_the_tenth[k] = _rate_to_the_tenth(law, pairs, k, load, per_mass)
-    effects.pressed, effects.work, effects.transport = pressed, work, transport
-    effects.stretched = 0.0
-
-
-@jit
-def cohesive_force(law: Law, reduced_radius: Any) -> Any:
-    """Return the pull between spheres that overlap: the cohesion times an area of 4L²."""
-    return 4 * law.cohesion * (law.shape * reduced_radius) ** 2
-
-
-@jit
-def _dashpot(
-    law: Law, now: Moment, pairs: Pairs, memory: Memory, k: int, per_mass: float
-) -> tuple[float, float]:
-    """Return a contact's squeeze at the end of this step, and the dashpot's force during it.
-
-    The dashpot's impulse is the change of the squeeze, a function of the overlap which is 0 at both
-    ends of an impact. From the velocity, half a step late, restitution would depend on the moment
-    of the first touch.
+    The spheres add a dashpot for their eps_n, friction, and cohesion. With eps_n=1, a head-on
+    impact loses only what the law itself takes.
     """
-    overlap, approach, damping = pairs.overlap[k], pairs.approach[k], pairs.damping[k]
-    ahead = 0.0 if _is_leaving(now, pairs, k) else max(overlap + approach * now.step / 2, 0.0)
-    critical = _critical_dashpot(law, _stiffness(law, pairs.radius[k] * ahead, per_mass))
-    squeeze = (0.8 if law.hertz else 1.0) * critical * ahead
-    # Spheres that were placed in each other have no past.
-    unseen = overlap - approach * (now.last_step + now.step) / 2
-    first = squeeze - critical * (ahead - unseen) if unseen > overlap / 2 else 0.0
-    impulse = damping * (squeeze - (first if memory.squeeze[k] == NEW else memory.squeeze[k]))
-    impulse *= 1.0 if law.hertz else 1 - law.modulus * now.step**2 * _overdamping(damping)
-    return squeeze, impulse * (1 / now.step) if now.step else memory.damped[k]
 
+    #: How many numbers each contact remembers for it. They begin as zeros.
+    memory_size: ClassVar[int] = 0
+    #: The power of the overlap that the force goes with, roughly. It scales the other springs.
+    exponent: ClassVar[float] = 1.0
+    #: Whether the force is just the slope of the energy, so that its work need not be counted.
+    elastic: ClassVar[bool] = False
+    #: If false, spheres without mass may touch, and count as of mass 1.
+    needs_masses: ClassVar[bool] = True
 
-@jit
-def _rate_to_the_tenth(law: Law, pairs: Pairs, k: int, load: float, per_mass: float) -> float:
-    """Return ω¹⁰ for the fastest motion that a step must resolve in this contact.
+    @abstractmethod
+    def press(self, context: Context) -> Call:
+        """Return ``kernel(touch, memory, *arguments)``, a `jit` function that gives a `Response`.
 
-    Under Hertz's law F = K δ^(3/2), that is at the depth to which the energy E may yet take it:
+        It may change nothing but ``memory``, the contact's own array.
+        """
 
-        E = (2/5) K δ^(5/2),  ω² = (3/2) K δ^(1/2),  so that  ω¹⁰ = (3/2)⁵ (5/2) E K⁴
-    """
-    energy = max(pairs.approach[k], 0.0) ** 2 / 2 + 0.4 * load * pairs.overlap[k]
-    k_squared = (law.modulus * per_mass) ** 2 * pairs.radius[k]
-    undamped = 1.5**5 * 2.5 * energy * k_squared**2 if law.hertz else law.modulus**5
-    return undamped * (damped_pace(pairs.damping[k]) ** 2) ** 5
+    def reach(self, context: Context) -> Call | None:
+        """Return ``kernel(radius, *arguments)``, if contacts hold while the spheres are apart.
 
+        That gives the widest gap for a reduced radius, and must not fall as the radius grows.
+        """
+        return None
 
-@simd
-def rub(law: Law, now: Moment, pairs: Pairs, memory: Memory, effects: Effects) -> None:
-    stretched = work = transport = 0.0
-    for k in range(LANES):
-        normal, mass, spring = lane(pairs.normal, k), pairs.counted[k], _tangential(law, pairs, k)
-        slip = _across(normal, lane(pairs.slip, k))
-        slide = _across(normal, _turn(lane(pairs.turned, k), lane(memory.slide, k)))
-        slide, rubbed = _resist(spring, plus(slide, pairs.elapsed[k], slip), slip)
-        leaving = _is_leaving(now, pairs, k)
+    def shear_ratio(self) -> float:
+        """Return the stiffness of the tangential spring over that of the normal one."""
+        return SLIP_INERTIA
 
-        stretched += mass * spring.stiffness * dot(slide, slide) / 2
-        impulse = plus(
-            scaled(now.last_step / 2, lane(memory.rubbed, k)), _span(now, leaving), rubbed
-        )
-        work += mass * dot(slip, impulse)
-        transport += mass * pairs.apart[0, k] * rubbed[1]
-        set_lane(memory.slide, k, slide)
-        set_lane(memory.rubbed, k, _NONE if leaving else rubbed)
-        set_lane(effects.push, k, add(lane(effects.push, k), rubbed))
-        # Both arms reach to one point between the centres, which keeps the angular momentum.
-        lever, arm_a = cross(rubbed, lane(pairs.apart, k)), pairs.arm_a[k]
-        set_lane(effects.spin_a, k, scaled(pairs.spin_a[k] * arm_a, lever))
-        set_lane(effects.spin_b, k, scaled(pairs.spin_b[k] * (1 - arm_a), lever))
-    effects.stretched += stretched
-    effects.work += work
-    effects.transport += transport
-
-
-@simd
-def brake(law: Law, now: Moment, pairs: Pairs, memory: Memory, effects: Effects) -> None:
-    """Add the torques against rolling and twisting, after Zhang et al. (2017)."""
-    stretched = work = 0.0
-    for k in range(LANES):
-        normal, rate = lane(pairs.normal, k), lane(pairs.rolling, k)
-        size, pressing = law.shape * pairs.radius[k], _normal(pairs, k)
-        rolling = _at_arm(pressing, size**2, law.rolling * size)
-        twisting = _at_arm(_tangential(law, pairs, k), 2 * size**2, law.twisting * size)
-        turn = plus(_turn(lane(pairs.turned, k), lane(memory.turn, k)), pairs.elapsed[k], rate)
-        roll, roll_rate = _across(normal, turn), _across(normal, rate)
-        twist, twist_rate = subtract(turn, roll), subtract(rate, roll_rate)
-        roll, against_roll = _resist(rolling, roll, roll_rate)
-        twist, against_twist = _resist(twisting, twist, twist_rate)
-        braked = add(against_roll, against_twist)
-
-        stored = rolling.stiffness * dot(roll, roll) + twisting.stiffness * dot(twist, twist)
-        stretched += pairs.counted[k] * stored / 2
-        impulse = plus(scaled(now.last_step / 2, lane(memory.braked, k)), now.step / 2, braked)
-        work += pairs.counted[k] * dot(rate, impulse)
-        set_lane(memory.turn, k, add(roll, twist))
-        set_lane(memory.braked, k, braked)
-        set_lane(effects.spin_a, k, plus(lane(effects.spin_a, k), -pairs.spin_a[k], braked))
-        set_lane(effects.spin_b, k, plus(lane(effects.spin_b, k), pairs.spin_b[k], braked))
-    effects.stretched += stretched
-    effects.work += work
-
-
-@jit
-def sum_stress(count: int, pairs: Pairs, effects: Effects) -> None:
-    for axis in range(3):
-        stress = _NONE
-        for k in range(count):
-            stress = plus(stress, pairs.mass[k] * pairs.apart[axis, k], lane(effects.push, k))
-        set_row(effects.stress, axis, stress)
-
-
-@jit
-def _hill(now: Moment, apart: Vector, velocity: Vector) -> Vector:
-    """Return the relative acceleration that is in the drift of SEI."""
-    outwards = now.omega * (3 * now.omega * apart[0] + 2 * velocity[1])
-    return outwards, -2 * now.omega * velocity[0], -(now.omega_z**2) * apart[2]
-
-
-@jit
-def _stiffness(law: Law, area: float, per_mass: float) -> float:
-    """Return the force over the overlap. ``area`` is the overlap times the reduced radius."""
-    return law.modulus * per_mass * sqrt(area) if law.hertz else law.modulus
-
-
-@jit
-def _critical_dashpot(law: Law, stiffness: float) -> float:
-    return (sqrt(5) if law.hertz else 2.0) * sqrt(stiffness)
-
-
-@jit
-def _overdamping(damping: float) -> float:
-    """Return the share by which steps make the linear law damp too much, over (ω dt)².
-
-    It comes from the roots of the step's difference equation.
-    """
-    return 11 / 24 - 5 / 6 * damping**2
-
-
-@jit
-def _is_leaving(now: Moment, pairs: Pairs, k: int) -> bool:
-    return bool(pairs.overlap[k] + pairs.approach[k] * now.step < 0)
-
-
-@jit
-def _span(now: Moment, leaving: bool) -> float:
-    """Return the time over which a kick does work now. A contact's last has no drift after it."""
-    return now.step if leaving else now.step / 2
-
-
-@jit
-def _normal(pairs: Pairs, k: int) -> Spring:
-    return Spring(pairs.stiffness[k], pairs.dashpot[k], pairs.load[k])
-
-
-@jit
-def _tangential(law: Law, pairs: Pairs, k: int) -> Spring:
-    """Return the tangential spring, which is damped by the same share of the critical."""
-    dashpot = sqrt(SLIP_INERTIA * law.shear) * pairs.dashpot[k]
-    return Spring(law.shear * pairs.stiffness[k], dashpot, law.friction * pairs.load[k])
-
-
-@jit
-def _at_arm(spring: Spring, area: float, arm: float) -> Spring:
-    return Spring(area * spring.stiffness, area * spring.dashpot, arm * spring.limit)
-
-
-@jit
-def _resist(spring: Spring, stretch: Vector, rate: Vector) -> tuple[Vector, Vector]:
-    """Return the stretch that is left after any sliding, and the force."""
-    force = plus(scaled(-spring.stiffness, stretch), -spring.dashpot, rate)
-    size = norm(force)
-    held = spring.limit / size if size > spring.limit else 1.0
-    return scaled(held, stretch), scaled(held, force)
-
-
-@jit
-def _across(normal: Vector, a: Vector) -> Vector:
-    return plus(a, -dot(a, normal), normal)
-
-
-@jit
-def _turn(angle: Vector, a: Vector) -> Vector:
-    """Return a vector turned through a small angle, to second order."""
-    return add(a, cross(angle, plus(a, 0.5, cross(angle, a))))
+    def steady_rate(self, eps_n: float) -> float:
+        """Return the frequency of its contacts if that is always the same, and otherwise 0."""
+        return 0.0

@@ -1,8 +1,7 @@
 """The plugin: its parameters, its refusals and its records."""
 
+import warnings
 from dataclasses import replace
-from functools import partial
-from math import log, pi, sqrt
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -26,7 +25,7 @@ from ringplug import (
     parameter,
 )
 from ringplug_collisions.references import BRIDGES_1984, SCHWARTZ_2012, ZHANG_2017
-from ringplug_collisions.soft.batches import Memory, Sums
+from ringplug_collisions.soft.batches import Sums
 from ringplug_collisions.soft.contacts import (
     Contacts,
     Totals,
@@ -35,27 +34,36 @@ from ringplug_collisions.soft.contacts import (
     new_contacts,
     totals_of,
 )
-from ringplug_collisions.soft.law import (
+from ringplug_collisions.soft.forces import (
     LONGEST_STEP,
-    SLIP_INERTIA,
     Law,
-    cohesive_force,
     damped_pace,
     damping_for,
 )
+from ringplug_collisions.soft.law import ContactLaw
+from ringplug_collisions.soft.laws import PRESSURE, SURFACE_ENERGY, HertzLaw, JKRLaw, LinearLaw
+from ringplug_collisions.soft.pressing import no_reach
+from ringplug_collisions.soft.wells import wells_of
 from ringplug_collisions.spheres import (
     SPIN,
     Restitution,
     Spheres,
     bridges_law,
     bridges_speed_parameter,
+    recent_overlaps,
 )
 
-PRESSURE = MASS / LENGTH / TIME**2
 _ENERGY = MASS * (LENGTH / TIME) ** 2
 _LEAST_RESTITUTION = 0.01
 _HERTZ_PACE = 4.03  # the fastest rate in an impact, times its duration
 _DEEP = 0.1  # of the smaller radius
+_CRUSHED = 0.5  # likewise
+_LAWS: dict[str, tuple[type[ContactLaw], tuple[str, ...]]] = {
+    "linear": (LinearLaw, ("contact_time",)),
+    "hertz": (HertzLaw, ("young", "poisson")),
+    "jkr": (JKRLaw, ("young", "poisson", "surface_energy")),
+}
+_MADE = 0.1  # of the energy of motion and of the springs
 _SKIN = 0.2  # of the median radius
 
 
@@ -64,13 +72,16 @@ class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
 
         linear:  F = k δ + 2 b √(m k) δ̇,  with k such that every impact lasts contact_time
         hertz:   F = K δ^(3/2) + √5 b √(m K) δ^(1/4) δ̇,  K = 2 E √R / 3 (1 − ν²)
+        jkr:     Hertz's with the adhesion of the surface_energy; see JKRLaw
         b = −ln ε_n / √(π² + ln² ε_n),  for the overlap δ and the reduced mass m and radius R
 
+    The law may be any ContactLaw, which then gets such a dashpot too.
     F may pull at the end of an impact, so that its restitution is exactly ε_n. "bridges" is
     ε_n = min(0.32 (v / 1 cm/s)^−0.234, 1), for the fastest approach of that contact.
 
     A tangential spring and dashpot turn with the contact, and slide at friction times the normal
-    spring's force F_n. The spring is 2k/7, or Mindlin's 8 G* √(R δ). With L = shape R, springs
+    spring's force F_n. The spring is 2k/7, or Mindlin's 8 G* √(R δ), and keeps its force as it
+    stiffens. With L = shape R, springs
     resist rolling up to a torque of rolling L F_n, and twisting up to twisting friction L F_n.
     Cohesion pulls with 4 L² times its value. The field ``spin`` is that of HardSpheres.
 
@@ -78,14 +89,16 @@ class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
     refused; soft_spheres_for chooses both.
     """
 
-    law: Literal["linear", "hertz"] = parameter("linear", help="of the normal force")
+    law: Literal["linear", "hertz", "jkr"] | pydantic.InstanceOf[ContactLaw] = parameter(
+        "linear", help="of the normal force: one of those names, or a ContactLaw"
+    )
     contact_time: float | None = parameter(
         None, help="of an impact, for the linear law", dimension=TIME, gt=0
     )
     young: float | None = parameter(
-        None, help="Young's modulus, for Hertz's law", dimension=PRESSURE, gt=0
+        None, help="Young's modulus, for hertz and jkr", dimension=PRESSURE, gt=0
     )
-    poisson: float = parameter(0.25, help="Poisson's ratio, for Hertz's law", gt=-1, le=0.5)
+    poisson: float = parameter(0.25, help="Poisson's ratio, for hertz and jkr", gt=-1, le=0.5)
     eps_n: float | Literal["bridges"] = parameter(
         0.5, help="normal restitution: from 0.01 to 1, or 'bridges'"
     )
@@ -95,6 +108,9 @@ class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
     cohesion: float = parameter(0.0, help="between grains", dimension=PRESSURE, ge=0)
     shape: float = parameter(0.5, help="β: a contact's size, over the reduced radius", gt=0, le=1)
     bridges_speed: float | None = bridges_speed_parameter()
+    surface_energy: float | None = parameter(
+        None, help="of each surface, for jkr", dimension=SURFACE_ENERGY, gt=0
+    )
 
     exclusive = True
     spaces = ringplug.SPACES
@@ -112,13 +128,16 @@ class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
 
     @pydantic.model_validator(mode="after")
     def _complete(self) -> Self:
-        needed = "contact_time" if self.law == "linear" else "young"
-        unused = "young" if self.law == "linear" else "contact_time"
-        if getattr(self, needed) is None or getattr(self, unused) is not None:
-            raise ValueError(
-                f"law='{self.law}' needs {needed}, and takes no {unused}. soft_spheres_for, in "
-                "ringplug_collisions, chooses it from the speed of impacts."
-            )
+        needed = _LAWS[self.law][1] if isinstance(self.law, str) else ()
+        law = f"law='{self.law}'" if needed else "a ContactLaw has its own parameters, and so it"
+        for name in ("contact_time", "young", "surface_energy"):
+            if name in needed and getattr(self, name) is None:
+                raise ValueError(
+                    f"{law} needs {name}. soft_spheres_for, in ringplug_collisions, chooses the "
+                    "stiffness from the speed of impacts."
+                )
+            if name not in needed and getattr(self, name) is not None:
+                raise ValueError(f"{law} takes no {name}.")
         if self.twisting and not self.friction:
             raise ValueError("twisting is in proportion to friction, so give that too.")
         return self
@@ -143,14 +162,16 @@ class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
         for name in ("coefficient_of_restitution", "minimum_collision_velocity"):
             if context.is_set(name):
                 raise SetupError(f"SoftSpheres would ignore sim.{name}. Unset it, and give eps_n.")
-        if self.cohesion and _has_tokens_that_matter(context):
+        if self._sticks(context) and _has_tokens_that_matter(context):
             raise SetupError(
-                "The cohesion of SoftSpheres acts on real masses, and those of this ring are only "
-                "tokens. Give add_ring a density, or use add_physical_sheet."
+                "The cohesion or adhesion of SoftSpheres acts on real masses, and those of this "
+                "ring are only tokens. Give add_ring a density, or use add_physical_sheet."
             )
         if 0 <= sim.N_targets < sim.N:
             raise SetupError("Among SoftSpheres every pair can touch. Leave sim.N_targets unset.")
         pace = max(self._least_pace(), totals_of(context).rate_to_the_tenth ** 0.1)
+        if self._sticks(context) and not context.restored:  # a stored run must open as it is
+            pace = max(pace, self._pace_of_sticking(context))
         if sim.dt * pace > LONGEST_STEP * (1 - 1e-9):
             raise SetupError(
                 f"sim.dt = {sim.dt:.3g} is too long for the stiffness of SoftSpheres. Set it below "
@@ -159,7 +180,7 @@ class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
             )
 
     def force(self, context: Context) -> Call:
-        return Call(contact_forces, self._contacts(context, memory_of(context)), False)
+        return Call(contact_forces, self._contacts(context, *self._memory(context)), False)
 
     def monitor(self, context: Context) -> Call:
         least = self._least_pace() ** 10
@@ -167,93 +188,143 @@ class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
 
     def measure(self, context: Context) -> dict[str, Measurement]:
         sums, totals = self._look(context), totals_of(context)
+        dissipated = -totals.work - sums.work - sums.stretched
+        _warn_if_energy_was_made(context, dissipated, abs(sums.pressed) + abs(sums.stretched))
         return {
             "impacts": Measurement(int(totals.impacts), "contacts that have begun so far"),
             "contacts_per_sphere": Measurement(
-                2 * sums.contacts / max(context.sim.N, 1), "on average"
+                2 * sums.touching / max(context.sim.N, 1), "on average"
             ),
             "mean_overlap": Measurement(
-                sums.depths / max(sums.contacts, 1), "of the contacts, in radii of the smaller"
+                sums.depths / max(sums.touching, 1), "of the contacts now, in radii of the smaller"
             ),
-            "max_overlap": Measurement(sums.deepest, "in radii of the smaller"),
+            "max_overlap": Measurement(
+                sums.deepest, "of the contacts now, in radii of the smaller"
+            ),
             "elastic_energy": Measurement(
                 sums.pressed + sums.stretched, "in the springs, less that of cohesion", _ENERGY
             ),
-            "dissipated": Measurement(
-                -totals.work - sums.work - sums.stretched, "energy lost so far", _ENERGY
-            ),
+            "dissipated": Measurement(dissipated, "energy lost so far", _ENERGY),
             "contact_stress": Measurement(
                 sums.stress.copy(),
                 "times the volume: the sum of separation times force, positive in compression",
                 _ENERGY,
                 ("separation_axis", "force_axis"),
             ),
-        }
+        } | recent_overlaps(context)
 
     def totals(self, context: Context) -> Totals:
         return totals_of(context)
 
     def on_rotate(self, context: Context, matrix: Array) -> None:
-        memory = memory_of(context)
+        memory, _ = self._memory(context)
         for vectors in (memory.slide, memory.rubbed, memory.turn, memory.braked):
             vectors[:] = matrix @ vectors
 
     @ringplug.states(ringplug.Contacts)
     def _contacts_made(self, context: Context) -> ringplug.Contacts:
-        binding = partial(_binding, self._law(context)) if self.cohesion else None
-        return replace(super()._contacts_made(context), binding=binding)
+        def binding(a: Particles, b: Particles) -> Array:
+            return wells_of(context, self._law(context), self.contact_law.memory_size, a, b).binding
+
+        found = super()._contacts_made(context)
+        return replace(found, binding=binding if self._sticks(context) else None)
+
+    @property
+    def contact_law(self) -> ContactLaw:
+        """The law, also if it was given by its name."""
+        if not isinstance(self.law, str):
+            return self.law
+        kind, names = _LAWS[self.law]
+        return kind(**{name: getattr(self, name) for name in names})
 
     def fewest_steps(self) -> float:
         """Return how many steps an impact needs, to be safe from a refusal of the step."""
         pace = (
-            self._least_pace() * self.contact_time
-            if self.contact_time
+            self._least_pace() * law.contact_time
+            if isinstance(law := self.contact_law, LinearLaw)
             else _HERTZ_PACE * self._damping_factor()
         )
         return 1.1 * pace / LONGEST_STEP
 
     def _least_pace(self) -> float:
         """Return the rate that a step must resolve, whatever the speeds. Hertz's law has none."""
-        return self._damping_factor() * self._frequency()
+        return self._damping_factor() * self.contact_law.steady_rate(self.nominal_restitution())
+
+    def _pace_of_sticking(self, context: Context) -> float:
+        """Return the rate at which the lightest sphere falls into a twin, or into the largest."""
+        spheres = context.particles[(context.particles.r > 0) & (context.particles.m > 0)]
+        if len(spheres) < 2:
+            return 0.0
+        a = spheres[[spheres.m.argmin()] * 2]
+        b = spheres[[spheres.m.argpartition(1)[1], spheres.r.argmax()]]
+        wells = wells_of(context, self._law(context), self.contact_law.memory_size, a, b)
+        if (depth := wells.depth.max() / a.r[0]) > _CRUSHED:
+            raise SetupError(
+                f"SoftSpheres are too soft for their cohesion or adhesion, which would pull the "
+                f"lightest {depth:.2g} of its radius or more into another. Stiffen them, or let "
+                "soft_spheres_for choose."
+            )
+        return float(wells.rate.max() * self._damping_factor())
+
+    def _sticks(self, context: Context) -> bool:
+        return bool(self.cohesion or self.contact_law.reach(context))
+
+    def _memory(self, context: Context) -> tuple[np.recarray, Array]:
+        return memory_of(context, self.contact_law.memory_size)
 
     def _damping_factor(self) -> float:
         """Return the factor by which the dashpot raises the rate that a step must resolve."""
-        return float(_plain(damped_pace)(_plain(damping_for)(self._nominal_restitution())))
+        return float(_plain(damped_pace)(_plain(damping_for)(self.nominal_restitution())))
 
-    def _frequency(self) -> float:
-        return sqrt(pi**2 + log(self._nominal_restitution()) ** 2) / (self.contact_time or np.inf)
-
-    def _nominal_restitution(self) -> float:
+    def nominal_restitution(self) -> float:
         """Return the ε_n that sets the spring. Under Bridges' law that is an elastic impact's."""
         return 1.0 if self.eps_n == "bridges" else self.eps_n
 
     def _law(self, context: Context) -> Law:
-        if self.young is None:
-            modulus, shear = self._frequency() ** 2, SLIP_INERTIA
-        else:
-            modulus = 2 * self.young / (3 * (1 - self.poisson**2))
-            shear = 3 * (1 - self.poisson) / (2 - self.poisson)
-        restitution = (
-            bridges_law(context, self.bridges_speed)
+        law = self.contact_law
+        press, reach = law.press(context), law.reach(context)
+        if not all(isinstance(x, Call) and x.compiled for x in (press, reach or press)):
+            raise SetupError(
+                f"{law.title}.press, and reach if it has that, must return a ringplug.Call of a "
+                "function that is marked with ringplug.jit."
+            )
+        steady = bool(law.steady_rate(self.nominal_restitution()))
+        return Law(
+            press=press.kernel,
+            arguments=press.arguments,
+            reach=reach.kernel if reach else no_reach,
+            reach_arguments=reach.arguments if reach else (),
+            reaches=reach is not None,
+            exponent=float(law.exponent),
+            elastic=law.elastic,
+            steady=steady,
+            massless=0.0 if law.needs_masses or self.cohesion else 1.0,
+            remembers=bool(law.memory_size or not (steady and law.elastic)),
+            shear=float(law.shear_ratio() * law.exponent),
+            restitution=bridges_law(context, self.bridges_speed)
             if self.eps_n == "bridges"
-            else Restitution(self.eps_n)
+            else Restitution(self.eps_n),
+            friction=self.friction,
+            rolling=self.rolling,
+            twisting=self.twisting,
+            cohesion=self.cohesion,
+            shape=self.shape,
+            rubs=bool(self.friction or self.rolling),
+            brakes=bool(self.rolling or self.twisting),
         )
-        grip = self.friction, self.rolling, self.twisting, self.cohesion, self.shape
-        stages = bool(self.friction or self.rolling), bool(self.rolling or self.twisting)
-        return Law(self.law == "hertz", modulus, shear, restitution, *grip, *stages)
 
-    def _contacts(self, context: Context, memory: np.recarray) -> Contacts:
+    def _contacts(self, context: Context, memory: np.recarray, further: Array) -> Contacts:
         radii = context.particles.r[context.particles.r > 0]
         skin = _SKIN * float(np.median(radii)) if len(radii) else 0
-        return new_contacts(context, self._law(context), skin, memory)
+        return new_contacts(context, self._law(context), skin, memory, further)
 
     def _look(self, context: Context) -> Sums:
         """Return the sums over the contacts as they are now, and change no state."""
-        stored, batches = memory_of(context), 0
+        stored, batches = self._memory(context), 0
         while True:
-            memory = Memory.zeros(max(batches, len(stored)), 2)
-            memory[: len(stored)] = stored
-            contacts = self._contacts(context, memory)._replace(needed=np.zeros(1, dtype=np.int64))
+            copies = [np.resize(x, (max(batches, len(x)), *x.shape[1:])) for x in stored]
+            contacts = self._contacts(context, copies[0].view(np.recarray), copies[1])
+            contacts = contacts._replace(needed=np.zeros(1, dtype=np.int64))
             try:
                 context.run(Call(contact_forces, contacts, True))
             except Rebuild:
@@ -262,19 +333,25 @@ class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
                 return contacts.sums
 
 
+def _warn_if_energy_was_made(context: Context, dissipated: float, stored: float) -> None:
+    if dissipated >= 0 or context.kept.get("warned of energy"):
+        return
+    particles = context.particles
+    velocities = np.array([particles.vx, particles.vy, particles.vz])
+    velocities -= np.average(velocities, axis=1, weights=particles.m)[:, None]
+    if -dissipated > _MADE * (stored + particles.m @ (velocities**2).sum(axis=0) / 2):
+        context.kept["warned of energy"] = True
+        warnings.warn(
+            f"SoftSpheres: the contacts have made an energy of {-dissipated:.3g}. Lower sim.dt. If "
+            "the law is your own, check it with ringplug_collisions.testing.",
+            stacklevel=2,
+        )
+
+
 def _has_tokens_that_matter(context: Context) -> bool:
     """Tell whether masses are tokens. Those of a sheet without units are its unit of mass."""
     ring, has_units = context.ring, context.sim.units["mass"] is not None
     return bool((ring.token_masses & (ring.test_particles | has_units)).any())
-
-
-def _binding(law: Law, a: Particles, b: Particles) -> Array:
-    """Return the depth of the well that cohesion and the spring make, for pairs of spheres."""
-    radius, mass = a.r * b.r / (a.r + b.r), a.m * b.m / (a.m + b.m)
-    pull = _plain(cohesive_force)(law, radius)
-    if law.hertz:
-        return np.asarray(0.6 * pull * (pull / (law.modulus * np.sqrt(radius))) ** (2 / 3))
-    return np.asarray(pull**2 / (2 * mass * law.modulus))
 
 
 def _plain(function: Any) -> Any:

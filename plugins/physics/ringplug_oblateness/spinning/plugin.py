@@ -68,6 +68,7 @@ class RotatingBody(Shape, ringplug.Monitor, ringplug.Diagnostic):
     )
 
     conserves = ("mass", "momentum")
+    logged_as = "surface"
     references = (SALO_2026, CARLSON_1995)
 
     @pydantic.field_validator("axes")

@@ -1,8 +1,9 @@
 import numpy as np
 import rebound
 
-from ringplug.plugins import HardSpheres, SoftSpheres
+from ringplug.plugins import HardSpheres, HertzLaw, JKRLaw, LinearLaw, SoftSpheres
 from ringplug.testing import Conformance
+from ringplug_collisions.testing import LawConformance
 from tests.plugins.physics.collisions.soft import GRAVEL, crowd
 
 
@@ -43,3 +44,18 @@ class TestSoftSpheres(Conformance):
 
     def plugins(self, sim):
         return [SoftSpheres(contact_time=1, cohesion=0.01, **GRAVEL)]
+
+
+class TestLinearLaw(LawConformance):
+    def law(self):
+        return LinearLaw(0.5)
+
+
+class TestHertzLaw(LawConformance):
+    def law(self):
+        return HertzLaw(300)
+
+
+class TestJKRLaw(LawConformance):
+    def law(self):
+        return JKRLaw(300, surface_energy=1e-3)
