@@ -28,6 +28,7 @@ nav:
   - Add physics:
       - engines.md
       - dense-rings.md
+      - collisions.md
       - soft-spheres.md
       - whole-rings.md
       - ringlets.md

@@ -6,7 +6,18 @@ import sys
 
 SUITES = (
     *("core", "records", "starting", "neighbours", "gravity", "threads"),
-    *("ringlet", "sheet", "contacts", "rings", "swarm", "moons", "grid", "moonlets", "sweeps"),
+    *(
+        "ringlet",
+        "sheet",
+        "contacts",
+        "chains",
+        "rings",
+        "swarm",
+        "moons",
+        "grid",
+        "moonlets",
+        "sweeps",
+    ),
     "observations",
 )
 

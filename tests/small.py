@@ -19,6 +19,8 @@ SMALL = {
     "ringlet": {"duration": 5, "particles": 31},
     "sheet": {"n": 100, "settle": 0, "orbits": 0.02},
     "small-body-ring": {"tau": 0.001, "rotations": 0.05},
+    "moon-disc": {"n": 150, "orbits": 3},
+    "pebble-cloud": {"n": 60, "years": 30},
     "spin-up": {"n": 40, "slowness": 50},
     "tidal-encounter": {"n": 100, "hours": 40},
     "trapping": {"years": 20, "bodies": 2},

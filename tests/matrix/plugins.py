@@ -40,6 +40,7 @@ from tests.matrix.scenes import (
 
 SPHERICAL = ("REBOUND's search", "hard", "soft")
 _STOCK_GRAVITY = ("basic", "test particles")
+_WITH_GRAVITY = (*_STOCK_GRAVITY, "tree", "TreeGravity", "SheetGravity", "CellGravity")
 _RATE, _J2, _LIGHT, _SPIN_UP = 1e-5, 0.072, 20.0, 1e-8
 _FAR = {OPEN: 21.6, BODY: DISTANCE + 6.6, CELL: 21.0}
 _MOON = {"mass": 1e11, "mean_motion": OMEGA / 8}
@@ -49,6 +50,8 @@ _SCATTERS = (
     "collision_x",
     "collision_y",
     "collision_z",
+    *(f"collision_{kind}{axis}" for kind in "vl" for axis in "xyz"),
+    *(f"event_{each}" for each in ("id", "partner", "x", "y", "z", "vx", "vy", "vz")),
 )
 
 
@@ -249,6 +252,7 @@ ENTRIES = {
         (OPEN, BODY, CELL),
         records=beyond,
     ),
+    "EventLog": Entry(just("EventLog")),
     "CellSearch": Entry(
         just("CellSearch", swept=True), contacts=("hard", "merging"), replaces=("search",)
     ),
@@ -306,6 +310,9 @@ ENTRIES = {
     "FluidGrid": Entry(grid, (BODY, SHEET, CELL), moved=("mass_error",)),
     # Analysis.
     "Clumps": Entry(just("Clumps", kept=1), records=bound_clumps, moved=("clump_position",)),
+    "BoundPairs": Entry(
+        just("BoundPairs"), gravities=_WITH_GRAVITY, moved=("pair_primary", "pair_secondary")
+    ),
     "RadialProfiles": Entry(
         just("RadialProfiles", 1900, 2100, 1),
         (BODY,),
@@ -324,11 +331,11 @@ ENTRIES = {
     "SheetStatistics": Entry(
         just("SheetStatistics", 1),
         (SHEET, ECCENTRIC),
-        contacts=SPHERICAL,
+        contacts=(*SPHERICAL, "merging"),
         records=statistics,
         moved=("pitch_angle", "tau_physical"),
     ),
-    "PhaseFlux": Entry(just("PhaseFlux", 1), (SHEET, ECCENTRIC), contacts=SPHERICAL),
+    "PhaseFlux": Entry(just("PhaseFlux", 1), (SHEET, ECCENTRIC), contacts=(*SPHERICAL, "merging")),
     "RadialWaves": Entry(
         just("RadialWaves", 1, 2),
         BOXES[:3],

@@ -31,6 +31,7 @@ _COLUMNS = {
     "e": ("its eccentricity", NUMBER),
     "inclination": ("its inclination to the x-y plane, in radians", NUMBER),
 }
+_DOMINANCE = 10
 _NO_PAIR = BoundPair(-1, -1, *[np.nan] * 5)
 
 
@@ -42,9 +43,9 @@ class BoundPairs(ringplug.Diagnostic):
 
         M > 3 Ω² Q³ / G + 3 Σ m_k min(Q / d_k, 1)³,  for a body k at the distance d_k
 
-    A body is in one pair at most, that with the greatest binding energy. A dominant central body is
-    in none, so a planet with a moon is a pair and a star with a planet is not. Places in the
-    records that no pair fills have NaN. ringplug_clumps.bound_pairs_of gives them all.
+    A body is in one pair at most, that with the greatest binding energy. In open space, a first
+    body that is ten times as heavy as each of several others is their star, and is in no pair.
+    Places in the records that no pair fills have NaN. ringplug_clumps.bound_pairs_of lists all.
     """
 
     among: int = parameter(300, help="how many of the heaviest bodies to look at", ge=2, le=3000)
@@ -54,9 +55,9 @@ class BoundPairs(ringplug.Diagnostic):
     needs = ("gravity",)
 
     def on_attach(self, context: Context) -> None:
-        body, ids = context.central_body, context.fields["id"]
-        is_star = body and body.dominant and context.space.kind == "open" and len(ids) > 2
-        context.state("star", ids[body.index] if body and is_star else -1)
+        masses, in_the_open = context.particles.m, context.space.kind == "open"
+        is_star = np.count_nonzero(masses) > 2 and masses[0] > _DOMINANCE * masses[1:].max()
+        context.state("star", context.fields["id"][0] if in_the_open and is_star else -1)
 
     def measure(self, context: Context) -> dict[str, Measurement]:
         pairs = self.find(context)

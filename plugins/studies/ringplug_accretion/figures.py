@@ -63,7 +63,9 @@ def cloud_figure(records: ringplug.Records, title: str) -> "Figure":
     half = 1.1e-3 * float(abs(records[0].x).max())
     for axes, record in zip(panels, _at_moments(records, (0, 0.06, 0.15, 1)), strict=True):
         sizes = 150 * (record.m / records[0].m.sum()) ** (2 / 3)
-        centre = record[["x", "y"]].isel(particle=int(record.m.values.argmax())) * (sizes.max() > 10)
+        centre = record[["x", "y"]].isel(particle=int(record.m.values.argmax())) * (
+            sizes.max() > 10
+        )
         x, y = 1e-3 * (record.x - centre.x), 1e-3 * (record.y - centre.y)
         axes.scatter(x, y, s=sizes, linewidths=0)
         axes.set(xlim=(-half, half), ylim=(-half, half), aspect="equal")

@@ -9,7 +9,7 @@ import rebound
 import ringplug
 from ringplug import Expected, Model, parameter
 from ringplug_accretion.figures import disc_figure, moon_figure
-from ringplug_collisions import HardSpheres
+from ringplug_collisions import MOMENT_OF_INERTIA, HardSpheres
 from ringplug_fragmentation import Merge
 from ringplug_gravity import TreeGravity
 from ringplug_neighbours import CellSearch
@@ -45,6 +45,8 @@ class MoonDisc(ringplug.Scenario):
     The masses in the summary are shares of the disc. The moon is the heaviest body in orbit. What
     has escaped is beyond 40 Roche radii or unbound. ida_moon_mass is the formula of Ida et al. for
     that share: 1.9 j − 1.1 − 1.9 escaped_mass, which takes the rest to have fallen on the planet.
+    The formula assumes a j of 0.59 for what falls and of 1.1 for what stays in orbit. fallen_j and
+    orbiting_j are the run's own.
     """
 
     command = "moon-disc"
@@ -52,7 +54,7 @@ class MoonDisc(ringplug.Scenario):
 
     mass: float = parameter(0.04, help="of the disc, over the planet's", ge=1e-3, le=0.1)
     angular_momentum: float = parameter(0.8, help="j, for each unit of mass", ge=0.66, le=1.2)
-    n: int = parameter(3000, help="number of spheres", ge=100, le=1_000_000)
+    n: int = parameter(10_000, help="number of spheres", ge=100, le=1_000_000)
     seed: int = parameter(0, help="of the disc", ge=0)
     eps_n: float = parameter(0.1, help="normal restitution", ge=0, le=1)
     orbits: float = parameter(1000.0, help="the run's length, at the Roche limit", gt=0, le=1e5)
@@ -81,15 +83,21 @@ class MoonDisc(ringplug.Scenario):
         masses, bound = end.m.values / self.mass, end.a.values > 0
         in_orbit, moon = np.sort(np.r_[0, 0, masses[bound]]), np.argmax(masses * bound)
         escaped = float(end.mass_ejected) / self.mass + masses[1:][~bound[1:]].sum()
+        planet, fallen = model.sim.particles[0], float(masses[0] - 1 / self.mass)
+        spun = MOMENT_OF_INERTIA * planet.m * planet.r**2 * model.fields["spin"][0, 2] / self.mass
         return {
             "moon_mass": float(in_orbit[-1]),
             "ida_moon_mass": float(1.9 * (self.angular_momentum - escaped) - 1.1),
             "escaped_mass": float(escaped),
-            "fallen_mass": float(masses[0] - 1 / self.mass),
+            "fallen_mass": fallen,
+            "fallen_j": float(spun / (fallen or np.nan)),
             "second_mass": float(in_orbit[-2]),
             "remaining_mass": float(in_orbit[:-2].sum()),
             "moon_a": float(end.a[moon]),
             "moon_e": float(end.e[moon]),
+            "orbiting_j": float(
+                model.sim.angular_momentum()[2] / (self.mass * in_orbit.sum() or np.nan)
+            ),
         }
 
     def expected(self) -> dict[str, Expected]:

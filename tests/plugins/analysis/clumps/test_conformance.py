@@ -1,5 +1,6 @@
 import rebound
 
+import ringplug
 from ringplug.plugins import Clumps
 from ringplug.testing import Conformance
 
@@ -15,3 +16,8 @@ class TestClumps(Conformance):
 
     def plugins(self, sim):
         return [Clumps()]
+
+
+class TestBoundPairs(Conformance):
+    def plugins(self, sim):
+        return [ringplug.plugins.BoundPairs()]

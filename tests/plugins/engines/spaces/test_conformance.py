@@ -1,3 +1,4 @@
+import ringplug
 from ringplug.plugins import (
     CellSearch,
     EccentricBox,
@@ -32,3 +33,8 @@ class TestMoonletFrame(InACell):
 class TestOpenCell(InACell):
     def plugins(self, sim):
         return [OpenCell(0.02, 0.3, 2.0, 0.1), MoonletFrame(free=True)]
+
+
+class TestEventLog(Conformance):
+    def plugins(self, sim):
+        return [ringplug.plugins.EventLog()]

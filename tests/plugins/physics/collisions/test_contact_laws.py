@@ -103,31 +103,50 @@ def test_a_slow_elastic_impact_gains_nothing_from_the_moment_at_which_cohesion_b
     assert abs(parting(model)) < 1.03 * well / 3
 
 
+def jkr_energy(overlap, radius, law):
+    """Across a gap it is the lesser of a neck's and of none, as places alone do not tell."""
+    modulus, w = law.modulus(), 2 * law.surface_energy
+    least = np.cbrt(np.pi * w * radius**2 / (8 * modulus))
+    low, high = least, radius
+    for _ in range(50):
+        a = (low + high) / 2
+        deep = a * a / radius - np.sqrt(2 * np.pi * w * a / modulus) > overlap
+        low, high = np.where(deep, low, a), np.where(deep, a, high)
+    elastic = modulus * (
+        overlap**2 * a - 2 * overlap * a**3 / (3 * radius) + a**5 / (5 * radius**2)
+    )
+    energy = elastic - np.pi * w * a * a
+    return np.where(overlap > 0, energy, np.minimum(energy, 0) * (a > 1.001 * least))
+
+
 def stored_in(model, law, cohesion):
     """The energy of the normal springs and of cohesion, summed without the plugin's books."""
     particles, places = model.context(SoftSpheres).particles, state(model.sim)[:, :3]
     i, j = np.triu_indices(len(places), 1)
     r, m = particles.r, particles.m
     depth = r[i] + r[j] - np.linalg.norm(places[i] - places[j], axis=1)
-    depth, radius, mass = np.maximum(depth, 0), 1 / (1 / r[i] + 1 / r[j]), 1 / (1 / m[i] + 1 / m[j])
+    signed, depth = depth, np.maximum(depth, 0)
+    radius, mass = 1 / (1 / r[i] + 1 / r[j]), 1 / (1 / m[i] + 1 / m[j])
     if law == "linear":
         rate = model.plugins[0].contact_law.steady_rate(model.plugins[0].eps_n)
         springs = mass * rate**2 * depth**2 / 2
+    elif law == "jkr":
+        springs = jkr_energy(signed, radius, model.plugins[0].contact_law)
     else:
         springs = 8 / 15 * model.plugins[0].contact_law.modulus() * radius**0.5 * depth**2.5
     return (springs - cohesion * radius**2 * depth).sum()
 
 
-@settings(max_examples=30)
+@settings(max_examples=45)
 @given(
-    law=st.sampled_from(["linear", "hertz"]),
+    law=st.sampled_from(["linear", "hertz", "jkr"]),
     eps_n=st.sampled_from([0.2, 0.9, 1.0]),
     surface=st.sampled_from([{}, {"friction": 0.3}, GRAVEL]),
     cohesion=st.sampled_from([0.0, 0.02, 0.5]),
     seed=st.integers(0, 999),
 )
 def test_no_undriven_crowd_gains_energy_or_changes_its_momenta(law, eps_n, surface, cohesion, seed):
-    sim = crowd(27, seed)
+    sim, surface = crowd(27, seed), surface | ({"surface_energy": 0.002} if law == "jkr" else {})
     spheres, sim.dt = soft_spheres_for(
         sim, 0.15, 0.05, law=law, eps_n=eps_n, cohesion=cohesion, **surface
     )

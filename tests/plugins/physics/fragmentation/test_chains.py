@@ -177,7 +177,9 @@ def test_a_crowd_that_sticks_keeps_its_momenta_and_gains_no_energy(seed, slow, e
 
 
 @pytest.mark.parametrize(
-    "rules", [(Merge(slower_than=2.0), HardSpheres()), (Merge(),)], ids=["2", "1"]
+    "rules",
+    [(Merge(slower_than=2.0), HardSpheres(tolerated_overlap=2)), (Merge(),)],
+    ids=["2", "1"],
 )
 def test_the_sheets_books_balance_under_any_rules(rules):
     """With no tide, the energy of the random motion changes by the stresses' work less the loss."""
