@@ -172,6 +172,8 @@ def statistics(scene):
         return {"toomre_q": np.inf}
     if scene.gravity == "none":
         return {"toomre_q": np.inf, "viscosity_gravity": 0}
+    if scene.contacts == "merging":  # so the pairs are not those of the start
+        return {}
     return {"viscosity_gravity": stress / (1.5 * OMEGA * sum(masses.values()))}
 
 

@@ -13,6 +13,8 @@ from ringplug_collisions.soft.law import ContactLaw, Touch
 from ringplug_collisions.soft.plugin import SoftSpheres
 
 _POINTS = 2000  # of each stretch of a path
+_SLOWLY = 1e-6
+_REDUCED = 0.5  # the mass and the radius of a pair
 
 
 class LawConformance(ringplug.testing.Conformance):
@@ -75,18 +77,18 @@ class LawConformance(ringplug.testing.Conformance):
         data = model.run(self.steps * self.step, record=(), progress=False)
         context, deepest = model.context(SoftSpheres), float(data.peak_overlap.max())
         press, reach = law.press(context), law.reach(context)
-        gap = reach.kernel(0.5, *reach.arguments) if reach else 0.0
+        gap = reach.kernel(_REDUCED, *reach.arguments) if reach else 0.0
         for _ in range(10):
             turns = [1e-9 * deepest, *random.uniform(0, deepest, 4), -0.999 * gap]
             path = np.interp(np.arange(5 * _POINTS + 1) / _POINTS, range(6), turns)
-            answers, memory = np.zeros((len(path), 3)), np.zeros(law.memory_size)
-            given = press.kernel, press.arguments, self.speed, path, memory, answers
-            context.run(Call(follow_path, *given))
-            self._check_path(law, path, *answers.T)
+            fast, slow = np.zeros((2, len(path), 4))
+            for speed, answers in ((self.speed, fast), (_SLOWLY * self.speed, slow)):
+                given = speed, path, np.zeros(law.memory_size), answers
+                context.run(Call(follow_path, press.kernel, press.arguments, *given))
+                self._check_energy(law, path, *answers.T[:2])
+            self._check_rates(law, path, fast, slow)
 
-    def _check_path(
-        self, law: ContactLaw, path: Array, force: Array, energy: Array, stiffness: Array
-    ) -> None:
+    def _check_energy(self, law: ContactLaw, path: Array, force: Array, energy: Array) -> None:
         work = np.r_[0, np.cumsum(np.diff(path) * (force[1:] + force[:-1]) / 2)]
         lost, allowed = work - (energy - energy[0]), self.energy_tolerance * np.ptp(energy)
         assert np.isfinite(lost).all(), "Its force or its energy is not finite."
@@ -97,9 +99,16 @@ class LawConformance(ringplug.testing.Conformance):
         assert not law.elastic or lost.max() <= allowed, (
             f"{law.title} is declared elastic, and loses energy."
         )
-        slopes = np.diff(force) / np.diff(path)
+
+    def _check_rates(self, law: ContactLaw, path: Array, fast: Array, slow: Array) -> None:
+        viscous_rate = abs(fast[:, 0] - slow[:, 0]).max() / self.speed / _REDUCED
+        assert viscous_rate <= 1.1 * fast[:, 3].max() ** 0.1, (
+            f"The force of {law.title} changes with the speed faster than it says, so too long a "
+            "step would go unnoticed. Give spring its viscosity."
+        )
+        slopes, stiffness = np.diff(slow[:, 0]) / np.diff(path), slow[:, 2]
         steeper = slopes > 1.1 * np.maximum(stiffness[1:], stiffness[:-1])
-        # A force that depends on the speed jumps at the turns of the path.
+        # A force may jump at the turns of the path.
         assert steeper.mean() < 0.01, (
             f"The force of {law.title} is steeper than the stiffness that it gives, so too long a "
             "step would go unnoticed."
@@ -117,9 +126,10 @@ def follow_path(
     memory: Array,
     answers: Array,
 ) -> None:
-    """Fill in the force, energy and stiffness of unit spheres that move along it at a speed."""
+    """Fill in the force, energy, stiffness and rate of unit spheres that move along it at a speed."""
     for k in range(len(path)):
         way = path[k] - path[k - 1] if k else 0.0
-        touch = Touch(path[k], np.copysign(speed, way), 0.5, 0.5, abs(way) / speed)
+        touch = Touch(path[k], np.copysign(speed, way), _REDUCED, _REDUCED, abs(way) / speed)
         response = press(touch, memory, *arguments)
         answers[k, 0], answers[k, 1], answers[k, 2] = response[0], response[1], response[2]
+        answers[k, 3] = response.rate_to_the_tenth

@@ -7,7 +7,7 @@ import numpy as np
 import rebound
 
 import ringplug
-from ringplug import Expected, Model, parameter
+from ringplug import LENGTH, TIME, Expected, Model, parameter
 from ringplug_accretion.figures import binary_figure, cloud_figure
 from ringplug_clumps import BoundPairs, bound_pairs_of
 from ringplug_fragmentation import Merge
@@ -46,15 +46,24 @@ class PebbleCloud(ringplug.Scenario):
     references = (NESVORNY_2010,)
 
     radius: float = parameter(
-        250.0, help="of one body of density 1 with the cloud's mass", unit="km", ge=1, le=2000
+        250.0,
+        help="of one body of density 1 with the cloud's mass",
+        dimension=LENGTH,
+        unit="km",
+        ge=1,
+        le=2000,
     )
-    distance: float = parameter(30.0, help="from the Sun", unit="au", ge=1, le=200)
+    distance: float = parameter(
+        30.0, help="from the Sun", dimension=LENGTH, unit="au", ge=1, le=200
+    )
     spin: float = parameter(
         0.5, help="inertial, over that of an orbit at its edge", ge=-1.5, le=1.5
     )
     inflation: float = parameter(30.0, help="of the spheres' radii", ge=1, le=100)
     n: int = parameter(2000, help="number of spheres", ge=10, le=1_000_000)
-    years: float = parameter(100.0, help="the run's length", unit="yr", gt=0, le=1e4)
+    years: float = parameter(
+        100.0, help="the run's length", dimension=TIME, unit="yr", gt=0, le=1e4
+    )
     seed: int = parameter(0, help="of the cloud", ge=0)
 
     def build(self) -> Model:

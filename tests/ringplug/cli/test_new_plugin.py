@@ -35,4 +35,4 @@ def test_a_new_plugin_and_the_example_install_are_found_and_pass_their_tests(tmp
     assert python("-c", "import ringplug; print(ringplug.plugins.SolarWind(2))") == "rate=2.0\n"
     assert "16 passed" in python("-m", "pytest", "solar-wind")
     assert '"radius": 0.979' in python("-m", "ringplug", "run", "inspiral", "--json")
-    assert "43 passed" in python("-m", "pytest", "-p", "no:cacheprovider", EXAMPLE)
+    assert "57 passed" in python("-m", "pytest", "-p", "no:cacheprovider", EXAMPLE)

@@ -26,17 +26,22 @@ class Response(NamedTuple):
 
     force: float  # positive if it pushes the spheres apart
     energy: float  # that the contact has stored, and would give back
-    stiffness: float  # the steepest slope of the force over the overlap, from here
+    stiffness: float  # the steepest slope of the force over the overlap, at rest
     load: float  # what presses the surfaces together, for friction
     compression: float  # the part of the energy that only grows with the overlap, for the dashpot
     rate_to_the_tenth: float  # ω¹⁰ of the fastest motion to come; a root would be slow
 
 
 @jit
-def spring(touch: Touch, force: float, energy: float, stiffness: float) -> Response:
-    """Return the `Response` of a contact with this force, stored energy and stiffness."""
-    rate_to_the_tenth = (stiffness / touch.mass) ** 5
-    return Response(force, energy, stiffness, max(force, 0.0), max(energy, 0.0), rate_to_the_tenth)
+def spring(
+    touch: Touch, force: float, energy: float, stiffness: float, viscosity: float = 0.0
+) -> Response:
+    """Return the `Response` of a contact with this force, stored energy and stiffness.
+
+    ``viscosity`` is the slope of the force over the speed of approach, which limits the step too.
+    """
+    rate2 = max(stiffness / touch.mass, (viscosity / touch.mass) ** 2)
+    return Response(force, energy, stiffness, max(force, 0.0), max(energy, 0.0), rate2**5)
 
 
 class ContactLaw(ringplug.Part):

@@ -112,6 +112,7 @@ def press(
         impulse += working_time(now, leaving) * damped
         if not law.elastic:
             impulse += now.last_step / 2 * further[FORCE, k] + working_time(now, leaving) * own
+            work += mass * own * force * now.step**2 / 2 if leaving else 0.0  # of the last kick
         pressed += (stored if law.elastic else 0.0) - mass * pairs.pull[k] * pairs.overlap[k]
         stretched += 0.0 if law.elastic else stored
         work -= mass * pairs.approach[k] * impulse

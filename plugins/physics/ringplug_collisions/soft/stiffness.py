@@ -38,14 +38,15 @@ def soft_spheres_for(
 
     No impact at ``speed`` is deeper than ``overlap`` times the smaller radius, or takes fewer than
     ``steps``, with the pull of any cohesion or surface energy. Any ``others`` are parameters of the
-    spheres, such as those and ``friction``.
+    spheres, such as those and ``friction``. With ``young`` or ``contact_time`` among them, as for a
+    real material, it chooses only the step.
     """
     wanted = _Wanted(speed, overlap, steps, law).converted(sim)
     masses, radii = np.zeros((2, sim.N))
     sim.serialize_particle_data(m=masses, r=radii)
     masses, radii = masses[radii > 0], radii[radii > 0]
     stiffness = {"contact_time" if law == "linear" else "young": 1.0}
-    surface = SoftSpheres(law, **stiffness, **others).converted(sim)
+    surface = SoftSpheres(law, **stiffness | others).converted(sim)
     if not len(radii) or ((law != "linear" or surface.cohesion) and not masses.all()):
         raise SetupError(
             "soft_spheres_for goes by the spheres' radii, and but for the plain linear law by "
@@ -59,11 +60,14 @@ def soft_spheres_for(
     speeds = np.sqrt(wanted.speed**2 + gains)
     if law == "linear":
         duration = (pi * overlap * radii / speeds).min()
-        spheres = SoftSpheres(contact_time=duration, **others)
+        spheres = SoftSpheres(**{"contact_time": duration} | others)
+        duration = surface.contact_time if "contact_time" in others else duration
         return spheres, duration / max(steps, spheres.fewest_steps())
     # For E* = 1, δ = (15 m v² / 16 √R)^(2/5). It is deepest on a wall, and briefest between twins.
     on_a_wall = 15 / 16 * masses * speeds**2 / np.sqrt(radii)
     modulus = (on_a_wall / (overlap * radii) ** 2.5).max()
+    if "young" in others:
+        modulus = (surface.young or 0) / (2 * (1 - surface.poisson**2))
     duration = _HERTZ_DURATION * ((on_a_wall / modulus / np.sqrt(2)) ** 0.4 / speeds).min()
-    spheres = SoftSpheres(law, young=2 * (1 - surface.poisson**2) * modulus, **others)
+    spheres = SoftSpheres(law, **{"young": 2 * (1 - surface.poisson**2) * modulus} | others)
     return spheres, duration / max(steps, spheres.fewest_steps())

@@ -235,3 +235,33 @@ def test_overlaps_between_records_are_recorded():
     data = ringplug.attach(sim, HardSpheres()).run(4, 2)
     for name in ("peak_overlap", "recent_overlap"):
         np.testing.assert_allclose(data[name], [0, 0.03, 0])
+
+
+def test_a_step_is_chosen_for_a_real_material():
+    sim = free_space(1, {"m": 1, "r": 1}, {"m": 1, "r": 1, "x": 2.00001, "vx": -1.1 * STICKING})
+    given = {"young": YOUNG, "surface_energy": GAMMA, "eps_n": 1}
+    spheres, sim.dt = soft_spheres_for(sim, STICKING, law="jkr", **given)
+    model = ringplug.attach(sim, spheres)
+    model.run(3)
+    assert spheres == JKR
+    assert parting(model) == pytest.approx(0.21**0.5 * STICKING, rel=0.02)
+
+
+@ringplug.jit
+def viscous_force(touch, memory, viscosity, declared):
+    force = touch.overlap + viscosity * touch.approach
+    return spring(touch, force, touch.overlap**2 / 2, 1.0, viscosity * declared)
+
+
+class Viscous(ContactLaw):
+    declared: float = parameter(help="the share of its viscosity that it owns up to")
+
+    def press(self, context):
+        return Call(viscous_force, 150.0, self.declared)
+
+
+def test_a_viscosity_that_the_step_cannot_bear_is_refused_or_noticed():
+    with pytest.raises(ringplug.SetupError, match="too long for the stiffness"):
+        meeting(SoftSpheres(Viscous(1), eps_n=1), 0.01, 0.01).run(1)
+    with pytest.warns(UserWarning, match="have made an energy"):
+        meeting(SoftSpheres(Viscous(0), eps_n=1), 0.01, 0.01).run(1)

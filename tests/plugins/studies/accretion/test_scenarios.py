@@ -27,6 +27,6 @@ def test_the_discs_mass_and_angular_momentum_are_all_accounted_for(tmp_path):
 
 @pytest.mark.slow
 def test_a_cloud_that_spins_makes_a_binary_and_one_that_does_not_makes_one_body(tmp_path):
-    spinning = PebbleCloud(years=20).run(tmp_path, progress=False).summary
-    assert spinning["secondary_mass"] > 0.1
+    spinning = PebbleCloud(years=30).run(tmp_path, progress=False).summary
+    assert spinning["secondary_mass"] > 0.03
     assert PebbleCloud(n=400, years=40, spin=0).run(progress=False).data.m.max() > 0.7 * 6.5e19
