@@ -23,12 +23,20 @@ class Ending(NamedTuple):
     seconds: float  # for each step
 
 
-def run_in_lammps(model: ringplug.Model, steps: int) -> Ending:
-    """Hertz's law without dashpots, whose form differs there, in the model's periodic cube."""
+def run_in_lammps(model: ringplug.Model, steps: int, same_spring: bool = False) -> Ending:
+    """Hertz's law without dashpots, whose form differs there, in the model's periodic cube.
+
+    Its fastest tangential spring keeps its stretch as it stiffens, where ours keeps its force.
+    """
     sim, spheres = model.sim, model.context(SoftSpheres).plugin
     particles, half = model.context(SoftSpheres).particles, sim.root_size / 2
     normal = 2 * spheres.young / (3 * (1 - spheres.poisson**2))
     tangential = 2 * spheres.young / ((2 - spheres.poisson) * (1 + spheres.poisson))
+    fastest = f"gran/hertz/history {normal} {tangential} 0 0 {spheres.friction} 0\npair_coeff * *"
+    same = (
+        f"granular\npair_coeff * * hertz/material {spheres.young} 0 {spheres.poisson} "
+        f"tangential mindlin_rescale/force NULL 0 {spheres.friction} damping velocity"
+    )
     ids, density = np.arange(sim.N) + 1, particles.m / (4 / 3 * np.pi * particles.r**3)
     atoms = np.c_[ids, ids**0, 2 * particles.r, density, particles.x, particles.y, particles.z]
     motion = np.c_[ids, particles.vx, particles.vy, particles.vz, model.fields["spin"]]
@@ -40,8 +48,7 @@ def run_in_lammps(model: ringplug.Model, steps: int) -> Ending:
         read_data spheres
         neighbor {0.2 * particles.r.min()} bin
         neigh_modify delay 0
-        pair_style gran/hertz/history {normal} {tangential} 0 0 {spheres.friction} 0
-        pair_coeff * *
+        pair_style {same if same_spring else fastest}
         timestep {sim.dt}
         fix move all nve/sphere
         compute touching all contact/atom

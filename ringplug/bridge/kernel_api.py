@@ -34,6 +34,7 @@ REMOVE_BOTH = 3
 # Contacts come in random order, so their particles are fetched this many contacts ahead.
 _LOOK_AHEAD = 10
 _PARTICLE_SIZE = PARTICLE.itemsize
+_CACHE_LINE, _LAST_COLUMN = 64, _PARTICLE_SIZE - 32  # bytes
 
 
 @jit
@@ -58,9 +59,16 @@ def clear_accelerations(particles: Particles) -> None:
 
 @jit
 def fetch_soon(particles: Particles, index: int) -> None:
-    """Ask the processor for a particle that a loop in random order will need some turns later."""
-    for offset in (0, _PARTICLE_SIZE // 2, _PARTICLE_SIZE - 32):
-        prefetch(np.int64(particles.ctypes.data) + np.int64(index) * _PARTICLE_SIZE + offset)
+    """Ask the processor for a particle that a loop in random order will need some turns later.
+
+    It takes a field too, or any array with a row for each particle.
+    """
+    size = particles.strides[0]
+    start = np.int64(particles.ctypes.data) + np.int64(index) * size
+    prefetch(start)
+    prefetch(start + min(size - 8, _CACHE_LINE))
+    if size > _CACHE_LINE:
+        prefetch(start + _LAST_COLUMN)
 
 
 @jit

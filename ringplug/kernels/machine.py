@@ -47,13 +47,13 @@ def record_address(typing: Any, record: Any) -> Any:
 
 @intrinsic
 def prefetch(typing: Any, address: Any) -> Any:
-    """Ask for a cache line that is about to be written."""
+    """Ask for a cache line that is about to be used."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         pointer = builder.inttoptr(args[0], cgutils.voidptr_t)
         kind = ir.FunctionType(ir.VoidType(), [pointer.type, STATUS, STATUS, STATUS])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [pointer, STATUS(1), STATUS(3), STATUS(1)])
+        builder.call(function, [pointer, STATUS(0), STATUS(3), STATUS(1)])
 
     return types.none(types.int64), generate
 

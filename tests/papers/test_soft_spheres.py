@@ -26,7 +26,7 @@ def test_oblique_impacts_are_those_of_lammps(friction):
         sim, 1, 0.002, steps=300, law="hertz", eps_n=1, friction=friction
     )
     model = ringplug.attach(sim, spheres)
-    theirs = run_in_lammps(model, 1000)
+    theirs = run_in_lammps(model, 1000, same_spring=True)
     sim.steps(1000)
     errors = [
         abs(state(sim)[:, 3] - theirs.velocities[:, 0]) / np.cos(angles).repeat(2),
@@ -35,7 +35,7 @@ def test_oblique_impacts_are_those_of_lammps(friction):
     ]
     print(f"\nover the impact's speed along it: normal, tangential, spin {np.max(errors, axis=1)}")
     assert theirs.spins[1::2, 2].max() > 0.2
-    assert np.max(errors) < 0.02
+    assert np.max(errors) < 0.002
 
 
 def viscosities(*variants, **common):

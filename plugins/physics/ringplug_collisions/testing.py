@@ -126,7 +126,7 @@ def follow_path(
     memory: Array,
     answers: Array,
 ) -> None:
-    """Fill in the force, energy, stiffness and rate of unit spheres that move along it at a speed."""
+    """Fill in the force, energy, stiffness and rate of unit spheres that move along a path."""
     for k in range(len(path)):
         way = path[k] - path[k - 1] if k else 0.0
         touch = Touch(path[k], np.copysign(speed, way), _REDUCED, _REDUCED, abs(way) / speed)

@@ -16,6 +16,7 @@ from ringplug import (
     Sim,
     Team,
     blocks_in,
+    fetch_soon,
     in_parallel,
     jit,
     simd,
@@ -201,7 +202,7 @@ def _work_on_block(
     for batch in range(first, min(first + _BLOCK, blocks_in(len(touching), LANES))):
         own, effects = touching[batch * LANES : (batch + 1) * LANES], contacts.effects[batch]
         memory, count = contacts.memory[earlier + batch, 1 - side], len(own)
-        _gather(law, particles, ids, contacts.spin, own, pairs, memory)
+        _gather(law, particles, ids, contacts.spin, touching[batch * LANES :], pairs, memory)
         further = contacts.further[earlier + batch, 1 - side]
         place = recall(law, past, contacts.further[:, side], place, known, count, memory, further)
         meet(law, now, folding, count, pairs, effects)
@@ -234,8 +235,12 @@ def _gather(
     pairs: Pairs,
     memory: Memory,
 ) -> None:
+    """Copy the spheres of the first batch among these pairs, and send for those of the next."""
     for k in range(LANES):
-        row = np.uint32(min(k, len(own) - 1))
+        row, soon = np.uint32(min(k, len(own) - 1)), np.uint32(min(k + LANES, len(own) - 1))
+        fetch_soon(particles, own[soon, 1])
+        fetch_soon(spin, own[soon, 1])
+        fetch_soon(ids, own[soon, 1])
         i, j = np.uint32(own[row, 0]), np.uint32(own[row, 1])
         a, b, memory.key[k] = particles[i], particles[j], key_of(ids[i], ids[j])
         pairs.r_a[k], pairs.r_b[k], pairs.m_a[k], pairs.m_b[k] = a.r, b.r, a.m, b.m

@@ -110,9 +110,11 @@ def press(
         # What an elastic law has stored is known exactly. Any other's losses come from its work.
         stored, impulse = mass * pairs.energy[k], now.last_step / 2 * memory.damped[k]
         impulse += working_time(now, leaving) * damped
+        after_kick = pairs.approach[k] - force * now.step
+        ends = pairs.overlap[k] + pairs.reach[k] + after_kick * now.step < 0
         if not law.elastic:
-            impulse += now.last_step / 2 * further[FORCE, k] + working_time(now, leaving) * own
-            work += mass * own * force * now.step**2 / 2 if leaving else 0.0  # of the last kick
+            impulse += now.last_step / 2 * further[FORCE, k] + now.step / 2 * own
+            work -= mass * after_kick * now.step / 2 * own if ends else 0.0
         pressed += (stored if law.elastic else 0.0) - mass * pairs.pull[k] * pairs.overlap[k]
         stretched += 0.0 if law.elastic else stored
         work -= mass * pairs.approach[k] * impulse
@@ -121,7 +123,7 @@ def press(
         new += real if memory.squeeze[k] == NEW else 0.0
         touching, depths = touching + real, depths + real * effects.depth[k]
         memory.squeeze[k], memory.damped[k] = squeeze if acts else NEW, 0.0 if leaving else damped
-        further[FORCE, k] = 0.0 if leaving else acts * own
+        further[FORCE, k] = 0.0 if ends else acts * own
         pairs.dashpot[k] = pairs.damping[k] * critical
         set_lane(effects.push, k, push)
     effects.pressed, effects.stretched, effects.work = pressed, stretched, work

@@ -61,7 +61,7 @@ def soft_spheres_for(
     if law == "linear":
         duration = (pi * overlap * radii / speeds).min()
         spheres = SoftSpheres(**{"contact_time": duration} | others)
-        duration = surface.contact_time if "contact_time" in others else duration
+        duration = spheres.converted(sim).contact_time or duration
         return spheres, duration / max(steps, spheres.fewest_steps())
     # For E* = 1, δ = (15 m v² / 16 √R)^(2/5). It is deepest on a wall, and briefest between twins.
     on_a_wall = 15 / 16 * masses * speeds**2 / np.sqrt(radii)
