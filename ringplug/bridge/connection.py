@@ -1,6 +1,7 @@
 """One model's link to its simulation: the tables, the occupied callbacks and the way back."""
 
 import ctypes
+import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -42,6 +43,7 @@ from ringplug.bridge.tables import (
 from ringplug.declare.errors import Rebuild, SetupError, Stop
 from ringplug.declare.fields import Combine
 from ringplug.kernels.compiled import Call
+from ringplug.kernels.parallel import Team, team_of
 
 _SERVICE = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_int64)
 
@@ -87,6 +89,18 @@ class Connection:
     @property
     def replaces_integrator(self) -> bool:
         return self._integrator_before is not None
+
+    def team(self, threads: int) -> Team:
+        """Return the model's team. From then on the bridge uses it too, and times the steps."""
+        start = np.frombuffer(self.control.data, np.uint8).ctypes.data
+        team = team_of(threads, start + self.control.dtype.fields["loop_seconds"][1])
+        self.control.threads, self.control.pool = team.size, team.pool
+        return team
+
+    def serial_share(self) -> float:
+        """Return the share of the steps' work that has been outside any shared loop."""
+        serial, shared = self.control.serial_seconds, self.control.shared_work
+        return float(serial / (serial + shared)) if shared else 1.0
 
     def set_columns(self, columns: Sequence[Column]) -> None:
         if len(columns) > MAX_FIELDS:
@@ -140,6 +154,7 @@ class Connection:
             has_fields=len(self._columns) > 1,
             drags=velocity_dependent,
             logs=self._log is not None,
+            threaded=bool(control.threads),
         )
         dispatchers = {slot: self._own(kernel) for slot, kernel in needs.dispatchers.items()}
         helpers = {which: self._own(kernel) for which, kernel in needs.helpers.items()}
@@ -155,6 +170,8 @@ class Connection:
         control.follows_particles = follows_particles
         control.velocity_dependent = velocity_dependent
         control.hybrid = str(sim.integrator) in schemes.HYBRID_INTEGRATORS
+        control.shares_step = Helper.SURVEY in helpers
+        control.moved_later = any(x.stage is Stage.OPERATE and not x.only_fields for x in calls)
         control.sei = sim.integrator == "sei"
         # Those two use N_targets for themselves. A resolver gets whatever REBOUND's search finds.
         ours = Stage.COLLIDE in stages or sim.collision == "none"
@@ -215,7 +232,7 @@ class Connection:
         # A look that has begun must be settled, and borrowed velocities must be given back.
         for which in set(Helper) - {*helpers, Helper.SETTLE, Helper.OLD_VELOCITIES}:
             tables.helpers[which] = 0, 0, 0.0
-        copying = helpers.keys() - {Helper.AUDIT, Helper.LOG}
+        copying = helpers.keys() - {Helper.AUDIT, Helper.LOG, Helper.SURVEY}
         words = (self.control.capacity + 1) * PARTICLE.itemsize // 8 if copying else 0
         if words > self._copies.shape[1]:
             old, self._copies = self._copies, np.zeros((3, words), dtype=np.int64)
@@ -232,7 +249,8 @@ class Connection:
             self.tables.calls[index] = entry.address, entry.arguments, 0.0
         for index, each in enumerate(calls):
             cause = Cause.FIRST_PLUGIN + each.position
-            self.tables.traits[index] = each.is_source, each.audited, each.own_fields, cause
+            traits = each.is_source, each.audited, each.own_fields, cause, each.only_fields
+            self.tables.traits[index] = traits
         for stage in range(len(Stage) + 1):
             self.tables.stage_starts[stage] = sum(staged.stage < stage for staged in calls)
 
@@ -246,11 +264,13 @@ class Connection:
         seconds[:] = 0.0
 
     def _serve(self, request: int) -> int:
+        began = time.perf_counter()
         try:
             self._fulfil(Request(request))
         except BaseException as error:  # ctypes would print it and carry on
             self._fail(error, f"ringplug stopped the integration at t = {self.sim.t:.9g}")
             return FAILED
+        self.control.step_began += time.perf_counter() - began  # it is no part of a usual step
         return 0
 
     def _fulfil(self, request: Request) -> None:

@@ -28,7 +28,7 @@ from ringplug.bridge.layout import (
     Sim,
     Slot,
 )
-from ringplug.bridge.tables import NOBODY, Helper, Request, Stage, Tables
+from ringplug.bridge.tables import MANY_PARTICLES, NOBODY, Helper, Request, Stage, Tables
 from ringplug.bridge.upkeep import (
     ask,
     call_helper,
@@ -42,12 +42,25 @@ from ringplug.kernels.compiled import jit
 from ringplug.kernels.machine import array_at, record_address
 from ringplug.kernels.vectors import plus, position_of, scaled, velocity_of
 
+_MANY_CONTACTS = 512
+
 
 @jit
 def on_contact(particles: Particles, sim: Sim, address: int, tables: Tables) -> int:
     if catch_up(sim, tables) and is_wanted(particles, sim, _contact_at(address), tables):
         return _deliver(sim, address, tables)
     return KEEP_BOTH
+
+
+@jit
+def on_many_contacts(particles: Particles, sim: Sim, address: int, tables: Tables) -> int:
+    """In place of `on_contact`, for a rule that can take a search's whole list at its first."""
+    many = sim.N >= MANY_PARTICLES and sim.N_collisions >= _MANY_CONTACTS
+    if many and catch_up(sim, tables):
+        for rule in calls_in(tables, Stage.COLLIDE_ALL, Stage.COLLIDE_ALL):
+            outcome, sim.N_collisions = run_call(sim, tables, rule, 0), 0
+            return FAILED if outcome == FAILED else KEEP_BOTH
+    return on_contact(particles, sim, address, tables)
 
 
 @jit

@@ -1,5 +1,7 @@
 """What runs in each of REBOUND's callbacks: the plugins' calls, and any callback found there."""
 
+from typing import Any
+
 from ringplug.bridge.calling import (
     TIMED_EVERY,
     call_foreign,
@@ -16,11 +18,12 @@ from ringplug.bridge.layout import (
     STATUS_LAST_STEP,
     STATUS_NO_PARTICLES,
     STATUS_STOPPED,
+    WRAPPING_BOUNDARIES,
     Particles,
     Sim,
     Slot,
 )
-from ringplug.bridge.tables import NOBODY, Helper, Request, Stage, Tables
+from ringplug.bridge.tables import MANY_PARTICLES, NOBODY, Helper, Request, Stage, Tables
 from ringplug.bridge.upkeep import (
     accelerations_are_finite,
     ask,
@@ -43,7 +46,7 @@ _PARTICLE_SIZE = PARTICLE.itemsize
 
 
 @jit
-def _first_non_finite_force(particles: Particles, sim: Sim, tables: Tables) -> int:
+def first_non_finite_force(particles: Particles, sim: Sim, tables: Tables) -> int:
     """Replay the forces one by one. It leaves no acceleration, so the state stays finite."""
     clear_accelerations(particles)
     for index in calls_in(tables, Stage.PREPARE, Stage.FORCE):
@@ -77,8 +80,8 @@ def check_forces(particles: Particles, sim: Sim, tables: Tables) -> None:
             "a force may not add or remove particles, as the integrator is in the middle of its "
             "step. Do that in an Operator"
         )
-    if not accelerations_are_finite(particles):
-        tables.control.current_call = _first_non_finite_force(particles, sim, tables)
+    if not (tables.control.checks_later or accelerations_are_finite(particles)):
+        tables.control.current_call = first_non_finite_force(particles, sim, tables)
         raise FloatingPointError("an acceleration is not finite")
 
 
@@ -121,10 +124,14 @@ def on_post_step(particles: Particles, sim: Sim, _: int, tables: Tables) -> None
     call_foreign(sim, tables, Slot.POST_STEP)
     if sim.t == tables.control.last_time:  # an adaptive integrator rejected the step
         return
-    culprit = _operate(sim, tables)
+    control, culprit = tables.control, _operate(sim, tables)
+    if culprit == NOBODY and (control.wrapped or _survey_finds_no_fault(sim, tables, True)):
+        if sim.boundary in WRAPPING_BOUNDARIES:
+            control.boundary, sim.boundary = sim.boundary, 0  # until the heartbeat, which is next
+        return
     far = fold_into_box(particles_of(sim), sim)  # even after a failure, as the boundary comes next
     if culprit != NOBODY or (far and not state_is_finite(particles_of(sim))):
-        tables.control.current_call = culprit
+        control.current_call = culprit
         raise FloatingPointError("a particle's state is not finite")
     if far:
         raise FloatingPointError(
@@ -134,13 +141,27 @@ def on_post_step(particles: Particles, sim: Sim, _: int, tables: Tables) -> None
 
 
 @jit
+def _survey_finds_no_fault(sim: Sim, tables: Tables, wrap: bool) -> bool:
+    """Check many particles on all threads, and perhaps apply the boundary. False if not tried."""
+    if not (tables.control.shares_step and sim.N >= MANY_PARTICLES):
+        return False
+    call_helper(sim, tables, Helper.SURVEY, wrap)
+    return not tables.control.odd
+
+
+@jit
+def _is_finite(sim: Sim, tables: Tables) -> bool:
+    return _survey_finds_no_fault(sim, tables, False) or state_is_finite(particles_of(sim))
+
+
+@jit
 def _operate(sim: Sim, tables: Tables) -> int:
     """Return the call that has left a particle not finite, or NOBODY."""
     sim.did_modify_particles = False
     for index in calls_in(tables, Stage.OPERATE, Stage.OPERATE):
         if not catch_up(sim, tables) or run_call(sim, tables, index, 0) == FAILED:
             return NOBODY
-        if not state_is_finite(particles_of(sim)):
+        if not (tables.traits[index].only_fields or _is_finite(sim, tables)):
             return index
     tables.control.modified = sim.did_modify_particles
     return NOBODY
@@ -201,11 +222,13 @@ def on_removed(particles: Particles, sim: Sim, particle_address: int, tables: Ta
 def on_heartbeat(particles: Particles, sim: Sim, _: int, tables: Tables) -> None:
     """REBOUND calls this before the first step of an integration, and after every step."""
     control, timed_before = tables.control, tables.control.timed_seconds
+    if control.boundary:
+        sim.boundary, control.boundary = control.boundary, 0
     starting = sim.steps_done == control.last_step
     stepped = not starting and sim.t != control.last_time
     step_start, control.last_step, control.last_time = control.last_time, sim.steps_done, sim.t
     sim.did_modify_particles |= control.modified
-    control.modified = control.in_forces = control.meddled = False
+    control.modified = control.in_forces = control.meddled = control.wrapped = False
     control.current_call = NOBODY  # a failure may have left these set
     if sim.status < 0:
         control.failed = False
@@ -234,13 +257,24 @@ def on_heartbeat(particles: Particles, sim: Sim, _: int, tables: Tables) -> None
         control.steps += 1
     if tables.scheme.looking:
         call_helper(sim, tables, Helper.SETTLE)
+    if control.threads:
+        _time_step(control, stepped)
     if not fit:
         return
     due = control.steps % _STATE_CHECKED_EVERY == 0 or sim.status == STATUS_LAST_STEP
-    if due and not state_is_finite(particles_of(sim)):
+    if due and not _is_finite(sim, tables):
         raise FloatingPointError("a particle's state is not finite")
     if control.steering and sim.status < 0:
         _steer(sim, tables)
+
+
+@jit
+def _time_step(control: Any, stepped: bool) -> None:
+    now = clock()
+    if stepped:
+        control.serial_seconds += max(now - control.step_began - control.loop_seconds, 0.0)
+        control.shared_work += control.loop_work
+    control.step_began, control.loop_seconds, control.loop_work = now, 0.0, 0.0
 
 
 @jit

@@ -34,7 +34,7 @@ REMOVE_BOTH = 3
 # Contacts come in random order, so their particles are fetched this many contacts ahead.
 _LOOK_AHEAD = 10
 _PARTICLE_SIZE = PARTICLE.itemsize
-_CACHE_LINE, _LAST_COLUMN = 64, _PARTICLE_SIZE - 32  # bytes
+_WORD, _CACHE_LINE, _LAST_COLUMN = 8, 64, _PARTICLE_SIZE - 32  # bytes
 
 
 @jit
@@ -58,16 +58,17 @@ def clear_accelerations(particles: Particles) -> None:
 
 
 @jit
-def fetch_soon(particles: Particles, index: int) -> None:
+def fetch_soon(particles: Particles, index: int | np.integer[Any]) -> None:
     """Ask the processor for a particle that a loop in random order will need some turns later.
 
     It takes a field too, or any array with a row for each particle.
     """
-    size = particles.strides[0]
-    start = np.int64(particles.ctypes.data) + np.int64(index) * size
+    start = np.int64(particles.ctypes.data) + np.int64(index) * particles.strides[0]
+    size = particles.itemsize if particles.ndim == 1 else particles.strides[0]
     prefetch(start)
-    prefetch(start + min(size - 8, _CACHE_LINE))
-    if size > _CACHE_LINE:
+    if size > _WORD:
+        prefetch(start + min(size - _WORD, _CACHE_LINE))
+    if size == _PARTICLE_SIZE:
         prefetch(start + _LAST_COLUMN)
 
 
@@ -161,18 +162,26 @@ def new_contacts(count: int) -> Any:
 @jit
 def resolve_contacts(sim: Sim, contacts: Any) -> None:
     """For collision searches: hand each contact to the rule, and remove whom it says."""
-    # They stand in for REBOUND's own list, which a swept search's dispatcher takes all at once.
+    # They stand in for REBOUND's own list, which some dispatchers take all at once.
     own_list, sim.collisions, sim.N_collisions = sim.collisions, contacts.ctypes.data, len(contacts)
     for index in range(len(contacts)):
         contact, soon = contacts[index], contacts[min(index + _LOOK_AHEAD, len(contacts) - 1)]
         fetch_soon(particles_of(sim), soon.i)
         fetch_soon(particles_of(sim), soon.j)
-        if contact.i < 0 or sim.status == STATUS_ERROR or not sim.N_collisions:
+        if sim.status == STATUS_ERROR or not sim.N_collisions:
+            break
+        if contact.i < 0:
             continue
         outcome = resolve_contact(sim, contact)
         if outcome != KEEP_BOTH:
             remove_as_told(sim, contact, outcome, contacts[index + 1 :])
     sim.collisions, sim.N_collisions = own_list, 0
+
+
+@jit
+def contacts_of(sim: Sim) -> Any:
+    """For a rule's ``collide_all``: the contacts of this step, in the order of their search."""
+    return array_at(sim.collisions, CONTACT, sim.N_collisions)
 
 
 @jit

@@ -5,7 +5,16 @@ from typing import Any, NamedTuple
 
 import rebound
 
-from ringplug.bridge import contacts, dispatch, ledger, looking, stock, swept, variations
+from ringplug.bridge import (
+    contacts,
+    dispatch,
+    ledger,
+    looking,
+    shared_step,
+    stock,
+    swept,
+    variations,
+)
 from ringplug.bridge.layout import Slot, sim_view
 from ringplug.bridge.schemes import (
     HYBRID_INTEGRATORS,
@@ -16,7 +25,7 @@ from ringplug.bridge.schemes import (
     kicks_of,
 )
 from ringplug.bridge.slots import Slots
-from ringplug.bridge.tables import Helper, Stage
+from ringplug.bridge.tables import MANY_PARTICLES, Helper, Stage
 from ringplug.kernels.compiled import Call
 
 Kernel = Callable[..., Any]
@@ -35,6 +44,7 @@ class StagedCall(NamedTuple):
     is_source: bool = False  # it has those, and adds particles
     audited: bool = False  # a rule that keeps no books of its own
     own_fields: int = 0  # a bit for each field that a rule sees to itself
+    only_fields: bool = False  # an operator that leaves the particles alone
 
 
 class Needs(NamedTuple):
@@ -51,8 +61,9 @@ def needs_of(
     has_fields: bool,
     drags: bool,
     logs: bool,
+    threaded: bool,
 ) -> Needs:
-    """``drags`` says whether a force depends on the velocities."""
+    """``drags`` says whether a force depends on velocities, ``threaded`` if any has the team."""
     stages, name = {each.stage for each in calls}, str(sim.integrator)
     forces = bool(stages & {Stage.PREPARE, Stage.FORCE})
     looks = any(each.looks for each in calls)
@@ -77,7 +88,16 @@ def needs_of(
         # WHFast's plain step has one kick, which `on_stock_forces` knows by its time.
         plain = name == "whfast" and len(kicks.each) == 2 and not sim._calculate_megno
         counted = scheduled and not plain
-        if hidden or counted or misses_contacts or (sim.extras and sim._N_odes):
+        if threaded and _can_share_step(sim):
+            dispatchers[Slot.STEP] = shared_step.on_shared_step
+            helpers[Helper.SURVEY] = shared_step.survey
+        elif (
+            hidden
+            or counted
+            or misses_contacts
+            or (sim.extras and sim._N_odes)
+            or slots.holds(Slot.STEP)
+        ):
             dispatchers[Slot.STEP] = stock.on_stock_step
             dispatchers[Slot.SYNCHRONIZE] = stock.on_stock_synchronize
     if hidden and looks:
@@ -104,11 +124,38 @@ def needs_of(
     return Needs(dispatchers, helpers, kicks)
 
 
+def _can_share_step(sim: rebound.Simulation) -> bool:
+    """Tell whether the step is a large one of leapfrog or SEI, without REBOUND's own engines."""
+    second_order = sim.integrator == "leapfrog" and sim.integrator.order == 2
+    return bool(
+        sim.N >= MANY_PARTICLES
+        and (second_order or sim.integrator == "sei")
+        and sim.gravity in ("none", "basic")
+        and sim.collision == "none"
+        and not (sim.N_var or sim._N_odes)
+    )
+
+
+def takes_all_at_once(sim: rebound.Simulation, calls: Sequence[StagedCall]) -> bool:
+    """Tell whether a rule may get a step's contacts all at once, as nothing must come between."""
+    rules = [each for each in calls if each.stage is Stage.COLLIDE]
+    searches = [each for each in calls if each.stage is Stage.SEARCH and not each.sweeps]
+    return bool(
+        sim.N >= MANY_PARTICLES
+        and len(rules) == len(searches) == 1
+        and not rules[0].audited
+        and str(sim.integrator) not in HYBRID_INTEGRATORS
+        and not (sim.track_energy_offset or sim.N_var or sim_view(sim).N_targets >= 0)
+    )
+
+
 def _contact_dispatcher(sim: rebound.Simulation, calls: Sequence[StagedCall]) -> Kernel:
     if not any(each.stage is Stage.COLLIDE for each in calls):
         careful = sim.track_energy_offset and sim.collision == "none"
     elif sim.collision in ("line", "linetree") or any(each.sweeps for each in calls):
         return swept.on_swept_contact
+    elif any(each.stage is Stage.COLLIDE_ALL for each in calls):
+        return contacts.on_many_contacts
     else:
         careful = (
             str(sim.integrator) in HYBRID_INTEGRATORS

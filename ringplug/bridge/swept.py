@@ -7,12 +7,12 @@ import numpy as np
 
 from ringplug.bridge.contacts import deliver_with_care, is_wanted
 from ringplug.bridge.entries import FAILED
-from ringplug.bridge.kernel_api import KEEP_BOTH, particles_of, remove_as_told
-from ringplug.bridge.layout import CONTACT, LINE_TREE_SEARCH, Contact, Particles, Sim
+from ringplug.bridge.kernel_api import KEEP_BOTH, contacts_of, particles_of, remove_as_told
+from ringplug.bridge.layout import LINE_TREE_SEARCH, Contact, Particles, Sim
 from ringplug.bridge.tables import Tables
 from ringplug.bridge.upkeep import catch_up
 from ringplug.kernels.compiled import jit
-from ringplug.kernels.machine import array_at, record_address
+from ringplug.kernels.machine import record_address
 from ringplug.kernels.vectors import add, dot, position_of, scaled, subtract, velocity_of
 
 
@@ -21,7 +21,7 @@ def on_swept_contact(particles: Particles, sim: Sim, _: int, tables: Tables) -> 
     """REBOUND's list is in random order, so its first contact sets off the whole of it."""
     if not catch_up(sim, tables):
         return KEEP_BOTH
-    contacts, swept = array_at(sim.collisions, CONTACT, sim.N_collisions), _time_swept(sim, tables)
+    contacts, swept = contacts_of(sim), _time_swept(sim, tables)
     if sim.collision == LINE_TREE_SEARCH:
         _strike_repeats(contacts, sim.N)
     found = _in_order(particles, sim, contacts, swept, tables)

@@ -11,6 +11,8 @@ MAX_CALLS = 256
 MAX_FIELDS = 64
 MAX_KICKS = 192  # in two steps; WHFast with both correctors and the composition kernel has 170
 MAX_WATCHED = 64
+#: From so many particles on, a model with threads shares out the step and the impacts too.
+MANY_PARTICLES = 4096
 NOBODY = -1
 #: In place of an index, for `Helper.LOG`: the particles that have just got their rows.
 THE_NEWBORN = -1
@@ -26,7 +28,8 @@ class Stage(IntEnum):
     OPERATE = 4
     SEARCH = 5
     COLLIDE = 6
-    MONITOR = 7
+    COLLIDE_ALL = 7
+    MONITOR = 8
 
 
 class Request(IntEnum):
@@ -53,6 +56,7 @@ class Helper(IntEnum):
     MEGNO = 5
     AUDIT = 6
     LOG = 7
+    SURVEY = 8
 
 
 class Part(IntEnum):
@@ -79,12 +83,20 @@ _CONTROL = [
     ("sei", "i8"),
     ("heeds_targets", "i8"),
     ("watched_count", "i8"),
+    ("threads", "i8"),  # 0 if no plugin has asked for the team
+    ("pool", "i8"),
+    ("shares_step", "i8"),  # it stands in for REBOUND's leapfrog or SEI
+    ("moved_later", "i8"),  # an operator may move particles after that step
     # What is under way, or left to do.
     ("in_forces", "i8"),
     ("meddled", "i8"),  # a force has removed a particle
     ("modified", "i8"),  # sim.did_modify_particles after the operators, which REBOUND then clears
     ("promotions", "i8"),
     ("spins_changed", "i8"),
+    ("checks_later", "i8"),  # the kick will check the accelerations
+    ("odd", "i8"),  # a shared pass has met a particle that is not finite, or far outside the box
+    ("wrapped", "i8"),  # the step has already put all particles into the box
+    ("boundary", "i8"),  # sim.boundary, while REBOUND is kept from applying it again
     ("search_step", "i8"),  # of the latest swept search
     ("search_time", "f8"),
     # The fields.
@@ -102,6 +114,11 @@ _CONTROL = [
     ("timed_steps", "i8"),
     ("timed_seconds", "f8"),
     ("timed_in_heartbeat", "f8"),  # the part of those that sim.walltime leaves out
+    ("loop_seconds", "f8"),  # these two are the team's tally, for the step that is under way
+    ("loop_work", "f8"),
+    ("step_began", "f8"),
+    ("serial_seconds", "f8"),  # and these are its sums over the steps
+    ("shared_work", "f8"),
     ("steering", "i8"),  # towards a target time, for Model.run
     ("paused", "i8"),
     ("target", "f8"),
@@ -135,6 +152,7 @@ _TRAITS = [
     ("audited", "i8"),  # a rule whose effects the bridge must book
     ("own_fields", "i8"),  # a bit for each field that a rule sees to itself
     ("cause", "i8"),  # in the log of events
+    ("only_fields", "i8"),  # an operator that leaves the particles alone
 ]
 _LEDGER = [
     # Addresses of the contacts' sums, or 0.

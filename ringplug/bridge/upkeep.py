@@ -10,12 +10,12 @@ from ringplug.bridge.layout import (
     Particles,
     Sim,
 )
-from ringplug.bridge.tables import NOBODY, THE_NEWBORN, Helper, Request, Tables
+from ringplug.bridge.tables import MANY_PARTICLES, NOBODY, THE_NEWBORN, Helper, Request, Tables
 from ringplug.kernels.compiled import jit
 from ringplug.kernels.machine import array_at, call_int, record_address
 
 _ERROR_MARK = ord("e")
-_FARTHEST = 10_000  # boxes
+FARTHEST = 10_000  # boxes
 
 
 @jit
@@ -69,6 +69,7 @@ def cover_rows(sim: Sim, tables: Tables) -> bool:
         return True
     if not control.rows < rows <= control.capacity and not ask(tables, Request.REBIND):
         return False
+    control.stale |= control.rows < MANY_PARTICLES <= rows
     append_rows(tables, rows)
     call_helper(sim, tables, Helper.LOG, THE_NEWBORN)
     control.adder = NOBODY
@@ -111,7 +112,7 @@ def state_is_finite(particles: Particles) -> bool:
 def fold_into_box(particles: Particles, sim: Sim) -> bool:
     """Whether any was so far out that REBOUND, which goes back a box at a time, would hang."""
     far, side = False, sim.root_size
-    limit = _FARTHEST * side * max(sim.N_root_x, sim.N_root_y, sim.N_root_z)
+    limit = FARTHEST * side * max(sim.N_root_x, sim.N_root_y, sim.N_root_z)
     for i in range(len(particles) if sim.boundary in WRAPPING_BOUNDARIES and limit > 0 else 0):
         p = particles[i]
         if (abs(p.x) > limit) | (abs(p.y) > limit) | (abs(p.z) > limit):

@@ -1,6 +1,7 @@
 """The compiler settings of every kernel, and the record of a kernel with its arguments."""
 
 import inspect
+import math
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -54,10 +55,20 @@ def simd(function: Function) -> Function:
 def aligned_zeros(rows: int, columns: int) -> Array:
     """Scratch space whose rows start on cache lines, for which they may be a little longer."""
     per_line = _CACHE_LINE // 8
-    columns = -(-columns // per_line) * per_line
-    spare = np.zeros(rows * columns + per_line)
-    start = -spare.ctypes.data % _CACHE_LINE // 8
-    return spare[start : start + rows * columns].reshape(rows, columns)
+    return zeros_on_a_line((rows, -(-columns // per_line) * per_line), np.dtype(float))
+
+
+def zeros_on_a_line(shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
+    """Return zeros that start on a cache line, as vectors that straddle two are slow."""
+    spare = np.zeros(math.prod(shape) * dtype.itemsize + _CACHE_LINE, dtype=np.uint8)
+    return np.ndarray(shape, dtype, spare.data, -spare.ctypes.data % _CACHE_LINE)
+
+
+def copy_on_a_line(values: NDArray[Any], length: int = 0) -> NDArray[Any]:
+    """Return a copy that starts on a cache line, with zeros added up to a length."""
+    copy = zeros_on_a_line((max(length, len(values)), *values.shape[1:]), values.dtype)
+    copy[: len(values)] = values
+    return copy
 
 
 def checked_jit(function: Function) -> Function:

@@ -19,11 +19,12 @@ class Team(NamedTuple):
 
     size: int
     pool: int
+    tally: int = 0  # the address of the two sums that its loops keep, or 0
 
 
-def team_of(size: int) -> Team:
+def team_of(size: int, tally: int = 0) -> Team:
     pool.start()
-    return Team(size, pool.words.ctypes.data)
+    return Team(size, pool.words.ctypes.data, tally)
 
 
 def in_parallel(team: Team, body: Callable[..., Any], blocks: int, *arguments: Any) -> None:
@@ -60,7 +61,7 @@ class _Typing(AbstractTemplate):
 
 @lower_builtin(in_parallel, types.VarArg(types.Any))
 def lower_loop(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    size, address = cgutils.unpack_tuple(builder, values[0])
+    size, address, tally = cgutils.unpack_tuple(builder, values[0])
     run_loop = builder.load(
         builder.gep(builder.inttoptr(address, WORD.as_pointer()), [WORD(pool.RUN_LOOP)])
     )
@@ -81,8 +82,8 @@ def lower_loop(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     exception = context.call_conv._get_excinfo_argument(builder.function)
     body = _c_body(context, module, compiled, arguments.type, exception.type)
     words = [builder.ptrtoint(each, WORD) for each in (body, arguments, pace, exception)]
-    function = builder.inttoptr(run_loop, ir.FunctionType(STATUS, [WORD] * 7).as_pointer())
-    status = builder.call(function, [address, size, *words[:2], values[2], *words[2:]])
+    function = builder.inttoptr(run_loop, ir.FunctionType(STATUS, [WORD] * 8).as_pointer())
+    status = builder.call(function, [address, size, *words[:2], values[2], *words[2:], tally])
     with builder.if_then(cgutils.is_not_null(builder, status), likely=False):
         builder.ret(status)
     return context.get_dummy_value()
@@ -91,7 +92,8 @@ def lower_loop(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 def _c_body(context: Any, module: Any, compiled: Any, arguments: Any, exception: Any) -> Any:
     """One copy of the machine code serves any number of threads, so that they round alike."""
     kind = ir.FunctionType(STATUS, [arguments, WORD, WORD, exception])
-    function = ir.Function(module, kind, module.get_unique_name("block"))
+    name = module.get_unique_name(f"block_of_{compiled.fndesc.qualname}")  # for profilers
+    function = ir.Function(module, kind, name)
     function.linkage = "internal"
     builder = ir.IRBuilder(function.append_basic_block())
     packed, block, thread, report = function.args

@@ -54,7 +54,7 @@ words[_LEAST_SHARE] = LEAST_SHARE
 def start() -> None:
     """Put the addresses of the pool's functions in its words, by the time that a kernel has one."""
     soon(recipe_of(_help, types.int64(_ADDRESS)), partial(words.__setitem__, _HELPER))
-    run_loop = recipe_of(_run_loop, types.int32(*[types.int64] * 7))
+    run_loop = recipe_of(_run_loop, types.int32(*[types.int64] * 8))
     soon(run_loop, partial(words.__setitem__, RUN_LOOP))
 
 
@@ -75,27 +75,56 @@ def shared_loops() -> int:
 
 @jit
 def _run_loop(
-    address: int, limit: int, body: int, arguments: int, blocks: int, pace: int, exception: int
+    address: int,
+    limit: int,
+    body: int,
+    arguments: int,
+    blocks: int,
+    pace: int,
+    exception: int,
+    tally: int,
 ) -> int:
     """Run ``int body(arguments, block, thread, exception)``, and return the first failure's status.
 
-    At ``pace`` are the nanoseconds that a block of this loop took the last time.
+    At ``pace`` are the nanoseconds that a block of this loop took the last time. A loop that is
+    long enough to share adds to the two sums at ``tally``: its seconds, and those of its blocks.
     """
+    if blocks < 2:
+        return int(call_int(body, (arguments, 0, 0, exception))) if blocks > 0 else 0
     pool, nanoseconds = array_at(address, np.int64, _WORDS), array_at(pace, np.int64, 1)
-    threads = min(limit, blocks)
-    timed = threads > 1
-    if timed and pool[_LEAST_SHARE]:
+    threads, sums = min(limit, blocks), array_at(tally, np.float64, 2)
+    if pool[_LEAST_SHARE]:
         threads = min(threads, nanoseconds[0] * blocks // pool[_LEAST_SHARE])
-    start = clock() if timed else 0.0
+    before, start = (sums[0], sums[1]) if tally else (0.0, 0.0), clock()
     # The pool is busy for a loop within a loop, and while another Python thread uses it.
     if threads < 2 or atomic_swap(pool, _BUSY, 1):
         for block in range(blocks):
             status = call_int(body, (arguments, block, 0, exception))
             if status:
                 return int(status)
-        if timed:
-            nanoseconds[0] = (clock() - start) * 1e9 / blocks
-        return 0
+        seconds = clock() - start
+        nanoseconds[0] = seconds * 1e9 / blocks
+    else:
+        status = _share(pool, body, arguments, blocks, threads, nanoseconds, exception)
+        if status:
+            return int(status)
+        seconds = clock() - start
+    if tally and nanoseconds[0] * blocks >= 2 * LEAST_SHARE:
+        # This takes the place of what any loops within it have added.
+        sums[0], sums[1] = before[0] + seconds, before[1] + 1e-9 * nanoseconds[0] * blocks
+    return 0
+
+
+@jit
+def _share(
+    pool: Any,
+    body: int,
+    arguments: int,
+    blocks: int,
+    threads: int,
+    nanoseconds: Any,
+    exception: int,
+) -> int:
     _open(pool, body, arguments, blocks, threads)
     start, done = clock(), _take_blocks(pool, 0)
     if done:

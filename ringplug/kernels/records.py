@@ -4,6 +4,8 @@ from typing import Annotated, Any, ClassVar, Self, get_args, get_origin
 
 import numpy as np
 
+from ringplug.kernels.compiled import zeros_on_a_line
+
 
 class Record:
     """A base for the layout of a NumPy record, which also serves as its type in annotations.
@@ -37,4 +39,4 @@ class Record:
     @classmethod
     def zeros(cls, *shape: int) -> Any:
         """Return an array of records of zeros."""
-        return np.zeros(shape, cls.dtype).view(np.recarray)
+        return zeros_on_a_line(shape, cls.dtype).view(np.recarray)

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from ringplug.bridge.connection import Connection
 from ringplug.bridge.layout import Slot
-from ringplug.bridge.needs import StagedCall
+from ringplug.bridge.needs import StagedCall, takes_all_at_once
 from ringplug.bridge.snapshots import users_odes
+from ringplug.bridge.tables import Stage
 from ringplug.bridge.turning import after_every_rotation
 from ringplug.declare.errors import SetupError
 from ringplug.declare.fields import Field
@@ -146,11 +147,14 @@ class Assembly:
         )
 
     def _calls(self) -> list[StagedCall]:
-        return [
-            marked(staged, self.fields, self._sources)
+        calls = [
+            staged
             for position, (plugin, context) in enumerate(self.contexts())
             for staged in calls_of(plugin, position, context)
         ]
+        if not takes_all_at_once(self.sim, calls):
+            calls = [each for each in calls if each.stage is not Stage.COLLIDE_ALL]
+        return [marked(staged, self.fields, self._sources) for staged in calls]
 
     def _interpreted(self, staged: StagedCall) -> StagedCall:
         """Its helpers are still compiled, and must have their variables as they are now."""
@@ -167,7 +171,7 @@ class Assembly:
             self.plugins,
             self.memories,
             self.fields,
-            self.threads,
+            partial(self.connection.team, self.threads),
             self.connection.recipes,
             user_forces,
         )

@@ -14,8 +14,8 @@ from ringplug.bridge.layout import Particles, particle_view, sim_view
 from ringplug.declare.errors import SetupError
 from ringplug.declare.parameters import Declared, to_number
 from ringplug.declare.units import Dimension
-from ringplug.kernels.compiled import Call
-from ringplug.kernels.parallel import Team, team_of
+from ringplug.kernels.compiled import Call, copy_on_a_line
+from ringplug.kernels.parallel import Team
 from ringplug.kernels.records import Record
 from ringplug.kernels.vectors import Vector
 from ringplug.model.body import (
@@ -65,7 +65,7 @@ class Binding:
     plugins: Sequence[Titled]
     memories: Sequence["Memory"]
     fields: Fields
-    threads: int
+    make_team: Callable[[], Team]
     recipes: Recipes
     user_forces: bool = False
     books: Any = None  # what the collision rules have dissipated and carried, if there are any
@@ -123,7 +123,7 @@ class Context:
     @property
     def team(self) -> Team:
         """The model's threads, as the argument that `in_parallel` needs."""
-        return team_of(self._binding.threads)
+        return self._binding.make_team()
 
     @property
     def user_forces(self) -> bool:
@@ -254,8 +254,7 @@ class Context:
         """A state array, with zeros added if it is shorter than ``length``."""
         old = self._memory.arrays[name]
         if len(old) < length:
-            self._memory.arrays[name] = np.zeros((length, *old.shape[1:]), old.dtype)
-            self._memory.arrays[name][: len(old)] = old
+            self._memory.arrays[name] = copy_on_a_line(old, length)
         return self._memory.arrays[name]
 
     def random(self, seed: int) -> np.random.Generator:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from math import ceil
 from typing import NamedTuple
 
 from ringplug.declare.html import html_table
@@ -30,6 +31,8 @@ class Row(NamedTuple):
 class Description:
     heading: str
     rows: tuple[Row, ...]
+    #: Of the work in the steps so far. No number of cores gains more than its inverse.
+    serial_share: float = 1.0
 
     def __repr__(self) -> str:
         cells = self._cells()
@@ -74,7 +77,11 @@ def describe(assembly: Assembly) -> Description:
         f"{sim.N} particles at t = {sim.t:.6g}, integrated by {integrator}; "
         f"{connection.control.steps} steps since attach took {total:.3g} s"
     )
-    return Description(heading, tuple(rows))
+    share = connection.serial_share()
+    if connection.control.steps:
+        heading += f"; {share:.0%} of their work is serial"
+        heading += f", so cores beyond {ceil(1 / share)} gain little" if share < 1 else ""
+    return Description(heading, tuple(rows), share)
 
 
 def references(plugins: Iterable[Plugin]) -> list[Reference]:

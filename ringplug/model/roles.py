@@ -106,6 +106,10 @@ class Preparation(Plugin):
 class Operator(Plugin):
     """The role of changing, adding or removing particles between steps."""
 
+    #: Whether its kernel neither reads nor changes a particle, which spares a pass over them. A
+    #: subclass with an ``operate`` of its own must say so again.
+    only_fields: ClassVar[bool] = False
+
     @abstractmethod
     def operate(self, context: Context) -> Call | None:
         """The kernel changes the particles after each step, of length ``sim.dt_last_done``."""
@@ -173,6 +177,14 @@ class CollisionRule(Plugin):
         the search saw them touch. It has the indices ``i`` and ``j``, and ``ghost_x`` to
         ``ghost_vz``, the offset to add to particle i when they touch through a periodic boundary.
         """
+
+    def collide_all(self, context: Context) -> Call | None:
+        """For a rule that never adds or removes a particle: a kernel that may use all threads.
+
+        ``kernel(particles, sim, *arguments)`` resolves all of `contacts_of`. It takes the place
+        of `collide` for long lists, if there is no other rule and the rule states `Contacts`.
+        """
+        return None
 
 
 class Integrator(Plugin):

@@ -34,6 +34,7 @@ STAGES: dict[Stage, tuple[type[Plugin], str]] = {
     Stage.OPERATE: (Operator, "operate"),
     Stage.SEARCH: (CollisionSearch, "search"),
     Stage.COLLIDE: (CollisionRule, "collide"),
+    Stage.COLLIDE_ALL: (CollisionRule, "collide_all"),
     Stage.MONITOR: (Monitor, "monitor"),
 }
 _EXCLUSIVE_ROLES = (Integrator, Boundary, CollisionSearch)
@@ -91,6 +92,8 @@ def _are_rivals(first: Plugin, second: Plugin) -> bool:
 def calls_of(plugin: Plugin, position: int, context: Context) -> Iterator[StagedCall]:
     declared = (*type(plugin).model_fields, *context.fields)
     for stage, (role, method) in STAGES.items():
+        if stage is Stage.COLLIDE_ALL and not _speaks_for(plugin, method, "collide"):
+            continue
         if isinstance(plugin, role) and (call := answer_of(plugin, method, context)):
             looks = role in (Operator, CollisionSearch, CollisionRule) or (
                 role is Monitor and isinstance(plugin, Monitor) and plugin.needs_particles
@@ -98,4 +101,12 @@ def calls_of(plugin: Plugin, position: int, context: Context) -> Iterator[Staged
             sweeps = isinstance(plugin, CollisionSearch) and plugin.sweeps
             last = role is Operator and isinstance(plugin, Boundary)
             staged = StagedCall(stage, position, plugin.title, call, looks, declared, sweeps, last)
+            if isinstance(plugin, Operator) and _speaks_for(plugin, "only_fields", "operate"):
+                staged = staged._replace(only_fields=plugin.only_fields)
             yield with_duties(staged, plugin, context.fields)
+
+
+def _speaks_for(plugin: Plugin, claim: str, method: str) -> bool:
+    """Tell whether no subclass has replaced the method since an attribute was defined for it."""
+    owner = next((kind for kind in type(plugin).__mro__ if {claim, method} & {*vars(kind)}), object)
+    return claim in vars(owner)

@@ -18,6 +18,7 @@ from ringplug.declare.errors import StorageError
 from ringplug.declare.fields import Field
 from ringplug.declare.parameters import PART, parameters_of
 from ringplug.declare.units import Dimension
+from ringplug.kernels.compiled import copy_on_a_line
 from ringplug.model.assembly import Assembly
 from ringplug.model.context import Memory
 from ringplug.model.ring import Mark, marks_on
@@ -96,7 +97,9 @@ def restore(
     fields = map(_field, model.fields)
     assembly.restore_fields([(f, arrays[f"fields/{f.name}"]) for f in fields], model.next_id)
     for position, (stored, memory) in enumerate(zip(model.plugins, assembly.memories, strict=True)):
-        memory.arrays = {name: arrays[f"state/{position}/{name}"] for name in stored.arrays}
+        memory.arrays = {
+            name: copy_on_a_line(arrays[f"state/{position}/{name}"]) for name in stored.arrays
+        }
         memory.saved, memory.restored = stored.saved, True
         if stored.generator is not None:
             memory.generator = np.random.default_rng()

@@ -41,6 +41,7 @@ class Work(NamedTuple):
     pulls_of_test_particles: Array
     heavy: NDArray[np.int64]
     reactions: Array  # on each heavy body, from each block
+    block_masses: Array  # the sum and the greatest of each block's active masses in the tree
 
 
 class TreeGravity(SelfGravity):
@@ -94,6 +95,7 @@ class TreeGravity(SelfGravity):
             np.zeros((room if context.sim.testparticle_type else 0, 3)),
             np.zeros(_MOST_HEAVY, dtype=np.int64),
             np.zeros((room // _BLOCK + 1, _MOST_HEAVY, 3)),
+            np.zeros((room // _BLOCK + 1, 2)),
         )
         return held(context, self.stride, Call(tree_gravity, work, context.absorbed("first body")))
 
@@ -102,15 +104,9 @@ class TreeGravity(SelfGravity):
 def tree_gravity(particles: Particles, sim: Sim, work: Work, first_absorbed: bool) -> None:
     count, active, walker = len(particles), ringplug.active_count(sim), work.walker
     ignored = _EVERY_PAIR if first_absorbed else sim.gravity_ignore
-    heavy = _choose_heavy(particles, active, ignored, work)
+    heavy, blocks = _choose_heavy(particles, active, ignored, work), blocks_in(count, _BLOCK)
     for of_test_particles in range(1 + (sim.testparticle_type and active < count)):
-        check = 0.0
-        for i in range(count):
-            pulling = (i >= active) == of_test_particles
-            set_body(walker.tree, i, position_of(particles[i]), work.masses[i] if pulling else 0.0)
-            check += 0.0 * particles[i].x + 0.0 * particles[i].y + 0.0 * particles[i].z
-        if check != 0:
-            raise FloatingPointError("a particle's place is not finite")
+        in_parallel(walker.team, _set_bodies, blocks, particles, work, active, of_test_particles)
         wanted, pulls = (
             (active, work.pulls_of_test_particles) if of_test_particles else (count, work.pulls)
         )
@@ -119,7 +115,6 @@ def tree_gravity(particles: Particles, sim: Sim, work: Work, first_absorbed: boo
         set_row(work.pulls, i, add(row_of(work.pulls, i), row_of(work.pulls_of_test_particles, i)))
     for i in heavy:  # they feel the others exactly
         set_row(work.pulls, i, (0.0, 0.0, 0.0))
-    blocks = blocks_in(count, _BLOCK)
     in_parallel(walker.team, _accelerate, blocks, particles, sim, work, heavy, ignored)
     for k in range(len(heavy)):
         p = particles[heavy[k]]
@@ -134,19 +129,57 @@ def _choose_heavy(particles: Particles, active: int, ignored: int, work: Work) -
     Those with a pair that the integrator has in its drift are among them.
     """
     masses, count = work.masses, min(active, 0 if ignored == _NO_PAIR else 2)
-    for i in range(len(particles)):
-        masses[i] = particles[i].m
-        if masses[i] < 0:
-            raise ValueError("a mass is negative")
+    blocks = work.block_masses[: blocks_in(len(particles), _BLOCK)]
+    in_parallel(work.walker.team, _copy_masses, len(blocks), particles, work, count, active)
     for i in range(count):
-        work.heavy[i], masses[i] = i, 0.0
+        work.heavy[i] = i
     while True:
-        before, least = count, _HEAVY_SHARE * masses[:active].sum()
-        for i in range(active):
-            if masses[i] > least and count < _MOST_HEAVY:
-                work.heavy[count], masses[i], count = i, 0.0, count + 1
+        before, least = count, _HEAVY_SHARE * blocks[:, 0].sum()
+        for block in range(len(blocks)):
+            if blocks[block, 1] > least:
+                for i in _members(block, active):
+                    if masses[i] > least and count < _MOST_HEAVY:
+                        work.heavy[count], masses[i], count = i, 0.0, count + 1
+                _sum_masses(block, work, active)
         if count == before:
             return work.heavy[:count]
+
+
+@jit
+def _members(block: int, count: int) -> range:
+    return range(block * _BLOCK, min((block + 1) * _BLOCK, count))
+
+
+@jit
+def _copy_masses(
+    block: int, _: int, particles: Particles, work: Work, heavy: int, active: int
+) -> None:
+    for i in _members(block, len(particles)):
+        if particles[i].m < 0:
+            raise ValueError("a mass is negative")
+        work.masses[i] = particles[i].m if i >= heavy else 0.0
+    _sum_masses(block, work, active)
+
+
+@jit
+def _sum_masses(block: int, work: Work, active: int) -> None:
+    total = greatest = 0.0
+    for i in _members(block, active):
+        total, greatest = total + work.masses[i], max(greatest, work.masses[i])
+    work.block_masses[block, 0], work.block_masses[block, 1] = total, greatest
+
+
+@jit
+def _set_bodies(
+    block: int, _: int, particles: Particles, work: Work, active: int, of_test_particles: int
+) -> None:
+    check = 0.0
+    for i in _members(block, len(particles)):
+        mass = work.masses[i] if (i >= active) == of_test_particles else 0.0
+        set_body(work.walker.tree, i, position_of(particles[i]), mass)
+        check += 0.0 * particles[i].x + 0.0 * particles[i].y + 0.0 * particles[i].z
+    if check != 0:
+        raise FloatingPointError("a particle's place is not finite")
 
 
 @jit
@@ -159,7 +192,7 @@ def _accelerate(
     heavy: NDArray[np.int64],
     ignored: int,
 ) -> None:
-    members = range(block * _BLOCK, min((block + 1) * _BLOCK, len(particles)))
+    members = _members(block, len(particles))
     felt = len(particles) if sim.testparticle_type else ringplug.active_count(sim)
     for k in range(len(heavy)):
         j, reaction = heavy[k], (0.0, 0.0, 0.0)

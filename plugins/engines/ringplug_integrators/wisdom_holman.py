@@ -267,6 +267,7 @@ def _list_moon(moons: Array, count: int, moon: Pull, index: int) -> int:
 @jit
 def _drift(chunk: Particles, move: Move, block: Block) -> None:
     for k in range(len(chunk)):
+        ringplug.fetch_soon(chunk, k + _CHUNK)
         p = chunk[k]
         put(
             block.start,

@@ -1,7 +1,8 @@
 """Particles, and their images near the box, sorted into numbered bins.
 
-`collect` lists them as points. Whoever has given each point a key then calls `count_keys` and
-`sort_points`. Memory follows the number of points and of bins, and no volume.
+`collect` lists them as points. Whoever has called `set_key` for each then calls `count_keys` and
+`sort_points`. Many points are first dealt into piles of neighbouring bins, so that each thread
+sorts within its own cache. Memory follows the number of points and of bins, and no volume.
 """
 
 from math import ceil
@@ -18,10 +19,12 @@ from ringplug import (
     Team,
     aligned_zeros,
     blocks_in,
+    fetch_soon,
     in_parallel,
     jit,
 )
 from ringplug.vectors import position_of
+from ringplug_neighbours.sorting import DIGIT, HALF, Sorter, Words, bits_for, deal, new_sorter
 from ringplug_spaces import Images, is_within, nearest_image, wrapped
 
 Indices = NDArray[np.uint32]
@@ -29,7 +32,11 @@ Indices = NDArray[np.uint32]
 BLOCK = 1024  # points
 #: The sorted arrays go on for this many after the last point, for loops over whole vectors.
 PADDING = 16
+#: A loop in order asks for rows so far ahead, as the processor stops at the end of each page.
+STREAM_AHEAD = 32
 _SPARE = 1.25
+_PILE = 4096  # points, roughly
+_LOOK_AHEAD = 16
 _POINT = np.dtype([(name, "f8") for name in ("x", "y", "z", "value")], align=True)
 
 
@@ -49,11 +56,13 @@ class Bins(NamedTuple):
     sorted: Sorted
     starts: Indices  # of each bin among the sorted points, and the end of the last
     points: Any  # the particles in their own order, and then the images
-    keys: Indices
+    keys: Words  # of those, each with its index
     owners: Indices  # the particle of each image. Until those are made, who may need one
     summaries: Array  # of each block: its least and greatest value, and how many may need images
     needed: NDArray[np.int64]  # points and bins, when there was too little room
     team: Team
+    dealt: Words  # the keys in their piles
+    sorter: Sorter
 
 
 class Grid(NamedTuple):
@@ -71,7 +80,8 @@ def new_bins(context: Context) -> Bins:
     needed = context.kept.setdefault("room for bins", np.zeros(2, dtype=np.int64))
     points, bins = (int(_SPARE * max(each, context.sim.N)) + 512 for each in needed)
     x, y, z, value = aligned_zeros(4, points + PADDING)
-    key, point, keys, owners = np.zeros((4, points), dtype=np.uint32)
+    key, point, owners = np.zeros((3, points + PADDING), dtype=np.uint32)
+    keys, dealt = np.zeros((2, points), dtype=np.int64)
     return Bins(
         sorted=Sorted(x, y, z, value, key, point),
         starts=np.zeros(2 * bins, dtype=np.uint32),
@@ -81,6 +91,8 @@ def new_bins(context: Context) -> Bins:
         summaries=np.zeros((points // BLOCK + 1, 3)),
         needed=needed,
         team=context.team,
+        dealt=dealt,
+        sorter=new_sorter(context.team),
     )
 
 
@@ -134,6 +146,7 @@ def _collect_block(
     first, boxed = block * BLOCK, max(images.periods) > 0
     least, greatest, check, near_edge = np.inf, -np.inf, 0.0, 0
     for i in range(np.uint64(first), np.uint64(min(first + BLOCK, len(particles)))):
+        fetch_soon(particles, i + STREAM_AHEAD)
         place, value = position_of(particles[i]), value_at(values, i)
         if boxed and not is_within(place, images.periods, -(rim[0] * value + rim[1])):
             place = nearest_image(images, place)[0]  # in mid-step it may be outside the box
@@ -173,37 +186,65 @@ def _add_images(bins: Bins, count: int, owner: int, images: Images, rim: Any) ->
 
 
 @jit
+def set_key(bins: Bins, point: int, key: int) -> None:
+    bins.keys[point] = np.int64(key) << HALF | np.int64(point)
+
+
+@jit
 def count_keys(bins: Bins, count: int, keys: int) -> Indices:
     """Return how many of the first ``count`` points have each key."""
     require_room(bins, count, keys)
-    bins.starts[: keys + 2] = 0
-    counts = bins.starts[2 : keys + 2]
-    for k in range(count):
-        counts[bins.keys[k]] += 1
+    (piles, shift), dealt = _piling(count, keys), bins.keys
+    if piles > 1:
+        dealt = bins.dealt
+        deal(bins.sorter, bins.keys[:count], dealt, HALF + shift, bits_for(piles))
+    else:
+        bins.sorter.piles[0], bins.sorter.piles[1] = 0, count
+    counts = bins.starts[1 : keys + 1]
+    in_parallel(bins.team, _count_pile, piles, bins.sorter.piles, dealt, counts, shift)
     return counts
 
 
 @jit
-def sort_points(bins: Bins, count: int, counts: Indices) -> None:
-    """A counting sort. Placing the points moves each start on by one bin, into its place."""
-    total, starts, order = np.uint32(0), bins.starts[1:], bins.sorted.point
-    for key in range(len(counts)):
-        total += counts[key]
-        counts[key] = total
-    for k in range(count):
-        key = bins.keys[k]
-        place = starts[key]
-        order[place], starts[key] = k, place + 1
-    in_parallel(bins.team, _fetch_block, blocks_in(count, BLOCK), bins, count)
+def _piling(count: int, keys: int) -> tuple[int, int]:
+    """Return the number of piles, and how many of a key's lowest bits differ within one."""
+    shift = max(bits_for(keys) - min(bits_for(count // _PILE), DIGIT), 0)
+    return blocks_in(keys, 1 << shift), shift
 
 
 @jit
-def _fetch_block(block: int, _: int, bins: Bins, count: int) -> None:
-    to = bins.sorted
-    for k in range(np.uint64(block * BLOCK), np.uint64(min((block + 1) * BLOCK, count))):
+def _count_pile(
+    pile: int, _: int, piles: Indices, dealt: Words, counts: Indices, shift: int
+) -> None:
+    counts[pile << shift : (pile + 1) << shift] = 0
+    for k in range(piles[pile], piles[pile + 1]):
+        counts[np.uint64(dealt[k] >> HALF)] += 1
+
+
+@jit
+def sort_points(bins: Bins, count: int, keys: int) -> None:
+    """Finish the counting sort that `count_keys` has begun."""
+    piles, shift = _piling(count, keys)
+    dealt, counts = bins.dealt if piles > 1 else bins.keys, bins.starts[1 : keys + 1]
+    in_parallel(bins.team, _sort_pile, piles, bins, dealt, counts, shift)
+
+
+@jit
+def _sort_pile(pile: int, _: int, bins: Bins, dealt: Words, counts: Indices, shift: int) -> None:
+    """Each count becomes its bin's start, which placing the points moves on to the next bin's."""
+    to, own = bins.sorted, counts[pile << shift : (pile + 1) << shift]
+    first, end = bins.sorter.piles[pile], bins.sorter.piles[pile + 1]
+    total = first
+    for each in range(len(own)):
+        own[each], total = total, total + own[each]
+    for k in range(first, end):
+        key = np.uint64(dealt[k] >> HALF)
+        place = counts[key]
+        to.point[place], to.key[place], counts[key] = np.uint32(dealt[k]), key, place + 1
+    for k in range(first, end):
+        fetch_soon(bins.points, to.point[np.uint64(k + _LOOK_AHEAD)])
         point = bins.points[to.point[k]]
         to.x[k], to.y[k], to.z[k], to.value[k] = point.x, point.y, point.z, point.value
-        to.key[k] = bins.keys[to.point[k]]
 
 
 @jit
@@ -217,7 +258,7 @@ def sort_sheet(
     x0, y0 = -width / 2 - rim * side, -length / 2 - rim * side
     grid = Grid(x0, y0, 1 / side, columns, rows)
     in_parallel(bins.team, _key_block, blocks_in(count, BLOCK), bins, count, grid)
-    sort_points(bins, count, count_keys(bins, count, columns * rows))
+    sort_points(bins, count, len(count_keys(bins, count, columns * rows)))
     return grid
 
 
@@ -227,4 +268,4 @@ def _key_block(block: int, _: int, bins: Bins, count: int, grid: Grid) -> None:
         point = bins.points[k]
         column = int(min(max((point.x - grid.x0) * grid.inverse_side, 0.0), grid.columns - 1.0))
         row = int(min(max((point.y - grid.y0) * grid.inverse_side, 0.0), grid.rows - 1.0))
-        bins.keys[k] = row * grid.columns + column
+        set_key(bins, k, row * grid.columns + column)

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 import ringplug
-from ringplug import Call, Context, Particles, Sim, Space, jit, parameter
+from ringplug import Call, Context, Particles, Sim, Space, blocks_in, in_parallel, jit, parameter
 from ringplug.vectors import dot, position_of, subtract
-from ringplug_neighbours.candidates import Finder, candidates, chosen, new_finder
+from ringplug_neighbours.bins import BLOCK
+from ringplug_neighbours.finder import Finder, candidates, chosen, new_finder
 from ringplug_neighbours.pairs import relative
 from ringplug_neighbours.scan import Pairs
 from ringplug_neighbours.sweeping import Sweep, new_sweep, swept_pairs
@@ -72,7 +73,8 @@ def search_cells(
         found.needed[0] = len(pairs)
         raise ringplug.Rebuild
     _shuffle(pairs, random)
-    _describe(pairs, finder.bins.points, images, found.contacts)
+    given = pairs, finder.bins.points, images, found.contacts
+    in_parallel(finder.bins.team, _describe, blocks_in(len(pairs), BLOCK), *given)
     ringplug.resolve_contacts(sim, found.contacts[: len(pairs)])
 
 
@@ -90,9 +92,9 @@ def _shuffle(pairs: Pairs, random: np.random.Generator) -> None:
 
 
 @jit
-def _describe(pairs: Pairs, points: Any, images: Images, contacts: Any) -> None:
+def _describe(block: int, _: int, pairs: Pairs, points: Any, images: Images, contacts: Any) -> None:
     """Fill in the contacts from the points, which take up less of the cache than particles."""
-    for k in range(len(pairs)):
+    for k in range(block * BLOCK, min((block + 1) * BLOCK, len(pairs))):
         contact, i, j = contacts[k], pairs[k, 0], pairs[k, 1]
         direct = subtract(position_of(points[j]), position_of(points[i]))
         apart, slide = nearest_image(images, direct)

@@ -11,8 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from ringplug import blocks_in, in_parallel, jit, simd
-from ringplug_neighbours.bins import BLOCK, Bins, Indices, count_keys, sort_points
+from ringplug import blocks_in, fetch_soon, in_parallel, jit, simd
+from ringplug_neighbours.bins import (
+    BLOCK,
+    STREAM_AHEAD,
+    Bins,
+    Indices,
+    count_keys,
+    set_key,
+    sort_points,
+)
 
 LEVELS = 64  # the last is for points, which have no size
 #: Cells are counted modulo this, which keeps their round-off below `SLACK` at any distance.
@@ -32,8 +40,9 @@ _LEVEL = np.dtype(
 )
 
 
-def new_levels() -> Any:
-    return np.zeros(LEVELS, _LEVEL).view(np.recarray)
+def new_levels(threads: int) -> Any:
+    """Return the levels, and after them a set for each thread to count in."""
+    return np.zeros((1 + threads, LEVELS), _LEVEL).view(np.recarray)
 
 
 @jit
@@ -56,34 +65,60 @@ def cell_of(level: Any, coordinate: float) -> int:
 
 
 @jit
-def sort_by_level(bins: Bins, levels: Any, count: int, least: float, largest: float) -> Any:
+def sort_by_level(bins: Bins, sets: Any, count: int, least: float, largest: float) -> Any:
     """Sort the collected points, whose values are radii. Return the levels, to the last in use."""
-    levels = levels[: level_of(least, largest) + 1]
-    keys = _lay_out(bins, levels, count, largest)
+    levels = sets[0, : level_of(least, largest) + 1]
+    _take_census(bins, sets, len(levels), count, largest)
+    keys = _lay_out(levels)
     for last_try in (False, True):
         in_parallel(bins.team, _key_block, blocks_in(count, BLOCK), bins, levels, count, largest)
         counts = count_keys(bins, count, keys)
         if last_try or not _deepen_crowded(levels, counts):
             break
-    sort_points(bins, count, counts)
+    sort_points(bins, count, keys)
     _choose_who_searches(levels)
     return levels
 
 
 @jit
-def _lay_out(bins: Bins, levels: Any, count: int, largest: float) -> int:
-    for index in range(len(levels)):
-        levels[index].count, levels[index].largest = 0, 0.0
-    # The last level mostly has nearly all, so its sums are kept in registers.
-    last, in_last, largest_in_last = len(levels) - 1, count, 0.0 if len(levels) > 1 else largest
-    for k in range(count if last else 0):
-        radius = bins.points[k].value
-        if level_of(radius, largest) == last:
-            largest_in_last = radius if radius > largest_in_last else largest_in_last
+def _take_census(bins: Bins, sets: Any, used: int, count: int, largest: float) -> None:
+    """Find the number of spheres in each level, and the largest."""
+    for row in range(len(sets)):
+        for index in range(used):
+            sets[row, index].count, sets[row, index].largest = 0, 0.0
+    if used == 1:
+        sets[0, 0].count, sets[0, 0].largest = count, largest
+        return
+    in_parallel(bins.team, _count_block, blocks_in(count, BLOCK), bins, sets, count, largest)
+    for row in range(1, len(sets)):
+        for index in range(used):
+            _enter(sets[0, index], sets[row, index].count, sets[row, index].largest)
+
+
+@jit
+def _count_block(
+    block: int, thread: int, bins: Bins, sets: Any, count: int, largest: float
+) -> None:
+    own, points = sets[1 + thread], bins.points[block * BLOCK : min((block + 1) * BLOCK, count)]
+    # One level mostly has nearly all, so its sums are kept in registers.
+    usual, in_usual, largest_in_usual = level_of(points[-1].value, largest), len(points), 0.0
+    for k in range(len(points)):
+        radius = points[k].value
+        if level_of(radius, largest) == usual:
+            largest_in_usual = radius if radius > largest_in_usual else largest_in_usual
         else:
-            level, in_last = levels[level_of(radius, largest)], in_last - 1
-            level.count, level.largest = level.count + 1, max(level.largest, radius)
-    levels[last].count, levels[last].largest = in_last, largest_in_last
+            _enter(own[level_of(radius, largest)], 1, radius)
+            in_usual -= 1
+    _enter(own[usual], in_usual, largest_in_usual)
+
+
+@jit
+def _enter(level: Any, count: int, largest: float) -> None:
+    level.count, level.largest = level.count + count, max(level.largest, largest)
+
+
+@jit
+def _lay_out(levels: Any) -> int:
     keys = 0
     for index in range(len(levels)):
         level, size = levels[index], _FEWEST_BINS
@@ -99,12 +134,13 @@ def _lay_out(bins: Bins, levels: Any, count: int, largest: float) -> int:
 @jit
 def _key_block(block: int, _: int, bins: Bins, levels: Any, count: int, largest: float) -> None:
     for k in range(np.uint64(block * BLOCK), np.uint64(min((block + 1) * BLOCK, count))):
+        fetch_soon(bins.points, k + STREAM_AHEAD)
         point = bins.points[k]
         level = levels[np.uint64(level_of(point.value, largest))]
         key = cell_of(level, point.x) + cell_of(level, point.y) * level.y_stride
         if level.z_stride:
             key += cell_of(level, point.z) * level.z_stride
-        bins.keys[k] = level.first_bin + (key & (level.bins - 1))
+        set_key(bins, k, level.first_bin + (key & (level.bins - 1)))
 
 
 @jit

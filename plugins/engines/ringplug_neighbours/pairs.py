@@ -12,9 +12,10 @@ from ringplug import (
     ParameterError,
     Particles,
     Rebuild,
-    Record,
     Sim,
     Space,
+    blocks_in,
+    in_parallel,
     jit,
     simd,
 )
@@ -22,32 +23,20 @@ from ringplug.vectors import (
     Vector,
     add,
     dot,
-    norm,
-    plus,
     position_of,
     row_of,
     set_row,
     subtract,
     velocity_of,
 )
-from ringplug_neighbours.bins import require_room, value_at
-from ringplug_neighbours.candidates import Finder, candidates, chosen, new_finder, put_in_order
+from ringplug_neighbours.bins import BLOCK, require_room, value_at
+from ringplug_neighbours.finder import Finder, candidates, chosen, new_finder, put_in_order
+from ringplug_neighbours.listing import Listed, has_strayed, note_listing, strain_since
 from ringplug_neighbours.scan import Pairs
-from ringplug_spaces import Folding, Images, folded, folding_of, images_at, nearest_image, slid_by
+from ringplug_spaces import Folding, Images, folded, folding_of, images_at, nearest_image
 
 _DOUBT = 1 + 1e-9  # so that the list and the last test do not round a touching pair differently
 _RADIUS = 3
-
-
-class Listed(Record):
-    """How things stood when the list was made."""
-
-    particles: int
-    pairs: int
-    searches: int
-    slid: float
-    shift: float
-    width: float
 
 
 class Neighbours(NamedTuple):
@@ -62,6 +51,7 @@ class Neighbours(NamedTuple):
     listed: Listed
     places: Array
     radii: Array  # with half the skin
+    strayed: NDArray[np.bool_]
 
 
 def new_neighbours(context: Context, skin: float = 0.0) -> Neighbours:
@@ -86,6 +76,7 @@ def new_neighbours(context: Context, skin: float = 0.0) -> Neighbours:
         listed,
         places,
         np.zeros(room),
+        np.zeros(1, dtype=bool),
     )
 
 
@@ -101,20 +92,19 @@ def pairs_within(neighbours: Neighbours, particles: Particles, sim: Sim, reach: 
     """
     finder, listed = neighbours.finder, neighbours.listed
     images, radii = images_at(neighbours.geometry, sim, sim.t), _as_radii(reach, len(particles))
-    require_room(finder.bins, len(particles), len(particles))
-    spheres = neighbours.spheres[: len(particles)]
-    for i in range(len(particles)):
-        set_row(spheres, i, position_of(particles[i]))
-        spheres[i, _RADIUS] = value_at(radii, i)
-    if not (neighbours.skin and _still_holds(neighbours, spheres, sim, images)):
+    require_room(finder.bins, len(particles), 0)
+    spheres, team = neighbours.spheres[: len(particles)], finder.bins.team
+    blocks, folding = blocks_in(len(particles), BLOCK), folding_of(images)
+    holds, strain = strain_since(listed, neighbours.geometry, sim, images)
+    neighbours.strayed[0] = not (holds and neighbours.skin)
+    in_parallel(team, _copy_block, blocks, neighbours, particles, radii, strain, folding)
+    if neighbours.strayed[0]:
         listed.particles = 0  # in case the search fails
-        _note_places(neighbours, spheres)
+        in_parallel(team, _note_places, blocks, neighbours, spheres)
         pairs = candidates(finder, particles, neighbours.radii, images)
-        put_in_order(pairs, neighbours.within, finder.bins.starts, len(particles))
-        listed.particles, listed.pairs = len(particles), len(pairs)
-        listed.slid, listed.shift = slid_by(neighbours.geometry, sim.t), images.shift
-        listed.width, listed.searches = images.periods[0], listed.searches + 1
-    given = spheres, folding_of(images)
+        put_in_order(finder, pairs, neighbours.within, len(particles))
+        note_listing(listed, neighbours.geometry, sim, images, len(pairs))
+    given = spheres, folding
     return chosen(finder, finder.pairs[: listed.pairs], neighbours.within, _overlap, None, given)
 
 
@@ -168,28 +158,23 @@ def _overlap(i: int, j: int, spheres: Array, folding: Folding) -> bool:
 
 
 @jit
-def _note_places(neighbours: Neighbours, spheres: Array) -> None:
-    for i in range(len(spheres)):
-        radius = spheres[i, _RADIUS]
-        neighbours.radii[i] = radius if radius < 0 else radius * _DOUBT + neighbours.skin / 2
-        if neighbours.skin:
-            set_row(neighbours.places, i, row_of(spheres, i))
-
-
-@jit
-def _still_holds(neighbours: Neighbours, spheres: Array, sim: Sim, images: Images) -> bool:
-    """Tell whether the list holds, from where each index was and is, whoever has come or gone."""
-    listed, geometry = neighbours.listed, neighbours.geometry
-    slid, widened = slid_by(geometry, sim.t) - listed.slid, images.periods[0] - listed.width
-    strain = (widened / listed.width, slid / listed.width, 0.0) if listed.width else (0.0, 0.0, 0.0)
-    # Where the ends are open, the images jump back by a length now and then.
-    jumped = (
-        geometry.open_ends and abs(listed.shift + slid - images.shift) > abs(geometry.length) / 2
-    )
-    if listed.particles != len(spheres) or not len(spheres) or jumped:
-        return False
-    places, radii = neighbours.places.reshape(-1), neighbours.radii
-    return _count_strays(spheres.reshape(-1), places, radii, strain, folding_of(images)) == 0
+def _copy_block(
+    block: int,
+    _: int,
+    neighbours: Neighbours,
+    particles: Particles,
+    radii: Any,
+    strain: Vector,
+    folding: Folding,
+) -> None:
+    first, end = block * BLOCK, min((block + 1) * BLOCK, len(particles))
+    for i in range(first, end):
+        set_row(neighbours.spheres, i, position_of(particles[i]))
+        neighbours.spheres[i, _RADIUS] = value_at(radii, i)
+    if not neighbours.strayed[0]:
+        now, then = neighbours.spheres[first:end].reshape(-1), neighbours.places[first:].reshape(-1)
+        if _count_strays(now, then, neighbours.radii[first:], strain, folding):
+            neighbours.strayed[0] = True
 
 
 @simd
@@ -197,11 +182,18 @@ def _count_strays(
     spheres: Array, places: Array, radii: Array, strain: Vector, folding: Folding
 ) -> int:
     """The rows come flat, as the loop vectorises only if their width is a constant."""
-    strays, shrunk = 0, 1 - norm(strain)
+    strays = 0
     for i in range(len(spheres) // 4):
-        x, y, z = places[3 * i], places[3 * i + 1], places[3 * i + 2]
-        now = spheres[4 * i], spheres[4 * i + 1], spheres[4 * i + 2]
-        moved = folded(folding, subtract(now, plus((x, y, z), x, strain)))[0]
-        room = radii[i] * shrunk - spheres[4 * i + _RADIUS]
-        strays += not ((room > 0) & (dot(moved, moved) < room * room))
+        then = places[3 * i], places[3 * i + 1], places[3 * i + 2], radii[i]
+        now = spheres[4 * i], spheres[4 * i + 1], spheres[4 * i + 2], spheres[4 * i + _RADIUS]
+        strays += has_strayed(then, now, strain, folding)
     return strays
+
+
+@jit
+def _note_places(block: int, _: int, neighbours: Neighbours, spheres: Array) -> None:
+    for i in range(block * BLOCK, min((block + 1) * BLOCK, len(spheres))):
+        radius = spheres[i, _RADIUS]
+        neighbours.radii[i] = radius if radius < 0 else radius * _DOUBT + neighbours.skin / 2
+        if neighbours.skin:
+            set_row(neighbours.places, i, row_of(spheres, i))

@@ -97,11 +97,13 @@ def _in_bins(
         end = _signed(bins.starts[np.uint64(level.first_bin + last)])
         while True:  # even an empty run is tested, as a branch on that would be hard to predict
             hits = overlap_bits(columns, start, sphere) & ((1 << min(end - start, LANES)) - 1)
-            while hits:
+            while True:  # and so a first hit is written, whether or not there is one
                 if count < len(pairs):
                     pair = pairs[np.uint64(count)]
                     pair[0], pair[1] = k, start + trailing_zeros(hits)
-                count, hits = count + 1, hits & (hits - 1)
+                count, hits = count + (hits != 0), hits & (hits - 1)
+                if not hits:
+                    break
             start += LANES
             if start >= end:
                 break

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringplug import Array, Context, Particles, Sim, Space, jit
+from ringplug import Array, Context, Particles, Sim, Space, blocks_in, fetch_soon, in_parallel, jit
 from ringplug.vectors import (
     Axes,
     Vector,
@@ -20,8 +20,8 @@ from ringplug.vectors import (
     position_of,
     velocity_of,
 )
-from ringplug_neighbours.bins import require_room
-from ringplug_neighbours.candidates import Finder, candidates, chosen, put_in_order
+from ringplug_neighbours.bins import BLOCK, STREAM_AHEAD, require_room
+from ringplug_neighbours.finder import Finder, candidates, chosen, put_in_order
 from ringplug_neighbours.pairs import relative
 from ringplug_neighbours.scan import Pairs
 from ringplug_spaces import Images, flow_at
@@ -60,22 +60,39 @@ def swept_pairs(
     sweep: Sweep, finder: Finder, particles: Particles, sim: Sim, images: Images
 ) -> Pairs:
     """If two have met, then |Δx| ≤ r₁ + r₂ + |Δv| dt, and |Δv| ≤ w₁ + w₂ + strain rate × |Δx|."""
-    require_room(finder.bins, len(particles), len(particles))
+    require_room(finder.bins, len(particles), 0)
     span = abs(sim.dt_last_done)
     # The step may have grown since the flow was fitted. The shear of a box cannot be left out.
     flows, shear = sweep.strain_rate * span < _STEEPEST, flow_at(images, 1.0)
     stretch = (1 + 1e-9) / (1 - (flows * sweep.strain_rate + norm(shear)) * span)
     if not 0 < stretch < np.inf:
         raise ValueError("the step is too long to be swept in a shearing sheet. Lower sim.dt")
-    for i in range(len(particles)):
-        p = particles[i]
-        fitted = add(sweep.drift, onto(sweep.gradient, position_of(p)))
-        own = plus(plus(velocity_of(p), -1.0 * flows, fitted), -p.x, shear)
-        sweep.radii[i] = stretch * (p.r + span * norm(own))
+    given = particles, sweep, flows, shear, stretch, span
+    in_parallel(finder.bins.team, _reach_block, blocks_in(len(particles), BLOCK), *given)
     pairs = candidates(finder, particles, sweep.radii, images)
     pairs = chosen(finder, pairs, pairs, _met, particles, (particles, images, sim.dt_last_done))
-    put_in_order(pairs, sweep.spare, finder.bins.starts, len(particles))  # whatever the flow was
+    put_in_order(finder, pairs, sweep.spare, len(particles))  # whatever the flow was
     return pairs
+
+
+@jit
+def _reach_block(
+    block: int,
+    _: int,
+    particles: Particles,
+    sweep: Sweep,
+    flows: bool,
+    shear: Vector,
+    stretch: float,
+    span: float,
+) -> None:
+    own, radii = particles[block * BLOCK : (block + 1) * BLOCK], sweep.radii[block * BLOCK :]
+    for k in range(len(own)):
+        fetch_soon(own, k + STREAM_AHEAD)
+        p = own[k]
+        fitted = add(sweep.drift, onto(sweep.gradient, position_of(p)))
+        peculiar = plus(plus(velocity_of(p), -1.0 * flows, fitted), -p.x, shear)
+        radii[k] = stretch * (p.r + span * norm(peculiar))
 
 
 @jit

@@ -23,6 +23,7 @@ from ringplug import (
 from ringplug_collisions.impact import Surface, Totals, bounce
 from ringplug_collisions.lifting import new_lifts
 from ringplug_collisions.references import BRIDGES_1984
+from ringplug_collisions.rounds import bounce_all, new_rounds
 from ringplug_collisions.spheres import (
     SPIN,
     Recent,
@@ -117,8 +118,14 @@ class HardSpheres(Spheres, ringplug.CollisionRule, ringplug.Monitor):
         fields = context.field("spin"), context.field("last_impact")
         rotating = bool(context.space.omega)
         sums = new_lifts(context), self.totals(context), context.record("recent", Recent)
-        call = Call(bounce, self._surface(context), function, rotating, *fields, *sums)
+        call = Call(bounce, self._surface(context), function, rotating, *fields, *sums, True)
         return call if function is None or Call(function).compiled else call.interpreted()
+
+    def collide_all(self, context: Context) -> Call | None:
+        one = self.collide(context)
+        if not one.compiled or context.is_set("coefficient_of_restitution"):
+            return None
+        return Call(bounce_all, new_rounds(context), *one.arguments[:-1])
 
     def monitor(self, context: Context) -> Call:
         swept = bool(context.contacts and context.contacts.swept)

@@ -63,7 +63,9 @@ def bounce(
     lifts: Lifts,
     totals: Totals,
     recent: Recent,
+    alone: bool,
 ) -> int:
+    """Only if it runs ``alone``, and not beside other threads, does it add to REBOUND's sums."""
     if sim.dt < 0:
         raise SetupError("spheres cannot bounce backwards in time; sim.dt must not be negative")
     i, j = contact.i, contact.j
@@ -108,8 +110,9 @@ def bounce(
     totals.dissipated -= reduced_mass * dot(plus(pair.velocity, 0.5, change), change)
     transport = reduced_mass * pair.separation[0] * change[1]
     totals.transport += transport
-    sim.collisions_plog += transport
-    sim.collisions_log_n += 1
+    if alone:
+        sim.collisions_plog += transport
+        sim.collisions_log_n += 1
     # As a product, so that an elastic impact rounds to no debt, which would stop every lift.
     save_up(lifts, sim, reduced_mass * (heat + (speed - rebound) * (speed + rebound) / 2))
     if resting:

@@ -36,8 +36,23 @@ class Lifts(NamedTuple):
 
 
 def new_lifts(context: Context) -> Lifts:
-    budget, waiting = np.zeros(1, _BUDGET), np.zeros(_MOST_WAITING, _WAITING)
-    return Lifts(budget.view(np.recarray)[0], waiting.view(np.recarray), context.field("id"))
+    budgets, waiting = new_budgets(1)
+    return Lifts(budgets[0], waiting[0], context.field("id"))
+
+
+def new_budgets(count: int) -> tuple[Any, Any]:
+    """Return so many budgets, and for each its room for pairs that wait."""
+    budgets, waiting = np.zeros(count, _BUDGET), np.zeros((count, _MOST_WAITING), _WAITING)
+    return budgets.view(np.recarray), waiting.view(np.recarray)
+
+
+@jit
+def take_over(lifts: Lifts, sim: Sim, other: Lifts) -> None:
+    """Move the energy that is left in another budget, and the pairs that wait for it."""
+    save_up(lifts, sim, other.budget.energy)
+    for pair in other.waiting[: other.budget.waiting]:
+        ask_for_lift(lifts, pair, pair.distance, pair.depth)
+    other.budget.energy, other.budget.waiting = 0.0, 0
 
 
 @jit

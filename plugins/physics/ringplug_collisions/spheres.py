@@ -6,7 +6,21 @@ from math import cos, sin
 from typing import Any, NamedTuple
 
 import ringplug
-from ringplug import LENGTH, TIME, Array, Call, Contacts, Context, Measurement, Particles, Sim, jit
+from ringplug import (
+    LENGTH,
+    TIME,
+    Array,
+    Call,
+    Contacts,
+    Context,
+    Measurement,
+    Particles,
+    Sim,
+    Team,
+    blocks_in,
+    in_parallel,
+    jit,
+)
 
 #: I / mR² of a uniform sphere.
 MOMENT_OF_INERTIA = 0.4
@@ -18,6 +32,7 @@ SPIN = ringplug.Field(
     help="inertial angular velocity",
     vector=True,
 )
+_BLOCK = 4096  # spheres
 _BRIDGES_COEFFICIENT, _BRIDGES_EXPONENT = 0.32, -0.234
 
 
@@ -55,6 +70,8 @@ def recent_overlaps(context: Context) -> dict[str, Measurement]:
 class Spheres(ringplug.Operator, ringplug.Diagnostic):
     """A plugin that makes spheres bounce. It states their totals in `ringplug.Contacts`."""
 
+    only_fields = True
+
     @abstractmethod
     def totals(self, context: Context) -> Any:
         """Return a record of sums over all contacts so far, given this plugin's own context.
@@ -64,7 +81,9 @@ class Spheres(ringplug.Operator, ringplug.Diagnostic):
         """
 
     def operate(self, context: Context) -> Call | None:
-        return Call(turn_spins, context.field("spin")) if context.space.omega else None
+        return (
+            Call(turn_spins, context.field("spin"), context.team) if context.space.omega else None
+        )
 
     @ringplug.states(Contacts)
     def _contacts_made(self, context: Context) -> Contacts:
@@ -102,9 +121,14 @@ def restitution_at(law: Restitution, speed: float) -> float:
 
 
 @jit
-def turn_spins(particles: Particles, sim: Sim, spin: Array) -> None:
+def turn_spins(particles: Particles, sim: Sim, spin: Array, team: Team) -> None:
     """Turn the spins' components, as they stay fixed in space while the axes turn."""
-    angle = sim.OMEGA * sim.dt_last_done
-    c, s = cos(angle), sin(angle)
-    for i in range(len(particles)):
-        spin[i, 0], spin[i, 1] = c * spin[i, 0] + s * spin[i, 1], c * spin[i, 1] - s * spin[i, 0]
+    angle, blocks = sim.OMEGA * sim.dt_last_done, blocks_in(len(particles), _BLOCK)
+    in_parallel(team, _turn_block, blocks, spin[: len(particles)], cos(angle), sin(angle))
+
+
+@jit
+def _turn_block(block: int, _: int, spin: Array, c: float, s: float) -> None:
+    own = spin[block * _BLOCK : (block + 1) * _BLOCK]
+    for i in range(len(own)):
+        own[i, 0], own[i, 1] = c * own[i, 0] + s * own[i, 1], c * own[i, 1] - s * own[i, 0]

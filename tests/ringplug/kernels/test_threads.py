@@ -200,3 +200,29 @@ def test_a_bad_count_is_refused(threads):
 def test_the_command_line_has_the_flag():
     refused = command("run", "ringlet", "--threads", "0", "--json")
     assert (refused.returncode, "threads must be" in refused.stderr) == (2, True)
+
+
+@ringplug.jit
+def push_partly(particles, sim, team, serial, sums, users):
+    for block in range(serial):
+        add_up(block, 0, 2000, BLOCKS, sums, users)
+    ringplug.in_parallel(team, add_up, BLOCKS - serial, 2000, BLOCKS, sums, users)
+
+
+class PartlySerial(ringplug.Force):
+    serial: int = ringplug.parameter(help="of the blocks")
+
+    def force(self, context):
+        scratch = np.zeros(BLOCKS), np.zeros(BLOCKS, dtype=int)
+        return ringplug.Call(push_partly, context.team, self.serial, *scratch)
+
+
+def test_the_description_tells_serial_work_from_shared():
+    shares = []
+    for serial in (0, BLOCKS // 2, BLOCKS):
+        model = ringplug.attach(two_bodies(), PartlySerial(serial), threads=1)
+        model.sim.steps(100)
+        shares.append(model.describe().serial_share)
+    assert 0 < shares[0] < shares[1] < shares[2] == 1
+    assert "100% of their work is serial" in model.describe().heading
+    assert "of their work is serial, so cores beyond" in pushed(1, nested=True).describe().heading

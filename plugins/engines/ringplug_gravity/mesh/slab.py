@@ -5,12 +5,11 @@ grows with the logarithm of their height. Layers are numbered from 0 at z = 0.
 """
 
 from math import floor, log2
-from typing import NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ringplug import Particles, jit
+from ringplug import Array, Record, Team, blocks_in, in_parallel, jit
 
 #: Layers of potential above and below those that hold mass, for the gradient.
 RIM = 2
@@ -18,6 +17,7 @@ RIM = 2
 REACH = 64
 # The share of the particles and their mass, on either side, that fine layers need not hold.
 _STRAYS = 0.02
+_BLOCK = 2048  # particles
 _MARGIN = 1 + RIM  # so that the clouds and gradients of all the others see only fine layers
 
 
@@ -29,23 +29,57 @@ class Slab(NamedTuple):
     layers: int
 
 
-def new_tally() -> NDArray[np.float64]:
-    return np.zeros(2 * REACH + 1)
+class Tally(Record):
+    """The particles of a block, or of all, by the fine layer that they are nearest to."""
+
+    masses: Annotated[Array, (2 * REACH + 1,)]
+    counts: Annotated[Array, (2 * REACH + 1,)]
+    lowest: float
+    highest: float
+
+
+def new_tallies(particles: int) -> Any:
+    return Tally.zeros(particles // _BLOCK + 1)
 
 
 @jit
-def fit_slab(
-    particles: Particles, mean_mass: float, cell: float, tally: NDArray[np.float64]
-) -> Slab:
-    tally[:] = 0
-    lowest = highest = particles[0].z
-    for i in range(len(particles)):
-        z = particles[i].z
-        lowest, highest = min(lowest, z), max(highest, z)
-        layer = min(max(z * (1 / cell) + 0.5 + REACH, 0.0), 2.0 * REACH)
-        tally[int(layer)] += particles[i].m + mean_mass  # light particles count too
-    strays = _STRAYS * tally.sum()
-    bottom, top = _first_beyond(tally, strays) - REACH, REACH - _first_beyond(tally[::-1], strays)
+def tally_layers(team: Team, points: Any, cell: float, tallies: Any) -> Tally:
+    """Return the tally of points whose values are their masses."""
+    blocks, total = blocks_in(len(points), _BLOCK), tallies[0]
+    in_parallel(team, _tally_block, blocks, points, 1 / cell, tallies)
+    for each in tallies[1:blocks]:
+        total.lowest, total.highest = (
+            min(total.lowest, each.lowest),
+            max(total.highest, each.highest),
+        )
+        for layer in range(2 * REACH + 1):
+            total.masses[layer] += each.masses[layer]
+            total.counts[layer] += each.counts[layer]
+    return total
+
+
+@jit
+def _tally_block(block: int, _: int, points: Any, per_cell: float, tallies: Any) -> None:
+    own, tally = points[block * _BLOCK : (block + 1) * _BLOCK], tallies[block]
+    tally.masses[:] = tally.counts[:] = 0.0
+    lowest = highest = own[0].z
+    for k in range(len(own)):
+        lowest, highest = min(lowest, own[k].z), max(highest, own[k].z)
+        layer = np.uint32(min(max(own[k].z * per_cell + 0.5 + REACH, 0.0), 2.0 * REACH))
+        tally.masses[layer] += own[k].value
+        tally.counts[layer] += 1
+    tally.lowest, tally.highest = lowest, highest
+
+
+@jit
+def fit_slab(tally: Tally, mean_mass: float, cell: float) -> Slab:
+    """Return the layers for a tally, whose counts it uses up."""
+    weights, lowest, highest = tally.counts, tally.lowest, tally.highest
+    for layer in range(len(weights)):  # light particles count too
+        weights[layer] = weights[layer] * mean_mass + tally.masses[layer]
+    strays = _STRAYS * weights.sum()
+    bottom = _first_beyond(weights, strays) - REACH
+    top = REACH - _first_beyond(weights[::-1], strays)
     if max(-bottom, top) == REACH:
         raise ValueError(
             "the layer is too thick for the mesh, or too far from z = 0. Raise "
@@ -57,7 +91,7 @@ def fit_slab(
 
 
 @jit
-def _first_beyond(masses: NDArray[np.float64], limit: float) -> int:
+def _first_beyond(masses: Array, limit: float) -> int:
     total = 0.0
     for index in range(len(masses)):
         total += masses[index]

@@ -1,7 +1,7 @@
 """Self-gravity of the whole periodic sheet: a mesh for the far part, and pairs for the near."""
 
 from math import sqrt
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +21,7 @@ from ringplug import (
 from ringplug_gravity.mesh.clouds import differentiate, gather, spread
 from ringplug_gravity.mesh.fft import fast_size
 from ringplug_gravity.mesh.near import ROWS, Bands, Scales, make_room, new_bands, sum_near_pairs
-from ringplug_gravity.mesh.slab import RIM, Slab, fit_slab, new_tally
+from ringplug_gravity.mesh.slab import RIM, Slab, fit_slab, new_tallies, tally_layers
 from ringplug_gravity.mesh.spectrum import Mesh, analyse, mesh_stress, new_mesh, synthesise
 from ringplug_gravity.mesh.splitting import CUTOFF
 from ringplug_gravity.pairs import Floats
@@ -31,6 +31,7 @@ from ringplug_neighbours import Bins, Grid, new_bins, sheet_geometry_of, sort_sh
 from ringplug_spaces import images_at
 
 PARTICLES_PER_CELL = 2.0
+_LOOK_AHEAD = 16
 _FEWEST_CELLS = 8  # across the box, so that a particle's near sum never meets its own image
 
 
@@ -45,7 +46,7 @@ class MeshSolver(NamedTuple):
     bins: Bins
     bands: Bands
     stresses: NDArray[np.float64]  # of each row of bins
-    mass_by_layer: NDArray[np.float64]
+    tallies: Any
     layers_needed: NDArray[np.int64]
 
 
@@ -108,7 +109,7 @@ def new_mesh_solver(context: Context, particles_per_cell: float = PARTICLES_PER_
         bins=bins,
         bands=new_bands(context, columns),
         stresses=np.zeros(rows + 4 * ROWS),
-        mass_by_layer=new_tally(),
+        tallies=new_tallies(len(bins.points)),
         layers_needed=layers_needed,
     )
 
@@ -130,10 +131,9 @@ def stress_of(context: Context) -> Call | None:
 
 @jit
 def sheet_gravity(particles: Particles, sim: Sim, solver: MeshSolver) -> None:
-    mass = _mean_mass(particles)
+    mesh, (grid, slab, shift, mass) = solver.mesh, _weigh(particles, sim, solver)
     if not mass:
         return
-    mesh, (grid, slab, shift) = solver.mesh, _weigh(particles, sim, solver, mass)
     synthesise(mesh, slab, shift)
     in_parallel(mesh.team, differentiate, slab.layers, mesh, slab, solver.field)
     in_parallel(mesh.team, _accelerate_row, grid.rows, particles, sim, solver, grid, slab, mass)
@@ -160,6 +160,7 @@ def _accelerate_row(
     _near(row, thread, sim, solver, grid, mass)
     gather(bins.sorted, members, count, solver.field, solver.mesh, slab, pulls)
     for k in members:  # in a loop of its own, so that the processor fetches many at once
+        ringplug.fetch_soon(particles.ax, bins.sorted.point[k + _LOOK_AHEAD])
         if bins.sorted.point[k] < count:
             p = particles[bins.sorted.point[k]]
             p.ax += scale * pulls[k, 0]
@@ -183,40 +184,34 @@ def _near(row: int, thread: int, sim: Sim, solver: MeshSolver, grid: Grid, mass:
 @jit
 def gravitational_stress(particles: Particles, sim: Sim, solver: MeshSolver) -> float:
     """Return Σ Δx F_y over all pairs and images: the angular momentum carried outwards."""
-    mass = _mean_mass(particles)
+    mesh, (grid, slab, shift, mass) = solver.mesh, _weigh(particles, sim, solver)
     if not mass:
         return 0.0
-    mesh, (grid, slab, shift) = solver.mesh, _weigh(particles, sim, solver, mass)
     in_parallel(mesh.team, _stress_row, grid.rows, sim, solver, grid, mass)
     stress = mesh_stress(mesh, slab, shift) + solver.stresses[: grid.rows].sum()
     return sim.G * mass * mass / solver.cell * stress
 
 
 @jit
-def _mean_mass(particles: Particles) -> float:
-    total = 0.0
-    for i in range(len(particles)):
-        total += particles[i].m
-    return total / max(len(particles), 1)
-
-
-@jit
-def _weigh(
-    particles: Particles, sim: Sim, solver: MeshSolver, mass: float
-) -> tuple[Grid, Slab, float]:
+def _weigh(particles: Particles, sim: Sim, solver: MeshSolver) -> tuple[Grid, Slab, float, float]:
     """Sort the particles, and leave the transform of their mass in the mesh.
 
-    The last result is the shift of the images, in cells.
+    The last results are the shift of the images, in cells, and the mean mass.
     """
     images = images_at(solver.geometry, sim, sim.t)
     grid = sort_sheet(
         solver.bins, particles, particles.m, images, CUTOFF * solver.cell / ROWS, ROWS
     )
-    slab = fit_slab(particles, mass, solver.cell, solver.mass_by_layer)
+    points = solver.bins.points[: len(particles)]
+    tally = tally_layers(solver.mesh.team, points, solver.cell, solver.tallies)
+    mass = tally.masses.sum() / len(points) if len(points) else 0.0
+    if not mass:
+        return grid, Slab(solver.cell, 0, 0, 0, 0), 0.0, 0.0
+    slab = fit_slab(tally, mass, solver.cell)
     if slab.layers + 2 * RIM > len(solver.mesh.field):
         solver.layers_needed[0] = slab.layers + 2 * RIM
         raise ringplug.Rebuild
     make_room(solver.bins, grid, solver.bands)
     spread(solver.bins, grid, len(particles), 1 / mass, solver.mesh, slab)
     analyse(solver.mesh, slab, images.shift / solver.cell)
-    return grid, slab, images.shift / solver.cell
+    return grid, slab, images.shift / solver.cell, mass

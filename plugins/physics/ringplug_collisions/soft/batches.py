@@ -68,6 +68,7 @@ class Pairs(Record):
     rolling: Vectors  # ω_b − ω_a
     normal: Vectors
     slip: Vectors  # the relative velocity of the surfaces
+    friction: Vectors
     turned: Vectors  # the angle through which the pair has turned
 
 
@@ -99,7 +100,6 @@ class Sums(Record):
     transport: float
     new: float
     depths: float
-    listed: float
     touching: float
     deepest: float
     rate_to_the_tenth: float

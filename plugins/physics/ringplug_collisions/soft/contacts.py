@@ -1,261 +1,265 @@
-"""The contacts of one step, from the pairs that touch to their accelerations and spins."""
+"""The contacts of one step, patch by patch, from the pairs that touch to their sums."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ringplug import (
     Array,
     Context,
     Particles,
-    Rebuild,
-    Record,
     SetupError,
     Sim,
-    Team,
+    aligned_zeros,
     blocks_in,
     fetch_soon,
     in_parallel,
     jit,
     simd,
 )
-from ringplug.vectors import add, plus, position_of, row_of, scaled, set_row, subtract, velocity_of
-from ringplug_collisions.soft.batches import (
-    LANES,
-    OWN,
-    Effects,
-    Memory,
-    Pairs,
-    Sums,
-    lane,
-    set_lane,
-)
+from ringplug.vectors import plus, position_of, row_of, scaled, subtract, velocity_of
+from ringplug_collisions.soft.batches import LANES, Effects, Memory, Pairs, Sums, lane, set_lane
 from ringplug_collisions.soft.forces import Law, Moment, brake, meet, rub, sum_stress
 from ringplug_collisions.soft.history import (
-    MOST_IDS,
+    NOBODY,
+    History,
+    Totals,
+    begin_contact,
+    copy_contact,
     excuse_placed,
-    first_not_before,
     keep_passing,
     key_of,
-    recall,
+    new_history,
     set_damping,
+    set_key,
+)
+from ringplug_collisions.soft.laying import Laying, lay_out, new_laying
+from ringplug_collisions.soft.patches import (
+    PATCH,
+    Patches,
+    Room,
+    Store,
+    add_to,
+    are_near,
+    clear_sums,
+    copy_spheres,
+    hand_back,
+    new_patches,
+    vector_in,
 )
 from ringplug_collisions.soft.pressing import ask_law, mend_jumps, press, relax
 from ringplug_collisions.spheres import Recent
-from ringplug_neighbours import Neighbours, new_neighbours, pairs_within
 from ringplug_spaces import Folding, folding_of, images_at
-
-_BLOCK = 4  # batches
-_ROUND = 32  # blocks for each of several threads, before their effects are applied
-_MOST_CONTACTS, _MOST_FOR_EACH = 100_000, 20
-
-
-class Totals(Record):
-    """The state as of the last kick, and from ``impacts`` on, sums over all steps."""
-
-    contacts: int
-    steps_done: int
-    side: int
-    step: float
-    rate_to_the_tenth: float
-    deepest: float
-    impacts: float
-    work: float
-    dissipated: float
-    transport: float
 
 
 class Contacts(NamedTuple):
-    """A step reads one side of ``memory`` and writes the other. Both are in the order of ids."""
-
     law: Law
     rotating: bool
-    ids: NDArray[np.int64]
-    spin: Array
-    memory: np.recarray  # of Memory, by batch and side
-    further: Array  # by batch, side, row and lane; apart, as stored runs have the other's layout
-    scratch: Array  # a batch of that for each thread
-    radii: Array  # with the law's reach
-    totals: Totals
+    history: History
+    patches: Patches
+    laying: Laying
     recent: Recent
-    neighbours: Neighbours
-    pairs: Sequence[Pairs]  # a batch for each thread
-    effects: Sequence[Effects]  # of one round, so that they stay in the cache
-    twists: Array  # what the step adds to each spin
+    # A batch for each thread.
+    pairs: Sequence[Pairs]
+    effects: Sequence[Effects]
+    scratch: Array  # of the further memory
+    by_patch: Sequence[Sums]
     sums: Sums
-    needed: NDArray[np.int64]
-    team: Team
 
 
 def totals_of(context: Context) -> Totals:
     return context.record("totals", Totals, steps_done=-1)
 
 
-def memory_of(context: Context, law_size: int) -> tuple[np.recarray, Array]:
-    """Return the contacts' past, with room for as many batches as a step has asked for."""
-    context.state("memory", np.zeros((1, 2), Memory.dtype))
-    context.state("further memory", np.zeros((1, 2, OWN + law_size, LANES)))
-    memory = context.enlarge("memory", int(room_needed(context)[0])).view(np.recarray)
-    return memory, context.enlarge("further memory", len(memory))
-
-
-def room_needed(context: Context) -> NDArray[np.int64]:
-    return np.asarray(context.kept.setdefault("room for batches", np.zeros(1, dtype=np.int64)))
-
-
 def new_contacts(
-    context: Context, law: Law, skin: float, memory: np.recarray, further: Array
+    context: Context, law: Law, law_size: int, totals: Totals, store: Store, room: Room
 ) -> Contacts:
-    threads = context.team.size
+    history = new_history(law, law_size, totals, store, room.batches)
+    patches, threads = new_patches(context, store, room), context.team.size
     pairs = Pairs.zeros(threads)
     pairs.relaxed = 1.0
     return Contacts(
         law,
         bool(context.space.omega),
-        context.field("id"),
-        context.field("spin"),
-        memory,
-        further,
-        np.zeros((threads, *further.shape[2:])),
-        np.zeros(len(context.field("id")) if law.reaches else 0),
-        totals_of(context),
+        history,
+        patches,
+        new_laying(context, patches, history, room),
         context.record("recent", Recent),
-        new_neighbours(context, skin),
         pairs,
-        Effects.zeros(_BLOCK * (1 if threads == 1 else _ROUND * threads)),
-        np.zeros_like(context.field("spin")),
+        Effects.zeros(threads),
+        aligned_zeros(threads * history.further.shape[2], LANES).reshape(threads, -1, LANES),
+        Sums.zeros(len(patches.each)),
         Sums.zero(),
-        room_needed(context),
-        context.team,
     )
 
 
 @jit
 def contact_forces(particles: Particles, sim: Sim, contacts: Contacts, looking: bool) -> None:
-    """Apply the forces of all contacts. A look, or a second call in a step, changes no state."""
+    """Apply the forces of all contacts. A look, or a second call in a step, changes no past."""
     if sim.dt < 0:
         raise SetupError("spheres cannot touch backwards in time; sim.dt must not be negative")
-    totals = contacts.totals
-    touching = pairs_within(contacts.neighbours, particles, sim, _radii(particles, contacts))
-    batches = blocks_in(len(touching), LANES)
-    if len(touching) > _MOST_CONTACTS + _MOST_FOR_EACH * len(particles):
-        raise MemoryError(
-            "there are over 20 contacts for each sphere. Check the units of the radii, and that "
-            "the spheres are not all in one place"
-        )
-    if len(touching) and contacts.ids[len(particles) - 1] >= MOST_IDS:
-        raise ValueError("over 2³¹ particles have been added in all. Attach anew to renumber them")
-    if batches > len(contacts.memory):
-        contacts.needed[0] = batches + batches // 4
-        raise Rebuild
+    patches, history, totals = contacts.patches, contacts.history, contacts.history.totals
+    images, blocks = images_at(patches.space, sim, sim.t), blocks_in(len(particles), PATCH)
+    folding, holds = folding_of(images), copy_spheres(patches, particles, sim, images)
+    if holds:
+        in_parallel(patches.team, _admit, blocks, patches, history, folding)
+    if blocks and (patches.spoilt[0] or not holds):
+        lay_out(contacts.laying, patches, history, contacts.law, particles, sim, images)
     stepping = not looking and sim.steps_done != totals.steps_done
     omega, omega_z = (sim.OMEGA, sim.OMEGAZ) if contacts.rotating else (0.0, 0.0)
-    now = Moment(totals.step, sim.dt if stepping else 0.0, omega, omega_z)
-    folding = folding_of(images_at(contacts.neighbours.geometry, sim, sim.t))
-    sums, twists = contacts.sums, contacts.twists[: len(particles)]
-    _clear(sums, twists)
-    for first in range(0, len(touching), len(contacts.effects) * LANES):
-        own = touching[first : first + len(contacts.effects) * LANES]
-        given = particles, contacts, own, first // LANES, folding, now
-        in_parallel(contacts.team, _work_on_block, blocks_in(len(own), _BLOCK * LANES), *given)
-        _add_up(sums, contacts.effects, len(own), stepping)
-        if not looking:
-            _apply(contacts.law, particles, twists, own, contacts.effects)
+    now, sums = Moment(totals.step, sim.dt if stepping else 0.0, omega, omega_z), contacts.sums
+    in_parallel(patches.team, _work_on_patch, blocks, contacts, folding, now, stepping)
+    _clear(sums)
+    for patch in range(blocks):
+        _add_patch(sums, contacts.by_patch[patch], stepping)
     if not np.isfinite(sums.pressed + sums.transport + sums.work):
-        _explain(particles, contacts.law, touching)
+        _explain(contacts.law, patches, folding)
+    if not looking:
+        hand_back(patches, particles, stepping and contacts.law.rubs)
     if stepping:
         _end_step(totals, contacts.recent, sums, sim)
-        if contacts.law.rubs:
-            _add_to(contacts.spin.reshape(-1), twists.reshape(-1))
 
 
 @jit
-def _radii(particles: Particles, contacts: Contacts) -> Array:
-    """Return the radii within which spheres may be in contact."""
-    law, radii = contacts.law, contacts.radii[: len(particles)]
-    if not (law.reaches and len(particles)):
-        return particles.r
-    margin = law.reach(particles.r.max(), *law.reach_arguments) / 2
-    for i in range(len(particles)):
-        radii[i] = particles[i].r + margin if particles[i].r > 0 else 0.0
-    return radii
+def _admit(patch: int, _: int, patches: Patches, history: History, folding: Folding) -> None:
+    """Give a lane to each of a patch's pairs that has come into contact, while there is room."""
+    own, following = patches.each[patch], patches.each[patch + 1]
+    pairs = patches.pairs[own.first_pair : following.first_pair]
+    for k in range(own.contacts, len(pairs)):
+        soon = np.uint64(min(k + LANES // 2, len(pairs) - 1))
+        fetch_soon(patches.spheres.x, pairs[soon].a)
+        fetch_soon(patches.spheres.x, pairs[soon].b)
+        a, b = pairs[np.uint64(k)].a, pairs[np.uint64(k)].b
+        if are_near(patches.spheres, a, b, folding):
+            free = own.first_batch * LANES + own.contacts
+            if free == following.first_batch * LANES:
+                patches.spoilt[0] = True
+                return
+            key = key_of(patches.owners[a], patches.owners[b])
+            begin_contact(history, history.totals.side, free, key)
+            _swap(pairs, k, own.contacts)
+            own.contacts += 1
 
 
 @jit
-def _work_on_block(
-    block: int,
-    thread: int,
-    particles: Particles,
+def _swap(pairs: Any, first: int, second: int) -> None:
+    one, other = pairs[first], pairs[second]
+    one.a, one.b, other.a, other.b = other.a, other.b, one.a, one.b
+    one.row_a, one.row_b, other.row_a, other.row_b = other.row_a, other.row_b, one.row_a, one.row_b
+
+
+@jit
+def _work_on_patch(
+    patch: int, thread: int, contacts: Contacts, folding: Folding, now: Moment, stepping: bool
+) -> None:
+    """It goes from the last batch to the first, so that the last lane can fill one that ends."""
+    patches, history, sums = contacts.patches, contacts.history, contacts.by_patch[patch]
+    own, side, effects = patches.each[patch], history.totals.side, contacts.effects[thread]
+    pairs, first = patches.pairs[own.first_pair :], own.first_batch * LANES
+    _clear(sums)
+    clear_sums(patches, patch)
+    for spare in range(own.contacts, blocks_in(own.contacts, LANES) * LANES):
+        begin_contact(history, side, first + spare, NOBODY)
+    for batch in range(blocks_in(own.contacts, LANES) - 1, -1, -1):
+        start, at = batch * LANES, own.first_batch + batch
+        lanes = pairs[start : min(start + LANES, own.contacts)]
+        for each in range(0 if stepping else LANES):
+            copy_contact(history, side, at * LANES + each, 1 - side, at * LANES + each)
+        coming = history.memory[max(at - 1, 0), side], history.further[max(at - 1, 0), side]
+        _gather(
+            contacts.law,
+            patches.spheres,
+            lanes,
+            pairs[max(start - LANES, 0) :],
+            *coming,
+            contacts.pairs[thread],
+        )
+        parted = _find_effects(
+            contacts, thread, at, side if stepping else 1 - side, lanes, folding, now
+        )
+        _apply(contacts.law, patches.sums, lanes, effects)
+        _add_batch(sums, effects, len(lanes), stepping)
+        for k in range(len(lanes) - 1 if parted and stepping else -1, -1, -1):
+            if parted >> k & 1:
+                own.contacts -= 1
+                _swap(pairs, start + k, own.contacts)
+                copy_contact(history, side, first + own.contacts, side, first + start + k)
+                set_key(history, side, first + own.contacts, NOBODY)
+
+
+@jit
+def _find_effects(
     contacts: Contacts,
-    touching: NDArray[np.int32],
-    earlier: int,
+    thread: int,
+    batch: int,
+    side: int,
+    lanes: Any,
     folding: Folding,
     now: Moment,
-) -> None:
-    """Find the effects of a block of this round's pairs, which follow ``earlier`` batches."""
-    law, pairs, first, ids = contacts.law, contacts.pairs[thread], block * _BLOCK, contacts.ids
-    side, known, (i, j) = contacts.totals.side, contacts.totals.contacts, touching[first * LANES]
-    past, box = contacts.memory[:, side], contacts.neighbours.geometry
-    place = first_not_before(past, known, key_of(ids[i], ids[j]))
-    for batch in range(first, min(first + _BLOCK, blocks_in(len(touching), LANES))):
-        own, effects = touching[batch * LANES : (batch + 1) * LANES], contacts.effects[batch]
-        memory, count = contacts.memory[earlier + batch, 1 - side], len(own)
-        _gather(law, particles, ids, contacts.spin, touching[batch * LANES :], pairs, memory)
-        further = contacts.further[earlier + batch, 1 - side]
-        place = recall(law, past, contacts.further[:, side], place, known, count, memory, further)
-        meet(law, now, folding, count, pairs, effects)
-        passing = 0
-        if box.open_ends:
-            passing = excuse_placed(now, box, particles, own, pairs, memory, effects)
-        set_damping(law, pairs, memory)
-        ask_law(law, now, pairs, further, contacts.scratch[thread], effects)
-        if law.cohesion or not law.elastic:
-            mend_jumps(now, pairs, memory, further)
-        press(law, now, count, pairs, memory, further, effects)
-        keep_passing(passing, memory)
-        if law.rubs and not law.steady:
-            relax(pairs, further)
-        if law.rubs:
-            rub(law, now, pairs, memory, effects)
-        if law.brakes:
-            brake(law, now, pairs, memory, effects)
-        if not now.step:
-            sum_stress(count, pairs, effects)
+) -> int:
+    """Find the effects of the gathered pairs, and return a bit for each that has parted."""
+    law, pairs, effects = contacts.law, contacts.pairs[thread], contacts.effects[thread]
+    memory, further = contacts.history.memory[batch, side], contacts.history.further[batch, side]
+    patches, count, passing = contacts.patches, len(lanes), 0
+    parted = meet(law, now, folding, 2 * patches.layout.margin, count, pairs, effects)
+    if patches.space.open_ends:
+        passing = excuse_placed(now, patches.space, patches.spheres, lanes, pairs, memory, effects)
+    set_damping(law, pairs, memory)
+    ask_law(law, now, pairs, further, contacts.scratch[thread], effects)
+    if law.cohesion or not law.elastic:
+        mend_jumps(now, pairs, memory, further)
+    press(law, now, count, pairs, memory, further, effects)
+    keep_passing(passing, memory)
+    if law.rubs and not law.steady:
+        relax(pairs, further)
+    if law.rubs:
+        rub(law, now, pairs, memory, effects)
+    if law.brakes:
+        brake(law, now, pairs, memory, effects)
+    if not now.step:
+        sum_stress(count, pairs, effects)
+    return parted
 
 
 @simd
 def _gather(
-    law: Law,
-    particles: Particles,
-    ids: NDArray[np.int64],
-    spin: Array,
-    own: NDArray[np.int32],
-    pairs: Pairs,
-    memory: Memory,
+    law: Law, spheres: Any, lanes: Any, coming: Any, memory: Memory, further: Array, pairs: Pairs
 ) -> None:
-    """Copy the spheres of the first batch among these pairs, and send for those of the next."""
+    """Copy the spheres of a batch, and send for those and for the memory of the next."""
     for k in range(LANES):
-        row, soon = np.uint32(min(k, len(own) - 1)), np.uint32(min(k + LANES, len(own) - 1))
-        fetch_soon(particles, own[soon, 1])
-        fetch_soon(spin, own[soon, 1])
-        fetch_soon(ids, own[soon, 1])
-        i, j = np.uint32(own[row, 0]), np.uint32(own[row, 1])
-        a, b, memory.key[k] = particles[i], particles[j], key_of(ids[i], ids[j])
+        row = np.uint32(min(k, len(lanes) - 1))
+        fetch_soon(spheres, coming[row].a)
+        fetch_soon(spheres, coming[row].b)
+        fetch_soon(memory.squeeze, 8 * k)
+        fetch_soon(further[0], 8 * k % (2 * LANES))
+        a, b = spheres[lanes[row].a], spheres[lanes[row].b]
         pairs.r_a[k], pairs.r_b[k], pairs.m_a[k], pairs.m_b[k] = a.r, b.r, a.m, b.m
         set_lane(pairs.apart, k, subtract(position_of(b), position_of(a)))
         set_lane(pairs.velocity, k, subtract(velocity_of(b), velocity_of(a)))
-        set_lane(pairs.rims, k, plus(scaled(a.r, row_of(spin, i)), b.r, row_of(spin, j)))
+        set_lane(pairs.rims, k, plus(scaled(a.r, vector_in(a.spin)), b.r, vector_in(b.spin)))
         if law.brakes:
-            set_lane(pairs.rolling, k, subtract(row_of(spin, j), row_of(spin, i)))
+            set_lane(pairs.rolling, k, subtract(vector_in(b.spin), vector_in(a.spin)))
+
+
+@simd
+def _apply(law: Law, sums: Any, lanes: Any, effects: Effects) -> None:
+    for k in range(len(lanes)):
+        a, b, push = sums[lanes[k].row_a], sums[lanes[k].row_b], lane(effects.push, k)
+        add_to(a.push, scaled(-effects.share_a[k], push))
+        add_to(b.push, scaled(1 - effects.share_a[k], push))
+        if law.rubs:
+            add_to(a.twist, lane(effects.spin_a, k))
+            add_to(b.twist, lane(effects.spin_b, k))
 
 
 @jit
-def _explain(particles: Particles, law: Law, touching: NDArray[np.int32]) -> None:
+def _explain(law: Law, patches: Patches, folding: Folding) -> None:
     """Raise an error that says why a force is not finite."""
-    for i, j in touching:
-        a, b = particles[i], particles[j]
+    for pair in patches.pairs[: patches.listed.pairs]:
+        a, b = patches.spheres[pair.a], patches.spheres[pair.b]
+        if not are_near(patches.spheres, pair.a, pair.b, folding):
+            continue
         if not min(a.r, b.r) > 0:
             raise SetupError("a particle of radius 0 has entered a sphere. Give it a radius")
         if not (law.massless or min(a.m, b.m) > 0):
@@ -271,49 +275,36 @@ def _explain(particles: Particles, law: Law, touching: NDArray[np.int32]) -> Non
     )
 
 
-@simd
-def _apply(
-    law: Law,
-    particles: Particles,
-    twists: Array,
-    touching: NDArray[np.int32],
-    effects: Sequence[Effects],
-) -> None:
-    """Apply the effects in the order of the pairs, so that no bit depends on the threads."""
-    for batch in range(blocks_in(len(touching), LANES)):
-        own, each = touching[batch * LANES : (batch + 1) * LANES], effects[batch]
-        for k in range(len(own)):
-            i, j = np.uint32(own[k, 0]), np.uint32(own[k, 1])
-            a, b, push, share = particles[i], particles[j], lane(each.push, k), each.share_a[k]
-            a.ax, a.ay, a.az = plus((a.ax, a.ay, a.az), -share, push)
-            b.ax, b.ay, b.az = plus((b.ax, b.ay, b.az), 1 - share, push)
-            if law.rubs:
-                set_row(twists, i, add(row_of(twists, i), lane(each.spin_a, k)))
-                set_row(twists, j, add(row_of(twists, j), lane(each.spin_b, k)))
-
-
 @jit
-def _clear(sums: Sums, twists: Array) -> None:
+def _clear(sums: Sums) -> None:
     sums.pressed = sums.stretched = sums.work = sums.transport = sums.new = sums.depths = 0.0
-    sums.listed = sums.touching = sums.deepest = sums.rate_to_the_tenth = 0.0
-    sums.stress[:], twists.reshape(-1)[:] = 0.0, 0.0
+    sums.touching = sums.deepest = sums.rate_to_the_tenth = 0.0
+    sums.stress[:] = 0.0
 
 
 @jit
-def _add_up(sums: Sums, effects: Sequence[Effects], count: int, stepping: bool) -> None:
-    sums.listed += count
-    for batch in range(blocks_in(count, LANES)):
-        each, lanes = effects[batch], min(count - batch * LANES, LANES)
-        sums.pressed, sums.stretched = sums.pressed + each.pressed, sums.stretched + each.stretched
-        sums.work, sums.transport = sums.work + each.work, sums.transport + each.transport
-        sums.new, sums.touching = sums.new + each.new, sums.touching + each.touching
-        sums.depths += each.depths
-        sums.deepest = max(sums.deepest, _greatest(each.depth[:lanes]))
-        sums.rate_to_the_tenth = max(
-            sums.rate_to_the_tenth, _greatest(each.rate_to_the_tenth[:lanes])
-        )
-        if not stepping:
-            _add_to(sums.stress.reshape(-1), each.stress.reshape(-1))
+def _add_batch(sums: Sums, effects: Effects, count: int, stepping: bool) -> None:
+    _add_terms(sums, effects, stepping)
+    sums.deepest = max(sums.deepest, _greatest(effects.depth[:count]))
+    rate = _greatest(effects.rate_to_the_tenth[:count])
+    sums.rate_to_the_tenth = max(sums.rate_to_the_tenth, rate)
+
+
+@jit
+def _add_patch(sums: Sums, patch: Sums, stepping: bool) -> None:
+    _add_terms(sums, patch, stepping)
+    sums.deepest = max(sums.deepest, patch.deepest)
+    sums.rate_to_the_tenth = max(sums.rate_to_the_tenth, patch.rate_to_the_tenth)
+
+
+@jit
+def _add_terms(sums: Sums, each: Effects | Sums, stepping: bool) -> None:
+    sums.pressed, sums.stretched = sums.pressed + each.pressed, sums.stretched + each.stretched
+    sums.work, sums.transport = sums.work + each.work, sums.transport + each.transport
+    sums.new, sums.touching = sums.new + each.new, sums.touching + each.touching
+    sums.depths += each.depths
+    for axis in range(0 if stepping else 3):
+        add_to(sums.stress[axis], row_of(each.stress, axis))
 
 
 @simd
@@ -325,12 +316,6 @@ def _greatest(values: Array) -> float:
     return np.int64(greatest).view(np.float64)
 
 
-@simd
-def _add_to(sums: Array, terms: Array) -> None:
-    for k in range(len(terms)):
-        sums[k] += terms[k]
-
-
 @jit
 def _end_step(totals: Totals, recent: Recent, sums: Sums, sim: Sim) -> None:
     recent.contacts, recent.overlap = recent.contacts + sums.touching, recent.overlap + sums.depths
@@ -339,6 +324,5 @@ def _end_step(totals: Totals, recent: Recent, sums: Sums, sim: Sim) -> None:
     totals.work += sums.work
     totals.transport += sums.transport * sim.dt
     totals.dissipated = -totals.work - sums.stretched
-    totals.contacts, totals.steps_done = int(sums.listed), sim.steps_done
-    totals.side, totals.step = 1 - totals.side, sim.dt
+    totals.steps_done, totals.step = sim.steps_done, sim.dt
     totals.rate_to_the_tenth, totals.deepest = sums.rate_to_the_tenth, sums.deepest

@@ -77,9 +77,12 @@ def damped_pace(damping: float) -> float:
 
 @simd
 def meet(
-    law: Law, now: Moment, folding: Folding, count: int, pairs: Pairs, effects: Effects
-) -> None:
-    """Find how the spheres meet, in short loops so that the processor overlaps their turns."""
+    law: Law, now: Moment, folding: Folding, gap: float, count: int, pairs: Pairs, effects: Effects
+) -> int:
+    """Find how the spheres meet, and return a bit for each pair that is over ``gap`` apart.
+
+    The loops are short, so that the processor overlaps their turns.
+    """
     # Rates are those of the middle of the drift that has just ended. Taken at its end, they would
     # make a pile that turns, or that feels a tide, slip a little in every step.
     elapsed, least = (now.last_step + now.step) / 2, -np.inf if law.reaches else 0.0
@@ -96,39 +99,52 @@ def meet(
         set_lane(pairs.normal, k, normal)
         set_lane(pairs.slip, k, slip)
         set_lane(pairs.turned, k, scaled(elapsed, turning))
-        pairs.overlap[k] = max(pairs.r_a[k] + pairs.r_b[k] - distance, least)
+        overlap = pairs.r_a[k] + pairs.r_b[k] - distance
+        pairs.overlap[k], pairs.acts[k] = max(overlap, least), 0.0 if overlap < -gap else 1.0
         pairs.approach[k], pairs.arm_a[k] = -dot(slip, normal), pairs.r_a[k] * per_reach
+    parted = 0
     for k in range(LANES):
         r_a, r_b, m_a, m_b = pairs.r_a[k], pairs.r_b[k], pairs.m_a[k], pairs.m_b[k]
         overlap, approach, per_area = pairs.overlap[k], pairs.approach[k], 1 / (r_a * r_b)
         share_a, step = m_b / (m_a + m_b) if m_a + m_b > 0 else 0.5, now.step / MOMENT_OF_INERTIA
         pairs.radius[k], pairs.mass[k] = pairs.arm_a[k] * r_b, m_a * share_a
-        pairs.counted[k] = m_a * share_a if k < count else 0.0
+        pairs.counted[k] = m_a * share_a * pairs.acts[k] if k < count else 0.0
         pairs.spin_a[k] = step * share_a * (r_b * per_area) ** 2
         pairs.spin_b[k] = step * (1 - share_a) * (r_a * per_area) ** 2
         pairs.elapsed[k] = overlap / approach if 0 <= overlap < approach * elapsed else elapsed
-        pairs.acts[k], effects.share_a[k] = 1.0, share_a
-        effects.depth[k] = max(overlap, 0.0) * max(r_a, r_b) * per_area
+        effects.share_a[k], effects.depth[k] = share_a, max(overlap, 0.0) * max(r_a, r_b) * per_area
+        parted |= int((k < count) & (pairs.acts[k] == 0)) << k
+    return parted
 
 
 @simd
 def rub(law: Law, now: Moment, pairs: Pairs, memory: Memory, effects: Effects) -> None:
-    stretched = work = transport = 0.0
+    """Stretch the tangential springs, let them slide, and apply their friction."""
     for k in range(LANES):
-        normal, mass, spring = lane(pairs.normal, k), pairs.counted[k], _tangential(law, pairs, k)
+        normal = lane(pairs.normal, k)
         slip = _across(normal, lane(pairs.slip, k))
         slide = _across(normal, _turn(lane(pairs.turned, k), lane(memory.slide, k)))
-        slide = plus(scaled(pairs.relaxed[k], slide), pairs.elapsed[k], slip)
-        slide, rubbed = _resist(spring, slide, slip)
-        leaving = is_leaving(now, pairs, k)
-
+        set_lane(memory.slide, k, plus(scaled(pairs.relaxed[k], slide), pairs.elapsed[k], slip))
+        set_lane(pairs.slip, k, slip)
+    for k in range(LANES):
+        spring = _tangential(law, pairs, k)
+        slide, rubbed = _resist(spring, lane(memory.slide, k), lane(pairs.slip, k))
+        set_lane(memory.slide, k, slide)
+        set_lane(pairs.friction, k, rubbed)
+    stretched = work = transport = 0.0
+    for k in range(LANES):
+        mass, spring, leaving = (
+            pairs.counted[k],
+            _tangential(law, pairs, k),
+            is_leaving(now, pairs, k),
+        )
+        slip, slide, rubbed = lane(pairs.slip, k), lane(memory.slide, k), lane(pairs.friction, k)
         stretched += mass * spring.stiffness * dot(slide, slide) / 2
         impulse = plus(
             scaled(now.last_step / 2, lane(memory.rubbed, k)), working_time(now, leaving), rubbed
         )
         work += mass * dot(slip, impulse)
         transport += mass * pairs.apart[0, k] * rubbed[1]
-        set_lane(memory.slide, k, slide)
         set_lane(memory.rubbed, k, _NONE if leaving else rubbed)
         set_lane(effects.push, k, add(lane(effects.push, k), rubbed))
         # Both arms reach to one point between the centres, which keeps the angular momentum.

@@ -1,82 +1,103 @@
-"""How each contact finds its past: by its spheres' ids, in a list that is in their order."""
+"""What each contact remembers, in a lane that it keeps from step to step."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ringplug import Array, Particles, Space, jit, simd
+from ringplug import Array, Record, Space, jit
 from ringplug_collisions.soft.batches import (
     LANES,
     NEW,
+    OWN,
     PASSING,
     Effects,
     Memory,
     Pairs,
-    lane,
-    set_lane,
 )
 from ringplug_collisions.soft.forces import Law, Moment, damping_for
+from ringplug_collisions.soft.patches import Sphere, Store
 from ringplug_collisions.spheres import restitution_at
 
 MOST_IDS = 2**31
+#: The key of an empty lane.
+NOBODY = -1
 _PLACED = 0.02  # an overlap that a first touch does not explain, in reduced radii
-_NONE = (0.0, 0.0, 0.0)
 _LANES = np.uint64(LANES)
+_ROWS = Memory.dtype.itemsize // (8 * LANES)
+_KEY = 0  # the row
+
+
+class Totals(Record):
+    """The state as of the last kick, and from ``impacts`` on, sums over all steps."""
+
+    contacts: int  # the lanes that may have one
+    steps_done: int
+    side: int
+    step: float
+    rate_to_the_tenth: float
+    deepest: float
+    impacts: float
+    work: float
+    dissipated: float
+    transport: float
+
+
+class History(NamedTuple):
+    """The contacts are on one side of the memory. A new layout copies them to the other."""
+
+    totals: Totals
+    memory: np.recarray  # of Memory, by batch and side
+    words: NDArray[np.int64]  # the same bits, by batch, side, row and lane
+    further: Array  # likewise; apart, as stored runs have the other's layout
+    rows: NDArray[np.uint8]  # of the words, that these spheres use
+
+
+def new_history(law: Law, law_size: int, totals: Totals, store: Store, batches: int) -> History:
+    memory = store("memory", np.zeros((1, 2), Memory.dtype), batches)
+    further = store("further memory", np.zeros((1, 2, OWN + law_size, LANES)), len(memory))
+    words = memory.view(np.int64).reshape(len(memory), 2, _ROWS, LANES)
+    used = np.ones(1, Memory.dtype).view(np.recarray)
+    used.slide = used.rubbed = law.rubs
+    used.turn = used.braked = law.brakes
+    used.speed = used.damping = law.restitution.exponent != 0
+    rows = np.flatnonzero(used.view(np.int64)[::LANES]).astype(np.uint8)
+    return History(totals, memory.view(np.recarray), words, further, rows)
 
 
 @jit
-def key_of(id_a: int, id_b: int) -> int:
-    return id_a * MOST_IDS + id_b
+def key_of(id_a: Any, id_b: Any) -> Any:
+    return np.int64(id_a) * MOST_IDS + np.int64(id_b)
 
 
 @jit
-def first_not_before(past: Any, count: int, key: int) -> int:
-    low, high = 0, count
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if _key_at(past, middle) < key else (low, middle)
-    return low
+def key_at(history: History, side: int, lane: Any) -> Any:
+    return history.words[np.uint64(lane) // _LANES, side, _KEY, np.uint64(lane) % _LANES]
 
 
-@simd
-def recall(
-    law: Law,
-    past: Any,
-    further_past: Array,
-    place: int,
-    end: int,
-    count: int,
-    memory: Memory,
-    further: Array,
-) -> int:
-    """Fill in a batch that has its keys, from ``place`` on among the contacts of the last step.
+@jit
+def set_key(history: History, side: int, lane: int, key: int) -> None:
+    history.words[np.uint64(lane) // _LANES, side, _KEY, np.uint64(lane) % _LANES] = key
 
-    Return the place that it has got to.
-    """
-    k = 0
-    while k < count:
-        while place < end and _key_at(past, place) < memory.key[k]:
-            place += 1
-        # Few contacts begin or end in a step, so most come in long runs.
-        index, old, run = min(place, end - 1) // LANES, place % LANES, 0
-        batch = past[index]
-        most = min(count - k, LANES - old, end - place)
-        while run < most and batch.key[np.uint64(old + run)] == memory.key[np.uint64(k + run)]:
-            run += 1
-        if run:
-            _copy(law, batch, np.uint64(old), memory, np.uint64(k), np.uint64(run))
-        else:
-            _begin(memory, k)
-        for row in range(len(further) if law.remembers else 0):
-            further[row, k] = 0.0
-            for each in range(run):
-                further[row, np.uint64(k + each)] = further_past[index, row, np.uint64(old + each)]
-        place, k = place + run, k + max(run, 1)
-    for spare in range(count, LANES):
-        _begin(memory, spare)
-        further[:, spare] = 0.0
-    return place
+
+@jit
+def begin_contact(history: History, side: int, lane: int, key: int) -> None:
+    batch, k = np.uint64(lane) // _LANES, np.uint64(lane) % _LANES
+    for row in history.rows:
+        history.words[batch, side, row, k] = 0
+    for row in range(history.further.shape[2]):
+        history.further[batch, side, row, k] = 0.0
+    history.memory[batch, side].key[k], history.memory[batch, side].squeeze[k] = key, NEW
+
+
+@jit
+def copy_contact(history: History, side: int, lane: int, to_side: int, to_lane: int) -> None:
+    batch, k = np.uint64(lane) // _LANES, np.uint64(lane) % _LANES
+    to_batch, to = np.uint64(to_lane) // _LANES, np.uint64(to_lane) % _LANES
+    for row in history.rows:
+        history.words[to_batch, to_side, row, to] = history.words[batch, side, row, k]
+    for row in range(history.further.shape[2]):
+        history.further[to_batch, to_side, row, to] = history.further[batch, side, row, k]
 
 
 @jit
@@ -98,8 +119,8 @@ def set_damping(law: Law, pairs: Pairs, memory: Memory) -> None:
 def excuse_placed(
     now: Moment,
     box: Space,
-    particles: Particles,
-    own: NDArray[np.int32],
+    spheres: Any,
+    own: Any,
     pairs: Pairs,
     memory: Memory,
     effects: Effects,
@@ -113,9 +134,7 @@ def excuse_placed(
         unseen = pairs.overlap[k] - abs(pairs.approach[k]) * max(now.step, now.last_step)
         placed = memory.squeeze[k] == NEW and unseen > _PLACED * pairs.radius[k]
         if placed:
-            placed = _is_at_a_wall(box, particles[own[k, 0]]) or _is_at_a_wall(
-                box, particles[own[k, 1]]
-            )
+            placed = _is_at_a_wall(box, spheres[own[k].a]) or _is_at_a_wall(box, spheres[own[k].b])
         if placed or memory.squeeze[k] == PASSING:
             pairs.overlap[k] = pairs.approach[k] = pairs.acts[k] = effects.depth[k] = 0.0
             memory.squeeze[k], passing = 0.0, passing | 1 << k
@@ -123,7 +142,7 @@ def excuse_placed(
 
 
 @jit
-def _is_at_a_wall(box: Space, p: Any) -> bool:
+def _is_at_a_wall(box: Space, p: Sphere) -> bool:
     return bool(abs(p.x) + p.r > box.width / 2 or abs(p.y) + p.r > box.length / 2)
 
 
@@ -132,34 +151,3 @@ def keep_passing(passing: int, memory: Memory) -> None:
     for k in range(LANES if passing else 0):
         if passing >> k & 1:
             memory.squeeze[k] = PASSING
-
-
-@jit
-def _key_at(past: Any, place: int) -> Any:
-    return past[np.uint64(place) // _LANES].key[np.uint64(place) % _LANES]
-
-
-@simd
-def _copy(law: Law, past: Memory, old: Any, memory: Memory, first: Any, count: Any) -> None:
-    """Copy a run of contacts from the last step, in loops that vectorise."""
-    for k in range(count):
-        to, was = first + np.uint64(k), old + np.uint64(k)
-        memory.squeeze[to], memory.damped[to] = past.squeeze[was], past.damped[was]
-        set_lane(memory.slide, to, lane(past.slide, was))
-        set_lane(memory.rubbed, to, lane(past.rubbed, was))
-    for k in range(count if law.brakes else np.uint64(0)):
-        to, was = first + np.uint64(k), old + np.uint64(k)
-        set_lane(memory.turn, to, lane(past.turn, was))
-        set_lane(memory.braked, to, lane(past.braked, was))
-    for k in range(count if law.restitution.exponent else np.uint64(0)):
-        to, was = first + np.uint64(k), old + np.uint64(k)
-        memory.speed[to], memory.damping[to] = past.speed[was], past.damping[was]
-
-
-@jit
-def _begin(memory: Memory, k: int) -> None:
-    memory.speed[k], memory.damping[k], memory.damped[k], memory.squeeze[k] = 0.0, 0.0, 0.0, NEW
-    set_lane(memory.slide, k, _NONE)
-    set_lane(memory.rubbed, k, _NONE)
-    set_lane(memory.turn, k, _NONE)
-    set_lane(memory.braked, k, _NONE)

@@ -1,6 +1,7 @@
 """The plugin: its parameters, its refusals and its records."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Literal, Self
 
@@ -27,10 +28,7 @@ from ringplug import (
 from ringplug_collisions.references import BRIDGES_1984, SCHWARTZ_2012, ZHANG_2017
 from ringplug_collisions.soft.batches import Sums
 from ringplug_collisions.soft.contacts import (
-    Contacts,
-    Totals,
     contact_forces,
-    memory_of,
     new_contacts,
     totals_of,
 )
@@ -40,8 +38,10 @@ from ringplug_collisions.soft.forces import (
     damped_pace,
     damping_for,
 )
+from ringplug_collisions.soft.history import Totals
 from ringplug_collisions.soft.law import ContactLaw
 from ringplug_collisions.soft.laws import PRESSURE, SURFACE_ENERGY, HertzLaw, JKRLaw, LinearLaw
+from ringplug_collisions.soft.patches import Room, copied_state, lasting_state
 from ringplug_collisions.soft.pressing import no_reach
 from ringplug_collisions.soft.wells import wells_of
 from ringplug_collisions.spheres import (
@@ -64,7 +64,6 @@ _LAWS: dict[str, tuple[type[ContactLaw], tuple[str, ...]]] = {
     "jkr": (JKRLaw, ("young", "poisson", "surface_energy")),
 }
 _MADE = 0.1  # of the energy of motion and of the springs
-_SKIN = 0.2  # of the median radius
 
 
 class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
@@ -180,7 +179,9 @@ class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
             )
 
     def force(self, context: Context) -> Call:
-        return Call(contact_forces, self._contacts(context, *self._memory(context)), False)
+        store, room = lasting_state(context), context.kept.setdefault("room", Room.zero())
+        given = self._law(context), self.contact_law.memory_size, totals_of(context), store, room
+        return Call(contact_forces, new_contacts(context, *given), False)
 
     def monitor(self, context: Context) -> Call:
         least = self._least_pace() ** 10
@@ -217,7 +218,7 @@ class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
         return totals_of(context)
 
     def on_rotate(self, context: Context, matrix: Array) -> None:
-        memory, _ = self._memory(context)
+        memory = context.state("memory").view(np.recarray)
         for vectors in (memory.slide, memory.rubbed, memory.turn, memory.braked):
             vectors[:] = matrix @ vectors
 
@@ -269,9 +270,6 @@ class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
     def _sticks(self, context: Context) -> bool:
         return bool(self.cohesion or self.contact_law.reach(context))
 
-    def _memory(self, context: Context) -> tuple[np.recarray, Array]:
-        return memory_of(context, self.contact_law.memory_size)
-
     def _damping_factor(self) -> float:
         """Return the factor by which the dashpot raises the rate that a step must resolve."""
         return float(_plain(damped_pace)(_plain(damping_for)(self.nominal_restitution())))
@@ -313,23 +311,14 @@ class SoftSpheres(Spheres, ringplug.Force, ringplug.Monitor):
             brakes=bool(self.rolling or self.twisting),
         )
 
-    def _contacts(self, context: Context, memory: np.recarray, further: Array) -> Contacts:
-        radii = context.particles.r[context.particles.r > 0]
-        skin = _SKIN * float(np.median(radii)) if len(radii) else 0
-        return new_contacts(context, self._law(context), skin, memory, further)
-
     def _look(self, context: Context) -> Sums:
         """Return the sums over the contacts as they are now, and change no state."""
-        stored, batches = self._memory(context), 0
+        law, size, room = self._law(context), self.contact_law.memory_size, Room.zero()
         while True:
-            copies = [np.resize(x, (max(batches, len(x)), *x.shape[1:])) for x in stored]
-            contacts = self._contacts(context, copies[0].view(np.recarray), copies[1])
-            contacts = contacts._replace(needed=np.zeros(1, dtype=np.int64))
-            try:
+            totals = context.state("totals").copy().view(Totals.dtype).view(np.recarray)[0]
+            contacts = new_contacts(context, law, size, totals, copied_state(context), room)
+            with suppress(Rebuild):
                 context.run(Call(contact_forces, contacts, True))
-            except Rebuild:
-                batches = max(batches, int(contacts.needed[0]))
-            else:
                 return contacts.sums
 
 

@@ -115,6 +115,7 @@ def press(
         if not law.elastic:
             impulse += now.last_step / 2 * further[FORCE, k] + now.step / 2 * own
             work -= mass * after_kick * now.step / 2 * own if ends else 0.0
+            further[FORCE, k] = 0.0 if ends else acts * own
         pressed += (stored if law.elastic else 0.0) - mass * pairs.pull[k] * pairs.overlap[k]
         stretched += 0.0 if law.elastic else stored
         work -= mass * pairs.approach[k] * impulse
@@ -123,7 +124,6 @@ def press(
         new += real if memory.squeeze[k] == NEW else 0.0
         touching, depths = touching + real, depths + real * effects.depth[k]
         memory.squeeze[k], memory.damped[k] = squeeze if acts else NEW, 0.0 if leaving else damped
-        further[FORCE, k] = 0.0 if ends else acts * own
         pairs.dashpot[k] = pairs.damping[k] * critical
         set_lane(effects.push, k, push)
     effects.pressed, effects.stretched, effects.work = pressed, stretched, work

@@ -17,6 +17,7 @@ from ringplug import (
     Space,
     Team,
     blocks_in,
+    fetch_soon,
     in_parallel,
     jit,
     simd,
@@ -203,6 +204,7 @@ def _scatter(own: Particles, gm: float, axes: Axes, lanes: Lanes) -> None:
         pull = back_from(axes, (lanes.gx[k], lanes.gy[k], lanes.gz[k]))
         lanes.x[k], lanes.y[k], lanes.z[k] = scaled(gm, pull)
     for k in range(len(own)):
+        fetch_soon(own, k + BLOCK)  # for the next block
         p = own[k]
         p.ax, p.ay, p.az = p.ax + lanes.x[k], p.ay + lanes.y[k], p.az + lanes.z[k]
 

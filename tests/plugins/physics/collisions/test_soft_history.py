@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 import ringplug
 from ringplug.plugins import SoftSpheres
-from ringplug_collisions.soft import plugin
+from ringplug_collisions.soft import laying
 from tests.plugins.physics.collisions.soft import GRAVEL, crowd, free_space, records
 from tests.support import state
 
@@ -25,16 +25,16 @@ def motion(model):
     return np.c_[state(model.sim), model.fields["spin"]]
 
 
-def test_no_bit_depends_on_when_the_neighbours_are_listed(monkeypatch):
+def test_only_round_off_depends_on_when_the_neighbours_are_listed(monkeypatch):
     ends = []
     for skin in (0, 0.05, 0.6):
-        monkeypatch.setattr(plugin, "_SKIN", skin)
+        monkeypatch.setattr(laying, "SKIN", skin)
         model = sheared_crowd()
         model.sim.steps(2000)
         ends.append(motion(model))
     assert records(model).contacts_per_sphere > 1
-    assert_array_equal(ends[0], ends[1])
-    assert_array_equal(ends[0], ends[2])
+    assert_allclose(ends[0], ends[1], rtol=0, atol=1e-9)
+    assert_allclose(ends[0], ends[2], rtol=0, atol=1e-9)
 
 
 def test_no_bit_depends_on_records_a_copy_or_a_resume(tmp_path):
@@ -47,7 +47,7 @@ def test_no_bit_depends_on_records_a_copy_or_a_resume(tmp_path):
         assert_array_equal(motion(model), motion(plain))
 
 
-def test_no_bit_depends_on_strangers_that_come_and_go():
+def test_only_round_off_depends_on_strangers_that_come_and_go():
     alone, sim = ringplug.attach(crowd(), SPHERES), free_space(1 / 30)
     for k, each in enumerate(crowd().particles):
         if k % 8 == 0:  # a pair that is in contact too
@@ -60,7 +60,7 @@ def test_no_bit_depends_on_strangers_that_come_and_go():
             each.sim.steps(60)
         sim.remove(int(np.argmax(state(sim)[:, 0] > 50)))
     assert records(alone).contacts_per_sphere > 1
-    assert_array_equal(motion(busy), motion(alone))
+    assert_allclose(motion(busy), motion(alone), rtol=0, atol=1e-9)
 
 
 def test_a_stretched_contact_goes_through_a_sheared_boundary_as_it_would_inside():
@@ -86,7 +86,7 @@ def test_the_tests_above_would_notice_a_past_that_was_lost():
     kept, lost = sheared_crowd(), sheared_crowd()
     for each in (kept, lost):
         each.sim.steps(1000)
-    lost.context(SoftSpheres).state("totals")["contacts"] = 0
+    lost.context(SoftSpheres).state("memory")["slide"] = 0
     for each in (kept, lost):
         each.sim.steps(30)
     assert motion(lost) != pytest.approx(motion(kept), abs=1e-4)

@@ -10,6 +10,7 @@ from ringplug import Context, Particles, Rebuild, blocks_in, fetch_soon, in_para
 from ringplug_neighbours.bins import BLOCK, Bins, collect, new_bins
 from ringplug_neighbours.levels import new_levels, sort_by_level
 from ringplug_neighbours.scan import Pairs, scan, to_particles
+from ringplug_neighbours.sorting import HALF, bits_for, sort_words
 from ringplug_spaces import Images
 
 MAX_PAIRS = 100_000_000
@@ -22,6 +23,8 @@ _PAIR_BLOCK, _RUN, _LOOK_AHEAD = 2048, 64, 12
 
 
 class Finder(NamedTuple):
+    """Work space for `candidates`."""
+
     bins: Bins
     levels: Any
     pairs: Pairs
@@ -33,18 +36,21 @@ class Finder(NamedTuple):
 
 
 def new_finder(context: Context) -> Finder:
+    """Return work space for `candidates`, with room for the simulation's particles."""
     bins = new_bins(context)
     needed = context.kept.setdefault("room for pairs", np.zeros(1, dtype=np.int64))
     pairs = np.zeros((int(_SPARE * needed[0]) + len(bins.points), 2), dtype=np.int32)
     blocks = max(len(bins.points) // BLOCK, len(pairs) // _PAIR_BLOCK) + 2
     starts, wanted, counts = np.zeros((3, blocks), dtype=np.int64)
     by_thread = np.zeros(bins.team.size, dtype=np.int64)
-    return Finder(bins, new_levels(), pairs, starts, wanted, counts, by_thread, needed)
+    return Finder(
+        bins, new_levels(bins.team.size), pairs, starts, wanted, counts, by_thread, needed
+    )
 
 
 @jit
 def candidates(finder: Finder, particles: Particles, radii: Any, images: Images) -> Pairs:
-    """The pairs i < j that overlap, each once.
+    """Return the pairs i < j whose spheres of these radii overlap, each once.
 
     Their order follows from the particles alone, and not from the threads or from earlier calls.
     """
@@ -168,15 +174,8 @@ def _choose_block(
 
 
 @jit
-def put_in_order(pairs: Pairs, spare: Pairs, starts: Any, particles: int) -> None:
-    """By i, and then by j: a counting sort for each."""
-    for side, source, target in ((1, pairs, spare), (0, spare, pairs)):
-        starts[: particles + 1] = 0
-        for k in range(len(pairs)):
-            starts[source[k, side] + 1] += 1
-        for i in range(particles):
-            starts[i + 1] += starts[i]
-        for k in range(len(pairs)):
-            place = starts[source[k, side]]
-            target[place, 0], target[place, 1] = source[k, 0], source[k, 1]
-            starts[source[k, side]] = place + 1
+def put_in_order(finder: Finder, pairs: Pairs, spare: Pairs, particles: int) -> None:
+    """Sort the pairs by i, and then by j. As a word, a pair has j in its upper half."""
+    words, other = pairs.reshape(-1).view(np.int64), spare.reshape(-1).view(np.int64)
+    for lowest in (HALF, 0):
+        sort_words(finder.bins.sorter, words, other, lowest, bits_for(particles))
