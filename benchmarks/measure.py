@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import rebound
 
 import ringplug
@@ -68,19 +69,34 @@ def step_seconds(*runs: tuple[rebound.Simulation, int], repeats: int = 4) -> lis
     ]
 
 
+def median_ratio(first: Callable[[], float], second: Callable[[], float]) -> tuple[float, ...]:
+    """Return the median of five ratios of two times that are taken in turn, and of each time."""
+    times = np.array([(first(), second()) for _ in range(5)])
+    return np.median(times[:, 0] / times[:, 1]), *np.median(times, axis=0)
+
+
+def step_ratio(*runs: tuple[rebound.Simulation, int]) -> tuple[float, ...]:
+    """Return `median_ratio` for the steps of two simulations, each so many at a time."""
+    for sim, _ in runs:
+        sim.steps(2)
+    return median_ratio(*(lambda run=run: step_seconds(run, repeats=1)[0] for run in runs))
+
+
 def growth(what: str, build: Callable[[int], ringplug.Model], *sizes: int) -> Iterator[Figure]:
     """Of a step's time and of the memory, from each size to the next, which is ten times it."""
     for usual, tenfold in itertools.pairwise(map(build, sizes)):
-        steps = max(1_000_000 // tenfold.sim.N, 2)
-        less, more = step_seconds((usual.sim, 10 * steps), (tenfold.sim, steps))
+        steps = max(3_000_000 // tenfold.sim.N, 2)
+        ratio, more, _ = step_ratio((tenfold.sim, steps), (usual.sim, 10 * steps))
         span = f"{what}, from {usual.sim.N:,} to {tenfold.sim.N:,}"
-        yield Figure(f"{span}: time", more / less, at_most=15, detail=f"{more * 1e3:.3g} ms")
+        yield Figure(f"{span}: time", ratio, at_most=14, detail=f"{more * 1e3:.3g} ms")
         less, more = bytes_held(usual, 2), bytes_held(tenfold, 2)
-        yield Figure("  memory likewise", more / less, at_most=12, detail=f"{more / 1e6:.0f} MB")
+        each = more / tenfold.sim.N - ctypes.sizeof(rebound.Particle)
+        detail = f"{more / 1e6:.0f} MB, or {each:.0f} bytes each beside REBOUND's"
+        yield Figure("  memory likewise", more / less, at_most=12, detail=detail)
 
 
-def on_threads(model: ringplug.Model, threads: int) -> rebound.Simulation:
+def on_threads(model: ringplug.Model, threads: int) -> ringplug.Model:
     """Its particles, with its plugins attached afresh."""
     twin = model.copy()
     twin.detach()
-    return ringplug.attach(twin.sim, *model.plugins, threads=threads).sim
+    return ringplug.attach(twin.sim, *model.plugins, threads=threads)

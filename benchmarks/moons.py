@@ -7,7 +7,7 @@ import rebound
 import reboundx
 
 import ringplug
-from benchmarks.measure import Figure, step_seconds
+from benchmarks.measure import Figure, growth, step_seconds
 from ringplug.plugins import Oblateness, WisdomHolman
 from ringplug_planets import SATURN
 
@@ -44,13 +44,11 @@ def places_after_100_orbits(sim: rebound.Simulation) -> np.ndarray:
 
 
 def figures() -> Iterator[Figure]:
-    slow, quick, larger = step_seconds(
-        (stock(10_000), 60), (fast(10_000).sim, 600), (fast(100_000).sim, 60)
-    )
+    slow, quick = step_seconds((stock(10_000), 60), (fast(10_000).sim, 600))
     detail = f"{quick * 1e6:.0f} µs against {slow * 1e6:.0f} µs"
     yield Figure("WHFast with REBOUNDx / fast, N = 10,000", slow / quick, at_least=6, detail=detail)
     exact, *others = map(places_after_100_orbits, (stock(20, "ias15"), fast(20).sim, stock(20)))
     ours, theirs = (np.linalg.norm(each - exact, axis=1).mean() for each in others)
     detail = f"{ours:.3g} km against {theirs:.3g} km"
     yield Figure("error after 100 orbits, fast / WHFast", ours / theirs, at_most=1, detail=detail)
-    yield Figure("time with ten times the particles", larger / quick, at_most=14)
+    yield from growth("test particles", fast, 10**4, 10**5, 10**6)

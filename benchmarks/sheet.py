@@ -10,7 +10,7 @@ import rebound
 from rebound.simulation import COLRFF, CORFF
 
 import ringplug
-from benchmarks.measure import Figure, bytes_held, on_threads, step_seconds
+from benchmarks.measure import Figure, bytes_held, on_threads, step_ratio, step_seconds
 from ringplug.plugins import HardSpheres, SheetStatistics
 from ringplug_sheet import add_sheet
 
@@ -56,10 +56,10 @@ def stock(model: ringplug.Model) -> rebound.Simulation:
 
 
 def speed_up(what: str, model: ringplug.Model, at_least: float | None, threads: int = 1) -> Figure:
-    runs = (stock(model), max(50_000 // model.sim.N, 2)), (on_threads(model, threads), 30)
-    slow, quick = step_seconds(*runs, repeats=7)
+    runs = (stock(model), max(50_000 // model.sim.N, 2)), (on_threads(model, threads).sim, 40)
+    ratio, slow, quick = step_ratio(*runs)
     detail = f"{quick * 1e3:.3g} ms against {slow * 1e3:.3g} ms"
-    return Figure(f"stock / fast: {what}", slow / quick, at_least=at_least, detail=detail)
+    return Figure(f"stock / fast: {what}", ratio, at_least=at_least, detail=detail)
 
 
 def rebound_engine(what: str, model: ringplug.Model) -> Figure:
@@ -90,8 +90,8 @@ def figures() -> Iterator[Figure]:
         )
     yield speed_up("before wakes form, N = 36,000, τ = 1", fast(1, 0.82, 36_000, orbits=0.1), 20)
     dense = fast(1, 0.82, 36_000, steps=STEPS_THAT_BEAR_DENSE_WAKES)
-    yield speed_up("wakes, N = 36,000, τ = 1", dense, 22)
-    yield speed_up("the same, with two threads against stock's one", dense, 35, threads=2)
+    yield speed_up("wakes, N = 36,000, τ = 1", dense, 30)
+    yield speed_up("the same, with two threads against stock's one", dense, 52, threads=2)
     yield speed_up("no gravity, radii from 1 to 30", fast(0.5, 0, 20_000, 1, size_ratio=30), None)
     yield speed_up("one body of radius 30", with_a_large_body(fast(0.5, 0.5, 20_000, 1), 30), None)
     yield speed_up("clumps at r_h = 1.1", fast(0.3, 1.1, 10_000, 4, STEPS_THAT_BEAR_CLUMPS), None)

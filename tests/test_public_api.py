@@ -64,7 +64,7 @@ def members_of(name, kind):
 
 MADE_BY_RINGPLUG = (
     *(ringplug.Model, ringplug.Context, ringplug.Outcome, ringplug.Team, ringplug.Case),
-    ringplug.Table,
+    *(ringplug.Table, neighbours.Finder, neighbours.Sorter),
     *(neighbours.Neighbours, neighbours.Geometry, neighbours.Bins, neighbours.Grid),
     *(gravity.Walker, gravity.DirectSum, gravity.MeshSolver),
     *(orbits.Orbits, orbits.Pull, observations.Site),
