@@ -36,6 +36,7 @@ nav:
       - moonlets.md
       - grid.md
       - swarms.md
+      - gas.md
   - Compare:
       - observations.md
       - reproducing.md

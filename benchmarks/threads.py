@@ -34,4 +34,4 @@ def figures() -> Iterator[Figure]:
         detail = f"{two * 1e3:.3g} ms against {one * 1e3:.3g} ms"
         yield Figure(f"one thread / two: {what}", ratio, at_least=target, detail=detail)
         most = _MOST_SERIAL if target == _LARGE else None
-        yield Figure("  its serial share", alone.describe().serial_share, at_most=most)
+        yield Figure("  its serial share", shared.describe().serial_share, at_most=most)

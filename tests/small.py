@@ -14,6 +14,8 @@ SMALL = {
     "libration": {"periods": 0.001, "particles": 31},
     "moonlet": {"size_ratio": 0.3, "width": 10, "orbits": 0.02},
     "overstability": {"width": 40, "orbits": 0.3},
+    "pebble-accretion": {"n": 20, "stokes": 0.5, "eta": 0.005},
+    "runaway": {"n": 60, "years": 3},
     "propeller": {"resolution": 2, "orbits": 2},
     "resonances": {"years": 0.001, "n": 100},
     "ringlet": {"duration": 5, "particles": 31},

@@ -14,6 +14,7 @@ import pydantic
 
 import ringplug
 import ringplug_gravity as gravity
+import ringplug_material as material
 import ringplug_neighbours as neighbours
 import ringplug_observations as observations
 import ringplug_orbits as orbits
@@ -67,7 +68,7 @@ MADE_BY_RINGPLUG = (
     *(ringplug.Table, neighbours.Finder, neighbours.Sorter),
     *(neighbours.Neighbours, neighbours.Geometry, neighbours.Bins, neighbours.Grid),
     *(gravity.Walker, gravity.DirectSum, gravity.MeshSolver),
-    *(orbits.Orbits, orbits.Pull, observations.Site),
+    *(orbits.Orbits, orbits.Pull, orbits.Dragged, material.Material, observations.Site),
 )
 
 # They hold whatever is installed. Ours are recorded under their own packages.

@@ -9,7 +9,7 @@ from ringplug.kernels.machine import call_int, call_void, clock, record_address
 
 # Reading the clock costs as much as a small force, so only some steps are timed.
 TIMED_EVERY = 31
-_MAX_REBUILDS = 8
+_MAX_REBUILDS = 16
 
 
 @jit

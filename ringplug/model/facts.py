@@ -81,13 +81,15 @@ class Gravity:
 
     The first ``pulling`` of them pull on all; that may be more than there are. ``stress()`` returns
     a `Call` whose kernel gives Σ Δx F_y over all pairs, or None if that is Newton's. With
-    ``spares_absorbed`` it leaves the first body's pairs to an integrator that absorbs them.
+    ``spares_absorbed`` it leaves the first body's pairs to an integrator that absorbs them, and
+    with ``spares_close`` the near part of every pair to one that states a changeover.
     """
 
     source: str
     pulling: int
     stress: Callable[[], Call | None] = lambda: None
     spares_absorbed: bool = False
+    spares_close: bool = False
 
 
 def gravity_of(sim: rebound.Simulation) -> Gravity | None:

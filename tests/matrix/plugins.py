@@ -42,6 +42,7 @@ SPHERICAL = ("REBOUND's search", "hard", "soft")
 _STOCK_GRAVITY = ("basic", "test particles")
 _WITH_GRAVITY = (*_STOCK_GRAVITY, "tree", "TreeGravity", "SheetGravity", "CellGravity")
 _RATE, _J2, _LIGHT, _SPIN_UP = 1e-5, 0.072, 20.0, 1e-8
+_GAS, _ASPECT, _DRAG_COEFFICIENT = 5e4, 0.2, 0.1
 _FAR = {OPEN: 21.6, BODY: DISTANCE + 6.6, CELL: 21.0}
 _MOON = {"mass": 1e11, "mean_motion": OMEGA / 8}
 _SCATTERS = (
@@ -106,6 +107,44 @@ def headwind(scene, name):
     way, velocity = scene.apart("body", name), scene.start[name][1]
     rate = OMEGA * (DISTANCE / np.linalg.norm(way)) ** 1.5
     return -_RATE * (velocity - 0.5 * rate * np.cross([0, 0, 1], way))
+
+
+def gas_disc():
+    return plugins.GasDisc(_GAS, radius=DISTANCE, aspect_ratio=_ASPECT)
+
+
+def quadratic_drag(scene, name):
+    """The gas lags by η = 1.625 (H/r)², and in a frame is the same everywhere."""
+    (place, velocity, mass, _), r = scene.start[name], DISTANCE
+    gas = np.array([0, -1.625 * _ASPECT**2 * OMEGA * r, 0])
+    if scene.space == BODY:
+        r = np.hypot(*place[:2])
+        speed = OMEGA * np.sqrt(DISTANCE**3 / r - 3.25 * _ASPECT**2 * DISTANCE**2.5 / r**0.5)
+        gas = speed / r * np.cross([0, 0, 1], place)
+    density = _GAS / (np.sqrt(2 * np.pi) * _ASPECT * DISTANCE) * (r / DISTANCE) ** -2.75
+    return (
+        -_DRAG_COEFFICIENT
+        * np.pi
+        * density
+        * np.linalg.norm(velocity - gas)
+        * (velocity - gas)
+        / (2 * mass)
+    )
+
+
+def migration(scene, name):
+    """That of a circular orbit, which the spheres' nearly are."""
+    (_, velocity, mass, _), star = scene.start[name], scene.start["body"][2]
+    return (
+        -(2.7 + 1.1 * 1.5)
+        / 2
+        * mass
+        * _GAS
+        * DISTANCE**2
+        * OMEGA
+        / (star * _ASPECT) ** 2
+        * velocity
+    )
 
 
 def relativity(scene, name):
@@ -266,9 +305,15 @@ ENTRIES = {
     "Encke": integrator("Encke", (BODY,)),
     "WisdomHolman": integrator("WisdomHolman", (BODY,), (*_STOCK_GRAVITY, "TreeGravity")),
     "Hybrid": Entry(
-        just("Hybrid"), (BODY,), _STOCK_GRAVITY, ("hard", "merging"), ("search",), pull=nothing
+        just("Hybrid"),
+        (BODY,),
+        (*_STOCK_GRAVITY, "TreeGravity"),
+        ("hard", "merging"),
+        ("search",),
+        pull=nothing,
     ),
     "OrbitalElements": Entry(just("OrbitalElements"), (BODY,)),
+    "Grains": Entry(just("Grains", 1e-3, 900), pull=nothing),
     # Physics.
     "HardSpheres": Entry(
         just("HardSpheres", RESTITUTION, 0.5), contacts=SPHERICAL[:2], replaces=("contacts",)
@@ -289,6 +334,13 @@ ENTRIES = {
     ),
     "RotatingBody": Entry(spheroid, (BODY, CELL), pull=flattened),
     "StokesDrag": Entry(just("StokesDrag", _RATE, 0.5), (BODY,), pull=headwind),
+    "GasDisc": Entry(lambda scene: [gas_disc()], (BODY, SHEET, CELL), pull=nothing),
+    "GasDrag": Entry(
+        lambda scene: [plugins.GasDrag(_DRAG_COEFFICIENT), gas_disc()],
+        (BODY, SHEET, CELL),
+        pull=quadratic_drag,
+    ),
+    "DiscTides": Entry(lambda scene: [plugins.DiscTides(), gas_disc()], (BODY,), pull=migration),
     "PrescribedMoons": Entry(just("PrescribedMoons", **_MOON), (BODY,), pull=tide_of_the_moon),
     "AccumulatedForcing": Entry(
         lambda scene: [plugins.AccumulatedForcing(1500, 2500, 3), plugins.PrescribedMoons(**_MOON)],

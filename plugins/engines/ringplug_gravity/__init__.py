@@ -2,11 +2,11 @@
 
 import ringplug
 from ringplug_gravity.cell import CellGravity
+from ringplug_gravity.changeover import Changeover, far_share
 from ringplug_gravity.direct import (
     DirectSum,
     Points,
     far_pair,
-    far_share,
     new_direct_sum,
     point_of,
     sum_directly,
@@ -27,6 +27,7 @@ from ringplug_gravity.walk import Walker, new_walker, tree_pulls
 
 __all__ = [
     "CellGravity",
+    "Changeover",
     "DirectSum",
     "MeshSolver",
     "Points",

@@ -1,13 +1,13 @@
 """The direct sum, in single precision, but for the near part that a hybrid integrator takes."""
 
 from math import sqrt
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ringplug import Team, in_parallel, jit, simd
+from ringplug_gravity.changeover import far_share
 from ringplug_gravity.pairs import (
-    ONE,
     VECTOR,
     ZERO,
     Floats,
@@ -48,13 +48,6 @@ def new_direct_sum(room: int, team: Team) -> DirectSum:
     """Return work space for a direct sum over so many bodies."""
     points = Points(*new_floats(len(Points._fields), room))
     return DirectSum(points, new_floats(_BLOCKS, 3, room), team)
-
-
-@jit
-def far_share(distance_over_reach: Any) -> Any:
-    """Return the sum's part of a pair's force: 0 within a tenth of the reach, and 1 beyond it."""
-    y = min(max(np.float32(10 / 9) * distance_over_reach - np.float32(1 / 9), ZERO), ONE)
-    return y * y * y * (np.float32(10) + y * (np.float32(6) * y - np.float32(15)))
 
 
 @jit

@@ -18,6 +18,8 @@ class SelfGravity(ringplug.Force):
 
     #: Whether it leaves out the first particle's pairs under an integrator that absorbs them.
     spares_absorbed: ClassVar[bool] = False
+    #: Whether it heeds the fact `Changeover`, and so can give the distant pull under `Hybrid`.
+    spares_close: ClassVar[bool] = False
 
     def stress(self, context: Context) -> Call | None:
         """Return a call whose kernel gives Σ Δx F_y over all pairs and images.
@@ -57,7 +59,8 @@ class SelfGravity(ringplug.Force):
     @ringplug.states(Gravity)
     def _acts(self, context: Context) -> Gravity | None:
         stress, sim = partial(self.stress, context), context.sim
-        return Gravity(self.title, sim.N_active, stress, self.spares_absorbed) if sim.G else None
+        spares = self.spares_absorbed, self.spares_close
+        return Gravity(self.title, sim.N_active, stress, *spares) if sim.G else None
 
 
 def require_all_to_pull(context: Context, user: str) -> None:

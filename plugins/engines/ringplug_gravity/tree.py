@@ -22,7 +22,7 @@ _MOST_PARTS = 1024
 
 # Nodes are in the order of a walk: the next is a node's first child, and ``after`` skips them all.
 _NODE = np.dtype(
-    [(name, "f8") for name in ("x", "y", "z", "m", "size2")]
+    [(name, "f8") for name in ("x", "y", "z", "m", "size2", "reach")]
     + [(name, "i4") for name in ("start", "end", "after")],
     align=True,
 )
@@ -50,11 +50,11 @@ class Tree(NamedTuple):
     waiting: NDArray[np.int64]  # for each thread, ranges of bodies that have no node yet
     needed: NDArray[np.int64]
     team: Team
+    reaches: Array  # of a `Changeover`, by the bodies' indices, or no rows
 
 
-def new_tree(context: Context) -> Tree:
+def new_tree(context: Context, bodies: int, reaches: Array) -> Tree:
     needed = context.kept.setdefault("room for nodes", np.zeros(1, dtype=np.int64))
-    bodies = len(context.field("id"))
     nodes = max(bodies // 2, int(needed[0])) + 1
     return Tree(
         bodies=np.zeros((bodies, 5)),
@@ -67,14 +67,20 @@ def new_tree(context: Context) -> Tree:
         waiting=np.zeros((context.team.size, min(bodies + 2, _DEEPEST), 2), dtype=np.int64),
         needed=needed,
         team=context.team,
+        reaches=reaches,
     )
 
 
 @jit
 def set_body(tree: Tree, index: int, place: Vector, mass: float) -> None:
     """Enter one, before the tree is grown."""
-    set_row(tree.bodies, index, place)
-    tree.bodies[index, MASS], tree.bodies[index, INDEX] = mass, index
+    enter_body(tree, index, index, place, mass)
+
+
+@jit
+def enter_body(tree: Tree, row: int, index: int, place: Vector, mass: float) -> None:
+    set_row(tree.bodies, row, place)
+    tree.bodies[row, MASS], tree.bodies[row, INDEX] = mass, index
 
 
 @jit
@@ -233,11 +239,13 @@ def _partition(bodies: Array, axis: int, middle: float) -> Any:
 def _weigh(tree: Tree, k: int, start: int, end: int) -> None:
     """Make the node of these bodies. Its children come after it, and have been made."""
     node = tree.nodes[k]
-    node.start, node.end = start, end
+    node.start, node.end, node.reach = start, end, 0.0
     mass, moment = 0.0, (0.0, 0.0, 0.0)  # about the corner, so that a lone body is exactly in place
     if is_leaf(node):
         node.after, (low, high) = k + 1, _bounds(tree.bodies[start:end])
         for member in range(node.start, node.end):
+            if len(tree.reaches):
+                node.reach = max(node.reach, tree.reaches[int(tree.bodies[member, INDEX])])
             m = tree.bodies[member, MASS]
             mass, moment = mass + m, plus(moment, m, subtract(row_of(tree.bodies, member), low))
     else:
@@ -246,6 +254,7 @@ def _weigh(tree: Tree, k: int, start: int, end: int) -> None:
         low = _least(row_of(tree.low, k + 1), row_of(tree.low, first.after))
         high = _greatest(row_of(tree.high, k + 1), row_of(tree.high, first.after))
         for child in (first, tree.nodes[first.after]):
+            node.reach = max(node.reach, child.reach)
             mass, moment = (
                 mass + child.m,
                 plus(moment, child.m, subtract(position_of(child), low)),

@@ -2,6 +2,8 @@
 
 The list is summed in single precision, about the group's centre and in units of its size, so any
 units and any distance from the origin will do. What that cannot resolve is summed in double.
+So are the pairs that may be within the reach of a changeover, each with only its far share. Nothing
+is ever added and then taken out, so a close pair costs no precision.
 """
 
 from typing import Any, NamedTuple
@@ -10,6 +12,7 @@ import numpy as np
 
 from ringplug import Array, Context, Team, aligned_zeros, in_parallel, jit, simd
 from ringplug.vectors import Vector, add, plus, position_of, row_of, scaled, set_row, subtract
+from ringplug_gravity.changeover import sum_far_shares
 from ringplug_gravity.pairs import (
     VECTOR,
     Floats,
@@ -24,6 +27,7 @@ from ringplug_gravity.tree import GROUP, INDEX, LEAF, MASS, Tree, grow, is_leaf,
 from ringplug_spaces import Images
 
 _LIST = 2048  # sources at a time, which the first-level cache can hold
+_CLOSE, _PER_REACH, _ROWS = 4, 8, 9  # rows of a thread's lists
 # The distances, in sizes of the group, between which single precision is good.
 _NEAREST2, _FARTHEST = np.float32(1e-3**2), 1e9
 
@@ -33,7 +37,7 @@ class Walker(NamedTuple):
 
     tree: Tree
     opening_angle2: float
-    exact: Array  # a list of sources for each thread
+    exact: Array  # for each thread a list of sources, and one of close ones with inverse reaches
     rounded: Floats
     team: Team
 
@@ -41,8 +45,9 @@ class Walker(NamedTuple):
 def new_walker(context: Context, opening_angle2: float) -> Walker:
     """Return work space for a tree of the simulation's particles."""
     team, room = context.team, _LIST + GROUP + LEAF + VECTOR
-    exact = aligned_zeros(4 * team.size, room).reshape(team.size, 4, -1)
-    return Walker(new_tree(context), opening_angle2, exact, new_floats(team.size, 4, room), team)
+    exact = aligned_zeros(_ROWS * team.size, room).reshape(team.size, _ROWS, -1)
+    tree = new_tree(context, len(context.field("id")), np.zeros(0))
+    return Walker(tree, opening_angle2, exact, new_floats(team.size, 4, room), team)
 
 
 @jit
@@ -54,46 +59,100 @@ def tree_pulls(
     Rows from ``wanted`` up may be left as they are. Of the images, only the two along x pull.
     """
     if count:
-        groups = grow(walker.tree, count)
-        in_parallel(walker.team, _walk, len(groups), walker, wanted, images, softening, pulls)
+        pulls[: min(wanted, count)] = 0.0
+        groups, tree = len(grow(walker.tree, count)), walker.tree
+        in_parallel(
+            walker.team, walk, groups, walker, tree, tree, wanted, images, softening, pulls, None
+        )
 
 
 @jit
-def _walk(
-    block: int,
+def walk(
+    group: int,
     thread: int,
     walker: Walker,
+    pulled: Tree,
+    tree: Tree,
     wanted: int,
     images: Images,
     softening: float,
     pulls: Array,
+    reaches: Array | None,
 ) -> None:
-    tree, own, listed = walker.tree, walker.tree.groups[block], sources_in(walker.exact[thread], 0)
-    nodes, low, high = tree.nodes, row_of(tree.low, own), row_of(tree.high, own)
-    members = tree.bodies[nodes[own].start : nodes[own].end]
+    """Add the pull of a tree to one group of ``pulled``, which may be the same tree."""
+    own, rows = pulled.groups[group], walker.exact[thread]
+    low, high, nodes = row_of(pulled.low, own), row_of(pulled.high, own), tree.nodes
+    members = pulled.bodies[pulled.nodes[own].start : pulled.nodes[own].end]
     if members[:, INDEX].min() >= wanted:
         return
-    for member in range(len(members)):
-        set_row(pulls, int(members[member, INDEX]), (0.0, 0.0, 0.0))
-    count, has_own = _list_bodies(listed, 0, members, (0.0, 0.0, 0.0)), True
+    is_same, listed = pulled.nodes.ctypes.data == nodes.ctypes.data, sources_in(rows, 0)
+    has_own, close = is_same and reaches is None, 0
+    count = _list_bodies(listed, 0, members, (0.0, 0.0, 0.0)) if has_own else 0
+    skipped, given = np.uint64(own if has_own else len(nodes)), (members, low, high, nodes[0].m)
     for side in range(-(images.periods[0] > 0), (images.periods[0] > 0) + 1):
         k, offset = np.uint64(0), (side * images.periods[0], side * images.shift, 0.0)
         while k < np.uint64(nodes[0].after):
             node = nodes[k]
             centre, following = add(position_of(node), offset), np.uint64(node.after)
-            if not node.m or (k == np.uint64(own) and not side):
+            distance2, is_close = _distance2(centre, low, high), False
+            if reaches is not None:  # as (size + reach)² is at most twice the sum of the squares
+                is_close = distance2 <= 2 * (
+                    node.size2 + max(node.reach, pulled.nodes[own].reach) ** 2
+                )
+            if not node.m or (k == skipped and not side):
                 pass
-            elif node.size2 < walker.opening_angle2 * _distance2(centre, low, high):
+            elif node.size2 < walker.opening_angle2 * distance2 and not is_close:
                 count = _list(listed, count, centre, node.m)
-            elif is_leaf(node):
-                count = _list_bodies(listed, count, tree.bodies[node.start : node.end], offset)
-            else:
+            elif not is_leaf(node):
                 following = k + np.uint64(1)
+            elif is_close:
+                bodies, reach = tree.bodies[node.start : node.end], pulled.nodes[own].reach
+                if reaches is not None:
+                    count, close = _sort_out(rows, count, close, bodies, reaches, reach, low, high)
+            else:
+                count = _list_bodies(listed, count, tree.bodies[node.start : node.end], offset)
             k = following
             if count >= _LIST:
-                _add_pulls(walker, thread, own, count, has_own, softening, pulls)
+                _add_pulls(walker, thread, *given, count, has_own, softening, pulls)
                 count, has_own = 0, False
-    _add_pulls(walker, thread, own, count, has_own, softening, pulls)
+            if reaches is not None:  # noqa: SIM102, as numba drops only a plain test for None
+                if close >= _LIST:
+                    close = _add_far_shares(rows, close, members, reaches, pulls)
+    _add_pulls(walker, thread, *given, count, has_own, softening, pulls)
+    if reaches is not None:
+        _add_far_shares(rows, close, members, reaches, pulls)
+
+
+@jit
+def _sort_out(
+    rows: Array,
+    count: int,
+    close: int,
+    bodies: Array,
+    reaches: Array,
+    least_reach: float,
+    low: Vector,
+    high: Vector,
+) -> tuple[int, int]:
+    """Put each body in the list of close ones or in the other, and return their lengths."""
+    for k in range(len(bodies)):
+        place, reach = row_of(bodies, k), reaches[int(bodies[k, INDEX])]
+        if _distance2(place, low, high) <= max(reach, least_reach) ** 2:
+            rows[_PER_REACH, close] = 1 / reach
+            close = _list(sources_in(rows[_CLOSE:], 0), close, place, bodies[k, MASS])
+        else:
+            count = _list(sources_in(rows, 0), count, place, bodies[k, MASS])
+    return count, close
+
+
+@jit
+def _add_far_shares(rows: Array, close: int, members: Array, reaches: Array, pulls: Array) -> int:
+    x, y, z, m = rows[_CLOSE], rows[_CLOSE + 1], rows[_CLOSE + 2], rows[_CLOSE + 3]
+    for member in range(len(members)):
+        index, place = int(members[member, INDEX]), row_of(members, member)
+        pull = sum_far_shares(close, place, 1 / reaches[index], x, y, z, m, rows[_PER_REACH])
+        set_row(pulls, index, add(row_of(pulls, index), pull))
+    return 0
 
 
 @jit
@@ -122,27 +181,35 @@ def _list_bodies(listed: Sources, count: int, bodies: Array, offset: Vector) -> 
 
 @jit
 def _add_pulls(
-    walker: Walker, thread: int, own: int, count: int, has_own: bool, softening: float, pulls: Array
+    walker: Walker,
+    thread: int,
+    members: Array,
+    low: Vector,
+    high: Vector,
+    mass: float,
+    count: int,
+    has_own: bool,
+    softening: float,
+    pulls: Array,
 ) -> None:
     """``has_own`` says whether the members of the group are among the sources."""
-    tree = walker.tree
     exact, rounded = sources_in(walker.exact[thread], 0), sources_in(walker.rounded[thread], 0)
-    low, sides = row_of(tree.low, own), subtract(row_of(tree.high, own), row_of(tree.low, own))
-    centre, size, mass = plus(low, 0.5, sides), max(max(sides), softening), tree.nodes[0].m
+    sides = subtract(high, low)
+    centre, size = plus(low, 0.5, sides), max(max(sides), softening)
     is_good = size > 0 and _round(count, exact, centre, 1 / size, 1 / mass, rounded) == 0
     for k in range(count, padded(count)):
         rounded.x[k], rounded.m[k] = _FARTHEST, 0
     law = Law(np.float32((softening / size) ** 2), _NEAREST2, None)
-    for member in range(tree.nodes[own].start, tree.nodes[own].end):
-        place, too_near, pull = row_of(tree.bodies, member), np.inf, (0.0, 0.0, 0.0)
+    for member in range(len(members)):
+        place, too_near, pull = row_of(members, member), np.inf, (0.0, 0.0, 0.0)
         if is_good:
             single, _, too_near = sum_pulls(
                 padded(count), _rounded(place, centre, 1 / size), rounded, law
             )
             pull = scaled(mass / size / size, single)
-        if too_near > (has_own and tree.bodies[member, MASS] != 0):
+        if too_near > (has_own and members[member, MASS] != 0):
             pull = sum_pulls(count, place, exact, Law(softening**2, 0.0, None))[0]
-        index = int(tree.bodies[member, INDEX])
+        index = int(members[member, INDEX])
         set_row(pulls, index, add(row_of(pulls, index), pull))
 
 

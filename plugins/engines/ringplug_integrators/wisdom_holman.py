@@ -17,22 +17,40 @@ from ringplug import (
     jit,
     simd,
 )
-from ringplug.vectors import Vector, add, plus, position_of, scaled, subtract, velocity_of
+from ringplug.vectors import (
+    Vector,
+    add,
+    plus,
+    position_of,
+    row_of,
+    scaled,
+    set_row,
+    subtract,
+    velocity_of,
+)
 from ringplug_integrators.references import WISDOM_1991
 from ringplug_integrators.textbook import kick
 from ringplug_orbits import (
+    Dragged,
     Drift,
     Harmonics,
     Orbits,
     Pull,
+    Resister,
     State,
     direct_pull,
+    dragged_in,
+    dragged_orbit,
     indirect_pull,
+    is_stiff,
     kepler_drift,
     moon_at,
+    new_dragged,
     position_in,
     put,
     require_plain_gravity,
+    resistance_to,
+    resister_of,
     velocity_in,
     zonal_pull,
 )
@@ -57,11 +75,14 @@ class Block(NamedTuple):
 class Work(NamedTuple):
     team: Team
     rows: Array  # of a `Block`, for each thread
+    dragged: Dragged
+    longest: float  # step, beyond which a drag would be stiff
 
 
 class Move(NamedTuple):
     """A drift, and the planet's place before and after it."""
 
+    start: float
     span: float
     gm: float
     old: Vector
@@ -85,13 +106,14 @@ class WisdomHolman(ringplug.Integrator):
     Any other force joins in at its usual cost, as those two do for a tilted planet or another
     body. The drift's GM gives the true circular speed at
     the particles' median distance, which takes most of the oblateness out of the kick's error.
+    A body whose drag is stiff has that in its drift, so that the step may be many stopping times.
 
     It is of second order and reversible. It is symplectic for test particles under prescribed
     moons. Take 20 steps an orbit or more, and keep close encounters resolved. For many
     massive bodies attach TreeGravity, which alone is then softened by sim.softening.
     """
 
-    absorbs = ("J2", "J4", "J6", "moons", "first body")
+    absorbs = ("J2", "J4", "J6", "moons", "first body", "drag")
     heeds = ("softening",)
     undoable = True
     spaces = ("open",)
@@ -110,10 +132,10 @@ class WisdomHolman(ringplug.Integrator):
         room = mutual * np.count_nonzero(context.particles.m) + (len(orbits.gm) if orbits else 0)
         moons = np.zeros((room, len(Pull._fields) + 1))
         pulls = Kick(_drift_share(context), context.ask(Harmonics) or _SPHERE, moons, mutual)
-        return Call(wisdom_holman_step, pulls, orbits, _new_work(context))
+        return Call(wisdom_holman_step, pulls, orbits, *_new_work(context))
 
     def synchronize(self, context: Context) -> Call:
-        return Call(finish_kepler_drift, _drift_share(context), _new_work(context))
+        return Call(finish_kepler_drift, _drift_share(context), *_new_work(context))
 
 
 def _leaves_pairs_to_a_force(context: Context) -> bool:
@@ -130,9 +152,11 @@ def _drift_share(context: Context) -> float:
     return float(context.state("drift share", share)[0])
 
 
-def _new_work(context: Context) -> Work:
-    team, rows = context.team, 2 * len(State._fields) + len(Drift._fields) + 3
-    return Work(team, ringplug.aligned_zeros(team.size * rows, _CHUNK).reshape(team.size, rows, -1))
+def _new_work(context: Context) -> tuple[Work, Resister | None]:
+    team, count = context.team, 2 * len(State._fields) + len(Drift._fields) + 3
+    rows = ringplug.aligned_zeros(team.size * count, _CHUNK).reshape(team.size, count, -1)
+    drag, longest = resister_of(context)
+    return Work(team, rows, new_dragged(team.size, 8), longest), drag
 
 
 @jit
@@ -146,24 +170,43 @@ def _block_in(rows: Array) -> Block:
 @jit
 def _move_of(planet: Any, sim: Sim, drift_share: float, span: float) -> Move:
     old, velocity = position_of(planet), velocity_of(planet)
-    return Move(span, drift_share * sim.G * planet.m, old, plus(old, span, velocity), velocity)
+    start = sim.t if sim.is_synchronized else sim.t - sim.dt / 2
+    return Move(
+        start, span, drift_share * sim.G * planet.m, old, plus(old, span, velocity), velocity
+    )
 
 
 @jit
 def wisdom_holman_step(
-    particles: Particles, sim: Sim, pulls: Kick, orbits: Orbits | None, work: Work
+    particles: Particles,
+    sim: Sim,
+    pulls: Kick,
+    orbits: Orbits | None,
+    work: Work,
+    drag: Resister | None,
 ) -> None:
     """Take a step, and leave its closing half drift to be joined with the next opening one."""
+    if abs(sim.dt) > work.longest:
+        raise ringplug.Rebuild
     planet, began, dt = particles[0], sim.t, sim.dt
     move = _move_of(planet, sim, pulls.drift_share, 0.5 * dt if sim.is_synchronized else dt)
-    moons, on_planet, indirect = _find_moons(
-        particles, sim, pulls, orbits, move, _block_in(work.rows[0])
-    )
+    moons, on_planet, indirect = _find_moons(particles, sim, pulls, orbits, move, work, drag)
     # Other forces get velocities from the middle of this kick. Its other half goes with theirs.
     at_once = 0.5 if sim.additional_forces else 1.0
     shares = blocks_in(len(particles) - 1, _SHARE)
     in_parallel(
-        work.team, _advance, shares, particles, sim, pulls, moons, indirect, at_once, move, work
+        work.team,
+        _advance,
+        shares,
+        particles,
+        sim,
+        pulls,
+        moons,
+        indirect,
+        at_once,
+        move,
+        work,
+        drag,
     )
     planet.x, planet.y, planet.z = move.new
     planet.vx, planet.vy, planet.vz = plus(move.velocity, at_once * dt, on_planet)
@@ -171,7 +214,7 @@ def wisdom_holman_step(
     if at_once < 1:
         planet.ax, planet.ay, planet.az = scaled(0.5, on_planet)
         ringplug.apply_forces(sim)
-        kick(particles, dt)
+        in_parallel(work.team, _kick_share, blocks_in(len(particles), _SHARE), particles, dt)
     sim.t = began + dt
 
 
@@ -187,11 +230,12 @@ def _advance(
     at_once: float,
     move: Move,
     work: Work,
+    drag: Resister | None,
 ) -> None:
     block, gm = _block_in(work.rows[thread]), sim.G * particles[0].m
     for first in _chunks_of(particles, share):
         chunk = particles[first : first + _CHUNK]
-        _drift(chunk, move, block)
+        _drift(chunk, first, sim, move, work, thread, drag)
         _pull_of_planet(len(chunk), gm, pulls.drift_share, pulls.harmonics, indirect, block)
         for row in pulls.moons[:moons]:
             moon = Pull(row[0], row[1], row[2], row[3], row[4])
@@ -203,24 +247,41 @@ def _advance(
 
 
 @jit
+def _kick_share(share: int, _: int, particles: Particles, dt: float) -> None:
+    kick(particles[share * _SHARE : (share + 1) * _SHARE], dt)
+
+
+@jit
 def _chunks_of(particles: Particles, share: int) -> range:
     return range(1 + share * _SHARE, min(1 + (share + 1) * _SHARE, len(particles)), _CHUNK)
 
 
 @jit
-def finish_kepler_drift(particles: Particles, sim: Sim, drift_share: float, work: Work) -> None:
-    sim.is_synchronized, planet = True, particles[0]
-    move = _move_of(planet, sim, drift_share, 0.5 * sim.dt)
-    in_parallel(work.team, _coast, blocks_in(len(particles) - 1, _SHARE), particles, move, work)
+def finish_kepler_drift(
+    particles: Particles, sim: Sim, drift_share: float, work: Work, drag: Resister | None
+) -> None:
+    planet = particles[0]
+    move, sim.is_synchronized = _move_of(planet, sim, drift_share, 0.5 * sim.dt), True
+    in_parallel(
+        work.team, _coast, blocks_in(len(particles) - 1, _SHARE), particles, sim, move, work, drag
+    )
     planet.x, planet.y, planet.z = move.new
 
 
 @jit
-def _coast(share: int, thread: int, particles: Particles, move: Move, work: Work) -> None:
+def _coast(
+    share: int,
+    thread: int,
+    particles: Particles,
+    sim: Sim,
+    move: Move,
+    work: Work,
+    drag: Resister | None,
+) -> None:
     block = _block_in(work.rows[thread])
     block.ax[:] = block.ay[:] = block.az[:] = 0.0
     for first in _chunks_of(particles, share):
-        _drift(particles[first : first + _CHUNK], move, block)
+        _drift(particles[first : first + _CHUNK], first, sim, move, work, thread, drag)
         _store_kicked(particles[first : first + _CHUNK], move, 0.0, block)
 
 
@@ -231,13 +292,14 @@ def _find_moons(
     pulls: Kick,
     orbits: Orbits | None,
     move: Move,
-    block: Block,
+    work: Work,
+    drag: Resister | None,
 ) -> tuple[int, Vector, Vector]:
     """List the moons at the kick's time.
 
     Return their count, their pull on the planet, and the indirect term.
     """
-    count = 0
+    count, block = 0, _block_in(work.rows[0])
     on_planet = indirect = (0.0, 0.0, 0.0)
     if orbits is not None:
         for k in range(len(orbits.gm)):
@@ -246,7 +308,7 @@ def _find_moons(
             count = _list_moon(pulls.moons, count, moon, _PRESCRIBED)
     for i in range(1, ringplug.active_count(sim)):
         if particles[i].m:
-            _drift(particles[i : i + 1], move, block)
+            _drift(particles[i : i + 1], i, sim, move, work, 0, drag)
             x, y, z = position_in(block.end, 0)
             moon = Pull(x, y, z, sim.G * particles[i].m, 0.0)
             on_planet = plus(on_planet, -moon.gm, zonal_pull(x, y, z, pulls.harmonics, -1.0))
@@ -265,7 +327,17 @@ def _list_moon(moons: Array, count: int, moon: Pull, index: int) -> int:
 
 
 @jit
-def _drift(chunk: Particles, move: Move, block: Block) -> None:
+def _drift(
+    chunk: Particles,
+    first: int,
+    sim: Sim,
+    move: Move,
+    work: Work,
+    thread: int,
+    drag: Resister | None,
+) -> None:
+    """Fill the thread's block for the particles from index ``first`` on."""
+    block = _block_in(work.rows[thread])
     for k in range(len(chunk)):
         ringplug.fetch_soon(chunk, k + _CHUNK)
         p = chunk[k]
@@ -276,6 +348,15 @@ def _drift(chunk: Particles, move: Move, block: Block) -> None:
             subtract(velocity_of(p), move.velocity),
         )
     kepler_drift(len(chunk), move.gm, move.span, block.start, block.end, block.kepler)
+    if drag is not None:
+        own = dragged_in(work.dragged, thread, 1)
+        for k in range(len(chunk)):
+            place, velocity = position_in(block.start, k), velocity_in(block.start, k)
+            if is_stiff(resistance_to(drag, sim, first + k, place, velocity, move.start), sim.dt):
+                set_row(own.position, 0, place)
+                set_row(own.velocity, 0, velocity)
+                dragged_orbit(own, drag, sim, first + k, move.gm, move.start, move.span)
+                put(block.end, k, row_of(own.position, 0), row_of(own.velocity, 0))
 
 
 @simd

@@ -18,6 +18,7 @@ _TOO_MANY = (
     f"over {MAX_PAIRS:,} pairs are within reach of each other, which is the limit. Check the units "
     "of the radii or the reach, and that the particles are not all in one place"
 )
+_NOBODY = 2**62
 _SPARE, _LEAST_ROOM = 1.5, 16  # for the pairs of a block
 _PAIR_BLOCK, _RUN, _LOOK_AHEAD = 2048, 64, 12
 
@@ -49,10 +50,13 @@ def new_finder(context: Context) -> Finder:
 
 
 @jit
-def candidates(finder: Finder, particles: Particles, radii: Any, images: Images) -> Pairs:
+def candidates(
+    finder: Finder, particles: Particles, radii: Any, images: Images, aloof: int = _NOBODY
+) -> Pairs:
     """Return the pairs i < j whose spheres of these radii overlap, each once.
 
     Their order follows from the particles alone, and not from the threads or from earlier calls.
+    In a space without images, the particles from index ``aloof`` on make no pairs among themselves.
     """
     bins = finder.bins
     count, least, largest = collect(bins, particles, radii, images, (2.0, 0.0))
@@ -68,7 +72,7 @@ def candidates(finder: Finder, particles: Particles, radii: Any, images: Images)
     if not largest > 0:
         return finder.pairs[:0]
     levels, blocks = (
-        sort_by_level(bins, finder.levels, count, least, largest),
+        sort_by_level(bins, finder.levels, count, least, largest, aloof),
         blocks_in(count, BLOCK),
     )
     while True:

@@ -4,6 +4,9 @@ Spheres within a factor of two in radius make a level, whose cells are as wide a
 cells are endless, but are wound round a table with about as many bins as the level has spheres:
 along x they are in neighbouring bins, and a step along y or z is a long stride. Far cells that
 share a bin cost a few tests of distance, and empty space costs nothing.
+
+Spheres from a given index on may be aloof, and then pair only with those before it. They have
+levels of their own, which do not search each other.
 """
 
 from math import floor
@@ -22,7 +25,9 @@ from ringplug_neighbours.bins import (
     sort_points,
 )
 
-LEVELS = 64  # the last is for points, which have no size
+LEVELS = 64
+#: The first level of aloof spheres. The one before it is for points, which have no size.
+ALOOF = 32
 #: Cells are counted modulo this, which keeps their round-off below `SLACK` at any distance.
 WINDING = 2**32
 SLACK = 1e-5  # in cells
@@ -46,10 +51,10 @@ def new_levels(threads: int) -> Any:
 
 
 @jit
-def level_of(radius: float, largest: float) -> int:
+def level_of(radius: float, largest: float, aloof: bool) -> int:
     """A float's bits rise with its logarithm, by 2**52 for each factor of two."""
     octaves: Any = (np.float64(largest).view(np.int64) - np.float64(radius).view(np.int64)) >> 52
-    return int(min(octaves, LEVELS - 2)) if radius else LEVELS - 1
+    return ALOOF * aloof + (int(min(octaves, ALOOF - 2)) if radius else ALOOF - 1)
 
 
 @jit
@@ -65,13 +70,17 @@ def cell_of(level: Any, coordinate: float) -> int:
 
 
 @jit
-def sort_by_level(bins: Bins, sets: Any, count: int, least: float, largest: float) -> Any:
+def sort_by_level(
+    bins: Bins, sets: Any, count: int, least: float, largest: float, aloof: int
+) -> Any:
     """Sort the collected points, whose values are radii. Return the levels, to the last in use."""
-    levels = sets[0, : level_of(least, largest) + 1]
-    _take_census(bins, sets, len(levels), count, largest)
+    levels = sets[0, : level_of(least, largest, aloof < count) + 1]
+    _take_census(bins, sets, len(levels), count, largest, aloof)
     keys = _lay_out(levels)
     for last_try in (False, True):
-        in_parallel(bins.team, _key_block, blocks_in(count, BLOCK), bins, levels, count, largest)
+        in_parallel(
+            bins.team, _key_block, blocks_in(count, BLOCK), bins, levels, count, largest, aloof
+        )
         counts = count_keys(bins, count, keys)
         if last_try or not _deepen_crowded(levels, counts):
             break
@@ -81,7 +90,7 @@ def sort_by_level(bins: Bins, sets: Any, count: int, least: float, largest: floa
 
 
 @jit
-def _take_census(bins: Bins, sets: Any, used: int, count: int, largest: float) -> None:
+def _take_census(bins: Bins, sets: Any, used: int, count: int, largest: float, aloof: int) -> None:
     """Find the number of spheres in each level, and the largest."""
     for row in range(len(sets)):
         for index in range(used):
@@ -89,7 +98,7 @@ def _take_census(bins: Bins, sets: Any, used: int, count: int, largest: float) -
     if used == 1:
         sets[0, 0].count, sets[0, 0].largest = count, largest
         return
-    in_parallel(bins.team, _count_block, blocks_in(count, BLOCK), bins, sets, count, largest)
+    in_parallel(bins.team, _count_block, blocks_in(count, BLOCK), bins, sets, count, largest, aloof)
     for row in range(1, len(sets)):
         for index in range(used):
             _enter(sets[0, index], sets[row, index].count, sets[row, index].largest)
@@ -97,17 +106,18 @@ def _take_census(bins: Bins, sets: Any, used: int, count: int, largest: float) -
 
 @jit
 def _count_block(
-    block: int, thread: int, bins: Bins, sets: Any, count: int, largest: float
+    block: int, thread: int, bins: Bins, sets: Any, count: int, largest: float, aloof: int
 ) -> None:
-    own, points = sets[1 + thread], bins.points[block * BLOCK : min((block + 1) * BLOCK, count)]
+    own, first, end = sets[1 + thread], block * BLOCK, min((block + 1) * BLOCK, count)
     # One level mostly has nearly all, so its sums are kept in registers.
-    usual, in_usual, largest_in_usual = level_of(points[-1].value, largest), len(points), 0.0
-    for k in range(len(points)):
-        radius = points[k].value
-        if level_of(radius, largest) == usual:
+    usual = level_of(bins.points[end - 1].value, largest, end > aloof)
+    in_usual, largest_in_usual = end - first, 0.0
+    for k in range(first, end):
+        radius = bins.points[np.uint64(k)].value
+        if level_of(radius, largest, k >= aloof) == usual:
             largest_in_usual = radius if radius > largest_in_usual else largest_in_usual
         else:
-            _enter(own[level_of(radius, largest)], 1, radius)
+            _enter(own[level_of(radius, largest, k >= aloof)], 1, radius)
             in_usual -= 1
     _enter(own[usual], in_usual, largest_in_usual)
 
@@ -132,11 +142,13 @@ def _lay_out(levels: Any) -> int:
 
 
 @jit
-def _key_block(block: int, _: int, bins: Bins, levels: Any, count: int, largest: float) -> None:
+def _key_block(
+    block: int, _: int, bins: Bins, levels: Any, count: int, largest: float, aloof: int
+) -> None:
     for k in range(np.uint64(block * BLOCK), np.uint64(min((block + 1) * BLOCK, count))):
         fetch_soon(bins.points, k + STREAM_AHEAD)
         point = bins.points[k]
-        level = levels[np.uint64(level_of(point.value, largest))]
+        level = levels[np.uint64(level_of(point.value, largest, k >= aloof))]
         key = cell_of(level, point.x) + cell_of(level, point.y) * level.y_stride
         if level.z_stride:
             key += cell_of(level, point.z) * level.z_stride
@@ -171,7 +183,7 @@ def _choose_who_searches(levels: Any) -> None:
     for index in range(len(levels)):
         own = levels[index]
         own.searches = 0
-        for larger in range(index if own.count else 0):
+        for larger in range(min(index, ALOOF) if own.count else 0):
             other = levels[larger]
             if not other.count:
                 continue

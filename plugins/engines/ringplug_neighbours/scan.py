@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ringplug import jit
 from ringplug_neighbours.bins import Bins
 from ringplug_neighbours.lanes import LANES, overlap_bits
-from ringplug_neighbours.levels import SLACK, WINDING, cell_of, in_cells, search_cost
+from ringplug_neighbours.levels import ALOOF, SLACK, WINDING, cell_of, in_cells, search_cost
 
 Pairs = NDArray[np.int32]
 _signed: Any = np.int64  # numba's int() would leave an unsigned number so
@@ -24,7 +24,7 @@ def scan(bins: Bins, levels: Any, first: int, last: int, pairs: Pairs, limit: in
         level = levels[index]
         start = max(first, _signed(bins.starts[level.first_bin]))
         end = min(last, _signed(bins.starts[level.first_bin + level.bins]))
-        for k in range(start, end if level.largest else 0):
+        for k in range(start, end if level.largest and index < ALOOF else 0):
             if count <= limit:
                 count = _among_equals(bins, level, k, pairs, count)
         searches = level.searches

@@ -9,6 +9,8 @@ import ringplug
 from ringplug import LENGTH, Context, Measurement, Particles
 from ringplug.vectors import Vector
 
+_FLAT = 1e-12  # the inclination below which round-off would choose the node
+
 
 class Elements(NamedTuple):
     a: NDArray[np.float64]
@@ -42,8 +44,22 @@ def elements_of(particles: Particles, G: float, centre: int = 0) -> Elements:
     return Elements(a, e, periapse, (periapse + eccentric - e * np.sin(eccentric)) % (2 * np.pi))
 
 
+def planes_of(particles: Particles, centre: int = 0) -> tuple[NDArray[np.float64], ...]:
+    """Return the inclinations and ascending nodes about one particle. A flat orbit's is 0."""
+    seen = {
+        name: particles[name] - particles[name][centre]
+        for name in ("x", "y", "z", "vx", "vy", "vz")
+    }
+    place, velocity = np.reshape([*seen.values()], (2, 3, -1))
+    x, y, z = np.cross(place, velocity, axis=0)
+    inclination = np.arctan2(np.hypot(x, y), z)
+    node = np.where(inclination > _FLAT, np.arctan2(x, -y), 0)
+    inclination[centre] = node[centre] = np.nan
+    return inclination, node
+
+
 class OrbitalElements(ringplug.Diagnostic):
-    """Records each particle's osculating a, e, ϖ and λ about a central body."""
+    """Records each particle's osculating a, e, i, Ω, ϖ and λ about a central body."""
 
     body: int | str = ringplug.body_parameter()
     pole: Vector = ringplug.pole_parameter("of the plane in which longitudes are counted")
@@ -55,10 +71,13 @@ class OrbitalElements(ringplug.Diagnostic):
     def measure(self, context: Context) -> dict[str, Measurement]:
         seen = context.body(self.pole).view(context.particles)
         a, e, periapse, mean_longitude = elements_of(seen, context.sim.G, context.body_index())
+        inclination, node = planes_of(seen, context.body_index())
         each = ("particle",)
         return {
             "a": Measurement(a, "semimajor axis", LENGTH, each),
             "e": Measurement(e, "eccentricity", dims=each),
+            "inclination": Measurement(inclination, "inclination", dims=each),
+            "node": Measurement(node, "longitude of the ascending node", dims=each),
             "periapse": Measurement(periapse, "longitude of periapse", dims=each),
             "mean_longitude": Measurement(mean_longitude, "mean longitude", dims=each),
         }

@@ -10,8 +10,10 @@ from numpy.typing import NDArray
 
 import ringplug
 from ringplug import LENGTH, TIME, Body, Call, Context, Particles, Sim, parameter
-from ringplug.vectors import Vector, cross, dot, plus, position_of, subtract, velocity_of
+from ringplug.vectors import Vector, cross, dot, scaled
+from ringplug_drag.force import DragForce
 from ringplug_drag.references import BEAUGE_1994
+from ringplug_orbits import Resistance
 
 #: C R² of Eq. 4, in cm²/s.
 GAS_CONSTANT_CGS = 11.1 / 86400
@@ -23,7 +25,7 @@ class Sizes(NamedTuple):
     steeper: float  # the power of the radius by which C of a grown body falls, beyond the square
 
 
-class StokesDrag(ringplug.Force):
+class StokesDrag(DragForce):
     """Drag towards gas that circles a central body, about the pole ẑ.
 
         a = −C (v − α ω ẑ × r),  ω = √(GM/r³),  so that  da/dt = −2C (1 − α) a
@@ -34,6 +36,8 @@ class StokesDrag(ringplug.Force):
     falls as m^(−2/3); give ``mass_exponent`` for another law in bodies that outgrow ``radius``.
     Particles with 0 in the field ``feels_drag`` feel none. If the central body is not the first
     particle, heavier ones start so: the Sun is not in the disc of a planet.
+
+    Hybrid and WisdomHolman take any C. Any other fixed step must be under 0.1 / C.
     """
 
     coefficient: float | None = parameter(
@@ -60,7 +64,6 @@ class StokesDrag(ringplug.Force):
 
     spaces = ("open",)
     needs = ("central body",)
-    conserves = ("mass",)
     references = (BEAUGE_1994,)
 
     @pydantic.model_validator(mode="after")
@@ -106,8 +109,12 @@ class StokesDrag(ringplug.Force):
         context.fields["feels_drag"][exempt] = 0
         if centre := context.body_index():
             context.fields["feels_drag"][context.particles.m > context.particles.m[centre]] = 0
+        super().on_attach(context)
 
-    def force(self, context: Context) -> Call:
+    def is_steady(self) -> bool:
+        return True
+
+    def resistance(self, context: Context) -> Call:
         disc = self.alpha, context.body(self.pole), context.field("feels_drag")
         if self.radius is None:
             return Call(stokes_drag, self.coefficient, *disc, None)
@@ -130,24 +137,21 @@ def _hydrogen_at_100_kelvin(context: Context) -> float:
 def stokes_drag(
     particles: Particles,
     sim: Sim,
+    index: int,
+    place: Vector,
+    velocity: Vector,
+    t: float,
     strength: float,
     alpha: float,
     body: Body,
     feels: NDArray[Any],
     sizes: Sizes | None,
-) -> None:
-    centre = ringplug.index_of(particles, body)
-    star, pole = particles[centre], body.axes[2]
-    for i in range(len(particles)):
-        if i == centre or not feels[i]:
-            continue
-        p = particles[i]
-        coefficient = strength if sizes is None else strength / _area(sizes, i)
-        place = subtract(position_of(p), position_of(star))
-        r2 = dot(place, place)
-        gas_rate = alpha * sqrt(sim.G * star.m / (r2 * sqrt(r2)))
-        wind = plus(subtract(velocity_of(p), velocity_of(star)), -gas_rate, cross(pole, place))
-        p.ax, p.ay, p.az = plus((p.ax, p.ay, p.az), -coefficient, wind)
+) -> Resistance:
+    if not feels[index]:
+        return Resistance(0.0, 1.0, velocity)
+    r2, gm = dot(place, place), sim.G * particles[ringplug.index_of(particles, body)].m
+    gas = scaled(alpha * sqrt(gm / (r2 * sqrt(r2))), cross(body.axes[2], place))
+    return Resistance(strength if sizes is None else strength / _area(sizes, index), 1.0, gas)
 
 
 @ringplug.jit

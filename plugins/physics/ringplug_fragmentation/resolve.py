@@ -213,7 +213,8 @@ def _check(impact: Impact, masses: Array, restitution: float) -> None:
 
 @jit
 def _join(products: Products, impact: Impact) -> None:
-    products.radii[TARGET] = np.cbrt(impact.target_radius**3 + impact.projectile_radius**3)
+    first, second = impact.target_radius, impact.projectile_radius
+    products.radii[TARGET] = np.cbrt(first**3 + second**3) if second else first
     products.positions[:FRAGMENTS] = 0
     products.velocities[:FRAGMENTS] = 0
 

@@ -10,10 +10,13 @@ import rebound
 
 import ringplug
 from ringplug import LENGTH, MASS, TIME, Array, ParameterError, SetupError, parameter
+from ringplug.vectors import Vector
 from ringplug_oblateness import Oblateness, Shape, expect_shape
 from ringplug_placing import layer_thickness, power_law_radii, scatter
+from ringplug_rings.ellipses import Ellipses, ellipses_between
 
 MAX_PARTICLES = 10_000_000
+_MOST_ECCENTRIC = 0.3
 _NEGLIGIBLE = 1e-18  # a ring's mass over its body's, where only the spheres' ratios matter
 _SAMPLE = 100_000  # sizes, for their mean cross-section
 _IDLE_MOON = (
@@ -33,6 +36,11 @@ class _Ring(ringplug.Declared):
     density: float | None = parameter(help="of a sphere", dimension=MASS / LENGTH**3, gt=0)
     dispersion: float = parameter(help="of the radial velocity", dimension=LENGTH / TIME, ge=0)
     seed: int = parameter(help="of the random places and velocities", ge=0)
+    e: float = parameter(help="eccentricity in the middle", ge=0, le=_MOST_ECCENTRIC)
+    e_prime: float = parameter(help="a de/da", gt=-1, lt=1)
+    periapse: float = parameter(help="its longitude", unit="rad")
+    inclination: float = parameter(help="to the equator", unit="rad", ge=0, le=pi)
+    node: float = parameter(help="longitude of the ascending node", unit="rad")
 
     @classmethod
     def label(cls) -> str:
@@ -48,9 +56,24 @@ class _Ring(ringplug.Declared):
     def area(self) -> float:
         return pi * (self.outer**2 - self.inner**2)
 
-    def radii(self) -> Array:
+    def ellipses(self) -> Ellipses:
         if self.inner >= self.outer:
             raise ParameterError("add_ring: inner must be less than outer.")
+        change = abs(self.e_prime) * (self.outer - self.inner) / (self.outer + self.inner)
+        if self.e + change > _MOST_ECCENTRIC or abs(self.e_prime) + self.e + change >= 1:
+            raise ParameterError(
+                f"add_ring: with e_prime = {self.e_prime:g}, the ring's orbits would cross, or an "
+                f"edge would have e over {_MOST_ECCENTRIC}. Lower it."
+            )
+        return ellipses_between(self.inner, self.outer, self.e, self.e_prime)
+
+    def axes(self, pole: Vector) -> Array:
+        """Return the rows that point to the periapse, a quarter turn on, and along the normal."""
+        angles = self.node, self.inclination, self.periapse - self.node
+        turn = rebound.Rotation.orbit(*angles)
+        return np.array([turn * each for each in np.eye(3).tolist()]) @ ringplug.axes_about(pole)
+
+    def radii(self) -> Array:
         covered = self.tau * self.area / pi
         if self.radius is None:
             sizes = self._sizes(self.n or 1)
@@ -83,6 +106,11 @@ def add_ring(
     dispersion: Any = 0.0,
     body: int | str | None = None,
     seed: int = 0,
+    e: float = 0.0,
+    e_prime: float = 0.0,
+    periapse: Any = 0.0,
+    inclination: Any = 0.0,
+    node: Any = 0.0,
 ) -> None:
     """Add a ring of optical depth ``tau`` between two radii. No two of its spheres overlap.
 
@@ -91,30 +119,37 @@ def add_ring(
     the first. The orbits are circles in the true potential, or about a turning ellipsoid the closed
     streamlines, plus a random ``dispersion``.
 
+    An eccentric ring has ``e`` in its middle and a gradient ``e_prime`` = a de/da, with all its
+    periapses at one longitude. Its edges are then semimajor axes, and ``tau`` is the mean. It is
+    tilted as a whole by ``inclination``, about the ascending ``node``.
+
     Give the spheres' ``radius``, or their number ``n``. With a ``size_ratio``, radii follow
     n(R) ∝ R^−exponent from ``radius`` up. With a ``density`` they have gravity of their own, for
     which `TreeGravity` is the fast way. Without, they are test particles behind ``sim.N_active``,
     and their masses are negligible but in proportion to their volumes. So add any moons first.
     """
+    sizes, angles = (radius, n, size_ratio, exponent), (periapse, inclination, node)
     ring = _Ring(
-        inner, outer, tau, radius, n, size_ratio, exponent, density, dispersion, seed
+        inner, outer, tau, *sizes, density, dispersion, seed, e, e_prime, *angles
     ).converted(sim)
     shape = _shape(shape, body).converted(sim).at(sim.t)
     settings = dict(shape)
     index = ringplug.find_particle(sim, settings["body"], "add_ring")
     centre = sim.particles[index].copy()
-    radii, gm = ring.radii(), sim.G * centre.m
+    ellipses, radii, gm = ring.ellipses(), ring.radii(), sim.G * centre.m
     thickness = layer_thickness(radii, ring.area)
     _check(sim, ring, shape, centre, max(thickness, 2 * radii[0]))
 
     random = np.random.default_rng(ring.seed)
-    places = scatter(radii, lambda own, _: _draw(ring, thickness, random.random((3, len(own)))))
+    places = scatter(radii, lambda own, _: _draw(ellipses, thickness, random.random((3, len(own)))))
     flat: Any = places[:, 0] + 1j * places[:, 1]
-    r, longitude = abs(flat), np.angle(flat)
+    r, longitude, guiding = abs(flat), np.angle(flat), ellipses.guiding_radius(flat)
     noise = ring.dispersion * random.normal(size=(3, len(r)))
-    radial, azimuthal = shape.closed_orbits(gm, r, longitude, sim.t)
+    radial, azimuthal = shape.closed_orbits(gm, guiding, longitude + ring.periapse, sim.t)
+    swing = ellipses.e(guiding) * guiding * shape.frequencies(gm, guiding).kappa
+    radial, azimuthal = radial + swing * np.sin(longitude), azimuthal * (guiding / r)
     moving = (radial + noise[0] + 1j * (azimuthal + noise[1] / 2)) * flat / r
-    axes = np.array(ringplug.axes_about(settings["pole"]))
+    axes = ring.axes(settings["pole"])
     x, y, z = (places @ axes + centre.xyz).T
     vx, vy, vz = (np.c_[moving.real, moving.imag, noise[2] / 2] @ axes + centre.vxyz).T
     volumes = 4 / 3 * pi * radii**3
@@ -162,7 +197,7 @@ def _check(
         raise SetupError("add_ring: add a ring with a density before any test particles.")
     with np.errstate(invalid="ignore"):
         kappa = shape.frequencies(sim.G * centre.m, np.array(ring.inner)).kappa
-    if ring.inner <= centre.r or not kappa > 0:
+    if ring.inner * (1 - ring.e) <= centre.r or not kappa > 0:
         raise ParameterError(
             f"add_ring: inner = {ring.inner:.6g} is in the body, or too near it for circular "
             "orbits. Check its unit."
@@ -173,6 +208,9 @@ def _check(
         )
 
 
-def _draw(ring: _Ring, thickness: float, uniform: Array) -> Array:
-    flat = np.sqrt(ring.inner**2 + uniform[0] * ring.area / pi) * np.exp(2j * pi * uniform[1])
-    return np.c_[flat.real, flat.imag, thickness * (uniform[2] - 0.5)]
+def _draw(ellipses: Ellipses, thickness: float, uniform: Array) -> Array:
+    guiding = np.sqrt(ellipses.inner**2 + uniform[0] * (ellipses.outer**2 - ellipses.inner**2))
+    flat = ellipses.place(guiding, 2 * pi * uniform[1])
+    # It is thicker where it is narrow, or the spheres that find no room there would go elsewhere.
+    height = thickness / (1 - ellipses.slope * flat.real)
+    return np.c_[flat.real, flat.imag, height * (uniform[2] - 0.5)]

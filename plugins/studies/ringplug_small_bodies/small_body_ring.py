@@ -65,6 +65,7 @@ class SmallBodyRing(ringplug.Scenario):
     rotations: float = parameter(500.0, help="the run's length", gt=0)
     steps_per_rotation: int = parameter(100, help="time steps in a rotation", ge=20)
     seed: int = parameter(0, help="of the initial state", ge=0)
+    e: float = parameter(0.0, help="the ring's eccentricity at the start", ge=0, le=0.2)
 
     @pydantic.model_validator(mode="after")
     def _feasible(self) -> Self:
@@ -85,7 +86,14 @@ class SmallBodyRing(ringplug.Scenario):
         sim.integrator, sim.dt = "leapfrog", _ROTATION / self.steps_per_rotation
         sim.add(m=1)
         add_ring(
-            sim, self.inner, self.outer, self.tau, shape=shape, radius=self.radius, seed=self.seed
+            sim,
+            self.inner,
+            self.outer,
+            self.tau,
+            shape=shape,
+            radius=self.radius,
+            seed=self.seed,
+            e=self.e,
         )
         colliding = [CellSearch(self.seed, swept=True), HardSpheres(self.eps_n)]
         edges = self.inner * (1 - _MARGIN), self.outer * (1 + _MARGIN)

@@ -15,7 +15,7 @@ from ringplug import (
     parameter,
 )
 from ringplug_integrators import EMBRYO
-from ringplug_orbits import elements_of
+from ringplug_orbits import elements_of, planes_of
 
 #: The bins of Fig. 2 of Beaugé et al. The last bin of e holds all above it too.
 A_BINS = 40
@@ -45,6 +45,9 @@ class SwarmCensus(ringplug.Diagnostic):
         members[centre] = False
         elements = elements_of(context.particles, context.sim.G, centre)
         m, a, e = context.particles.m[members], elements.a[members], elements.e[members]
+        inclination = planes_of(
+            context.body(context.require_central_body().pole).view(context.particles), centre
+        )[0][members]
         mass_by_a = np.histogram(a, self.a_step * (np.arange(A_BINS + 1) - 0.5), weights=m)[0]
         count_by_e = np.bincount(
             np.rint(np.minimum(e / E_STEP, E_BINS - 1)).astype(int), minlength=E_BINS
@@ -61,12 +64,14 @@ class SwarmCensus(ringplug.Diagnostic):
         if self.listed:
             counts |= _listed(context.sim.t, context.fields["id"][members], m, a, e)
         if not len(m):
-            m = a = e = np.array([np.nan])
+            m = a = e = inclination = np.array([np.nan])
         largest = np.argmax(m)
         return counts | {
             "mean_mass": Measurement(m.mean(), "mean mass", MASS),
             "mass_dispersion": Measurement(m.std(), "standard deviation of the masses", MASS),
             "mean_e": Measurement(e.mean(), "mean eccentricity"),
+            "rms_e": Measurement(np.sqrt(np.mean(e**2)), "rms eccentricity"),
+            "rms_inclination": Measurement(np.sqrt(np.mean(inclination**2)), "rms inclination"),
             "largest_mass": Measurement(m[largest], "mass of the largest body", MASS),
             "largest_a": Measurement(a[largest], "its semimajor axis", LENGTH),
             "largest_e": Measurement(e[largest], "its eccentricity"),

@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ringplug import atan2, jit, simd
+from ringplug import Array, atan2, blocks_in, in_parallel, jit, simd
+from ringplug.vectors import scaled
 from ringplug_gravity import DirectSum, Points, far_pair, point_of, sum_directly
-from ringplug_integrators.hybrid.bodies import Bodies
+from ringplug_integrators.hybrid.bodies import BLOCK, Bodies
+from ringplug_orbits import State, position_in
 
 Floats = NDArray[np.float32]
 
@@ -33,23 +35,43 @@ def new_neighbourhood(room: int, unit_mass: float, inner: float, outer: float) -
 
 
 @jit
-def far_field(
-    bodies: Bodies, active: int, G: float, direct: DirectSum, neighbours: Neighbourhood
-) -> float:
+def far_field(bodies: Bodies, G: float, direct: DirectSum, neighbours: Neighbourhood) -> float:
     """Fill the points' accelerations, and return their unit."""
-    count, points = bodies.frame.count, direct.points
-    unit = _scale_down(bodies.frame.lanes, bodies, points)
-    if not neighbours.unit_mass:
-        sum_directly(direct, active, count)
-        for i in range(active, count):
-            if bodies.pulls[i]:
-                _among_test_particles(active, count, i, points, bodies)
-    else:
+    frame, points = bodies.frame, direct.points
+    unit = _mean_distance(frame.first_test, bodies.state) if frame.massive else 1.0
+    _scale_down(frame.count, unit, bodies.state, bodies.mass, bodies.reach, frame.star_mass, points)
+    if neighbours.unit_mass:
         _find_bins(bodies, neighbours)
-        for i in range(count):
-            if i < active or bodies.pulls[i]:
-                _on_neighbours(count, i, point_of(points, i), points, neighbours)
-    return G * bodies.frame.star_mass / unit**2
+        for i in range(frame.massive):
+            _on_neighbours(0, frame.first_test, point_of(points, i), i, points, neighbours)
+            _on_neighbours(
+                frame.first_test, frame.count, point_of(points, i), i, points, neighbours
+            )
+    else:
+        sum_directly(direct, frame.active, frame.massive)
+        for i in range(frame.active, frame.massive):
+            if bodies.pulls[i]:
+                _among_test_particles(frame.active, frame.massive, i, points, bodies)
+        blocks = blocks_in(frame.count - frame.first_test, BLOCK)
+        in_parallel(bodies.team, _pull_on_tests, blocks, bodies, points)
+    return G * frame.star_mass / unit**2
+
+
+@jit
+def _pull_on_tests(block: int, _: int, bodies: Bodies, points: Points) -> None:
+    first = bodies.frame.first_test + block * BLOCK
+    for i in range(bodies.frame.massive):
+        if bodies.pulls[i]:
+            _pull_on(first, min(first + BLOCK, bodies.frame.count), point_of(points, i), points)
+
+
+@simd
+def _pull_on(first: int, end: int, own: tuple[Any, ...], points: Points) -> None:
+    for j in range(np.uint64(first), np.uint64(end)):
+        dx, dy, dz, force = far_pair(own, points, j)
+        points.ax[j] -= force * own[3] * dx
+        points.ay[j] -= force * own[3] * dy
+        points.az[j] -= force * own[3] * dz
 
 
 @jit
@@ -65,22 +87,28 @@ def _among_test_particles(active: int, count: int, i: int, points: Points, bodie
 
 
 @simd
-def _scale_down(count: int, bodies: Bodies, points: Points) -> float:
-    state, total = bodies.state, 0.0
+def _mean_distance(count: int, state: State) -> float:
+    total = 0.0
     for k in range(count):
         total += abs(state.x[k]) + abs(state.y[k]) + abs(state.z[k])
-    unit = total / count
-    inverse_unit, inverse_mass = 1 / unit, 1 / bodies.frame.star_mass
+    return total / count
+
+
+@simd
+def _scale_down(
+    count: int,
+    unit: float,
+    state: State,
+    mass: Array,
+    reach: Array,
+    star_mass: float,
+    points: Points,
+) -> None:
     for k in range(count):
-        points.x[k], points.y[k], points.z[k] = (
-            state.x[k] * inverse_unit,
-            state.y[k] * inverse_unit,
-            state.z[k] * inverse_unit,
-        )
-        points.m[k] = bodies.mass[k] * inverse_mass
-        points.inverse_reach[k] = unit / max(bodies.reach[k], 1e-15 * unit)
+        points.x[k], points.y[k], points.z[k] = scaled(1 / unit, position_in(state, k))
+        points.m[k] = mass[k] * (1 / star_mass)
+        points.inverse_reach[k] = unit / max(reach[k], 1e-15 * unit)
         points.ax[k] = points.ay[k] = points.az[k] = 0
-    return unit
 
 
 @jit
@@ -100,7 +128,7 @@ def _find_bins(bodies: Bodies, neighbours: Neighbourhood) -> None:
 
 @simd
 def _on_neighbours(
-    count: int, i: int, own: tuple[Any, ...], points: Points, bins: Neighbourhood
+    first: int, end: int, own: tuple[Any, ...], i: int, points: Points, bins: Neighbourhood
 ) -> None:
     """Sum the neighbour scheme: embryos pull on all and feel all, and others only within range."""
     ring, sector, reach, everywhere = (
@@ -109,7 +137,7 @@ def _on_neighbours(
         bins.range[i],
         np.float32(SECTORS),
     )
-    for j in range(count):
+    for j in range(np.uint64(first), np.uint64(end)):
         dx, dy, dz, force = far_pair(own, points, j)
         apart = abs(bins.sector[j] - sector)
         apart = max(min(apart, everywhere - apart), abs(bins.ring[j] - ring))

@@ -1,34 +1,20 @@
 """A hybrid symplectic integrator for swarms."""
 
 from dataclasses import replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pydantic
+from numpy.typing import NDArray
 
 import ringplug
-from ringplug import (
-    LENGTH,
-    MASS,
-    Array,
-    Call,
-    Contacts,
-    Context,
-    Particles,
-    SetupError,
-    Sim,
-    jit,
-    parameter,
-)
-from ringplug.vectors import plus, scaled, velocity_of
-from ringplug_gravity import DirectSum, new_direct_sum
-from ringplug_integrators.hybrid.bodies import Bodies, load, momentum_of, new_bodies, shift, store
-from ringplug_integrators.hybrid.drift import Drifter, drift, new_drifter
-from ringplug_integrators.hybrid.far_field import Neighbourhood, far_field, new_neighbourhood
-from ringplug_orbits import require_plain_gravity
-
-_ROOM_FOR_FRAGMENTS = 2048  # that one step may make
-_MAX_CUTS = 12
+from ringplug import LENGTH, MASS, Call, Contacts, Context, Gravity, SetupError, parameter
+from ringplug_gravity import Changeover, new_direct_sum
+from ringplug_integrators.hybrid.bodies import Reaches, new_bodies
+from ringplug_integrators.hybrid.drift import ROOM_FOR_FRAGMENTS, Halt, new_drifter
+from ringplug_integrators.hybrid.far_field import new_neighbourhood
+from ringplug_integrators.hybrid.step import Progress, Stepper, hybrid_step
+from ringplug_orbits import require_plain_gravity, resister_of
 
 
 class Hybrid(ringplug.Integrator, ringplug.CollisionSearch):
@@ -38,7 +24,11 @@ class Hybrid(ringplug.Integrator, ringplug.CollisionSearch):
     few Hill radii. There each group is followed in short substeps, so that no collision is stepped
     over, and contacts go to the collision rule as they happen. Leave sim.collision at "none".
     With no rule, the step is cut short at the contact, and REBOUND's Collision is raised.
+    A body that dives past the star, or whose drag is stiff, is followed in the same way.
+
     The kicks have the other forces, and gravity as a vectorised direct sum in single precision.
+    For more than a few thousand bodies attach TreeGravity too, with sim.gravity = "none". Test
+    particles without mass change no bit of the other bodies.
 
     With neighbour_mass it is the scheme of Beaugé et al. (Eq. 11): on a grid of 18 rings and 100
     sectors, a body of mass m pulls only within 1 + 2√(m/m₀) bins, unless either is over 10 m₀.
@@ -56,6 +46,7 @@ class Hybrid(ringplug.Integrator, ringplug.CollisionSearch):
         None, help="inner and outer radius of its grid", dimension=LENGTH
     )
 
+    absorbs = ("first body", "drag")
     conserves = ("mass", "momentum", "angular_momentum", "energy")
     spaces = ("open",)
     needs = ("central body",)
@@ -81,7 +72,6 @@ class Hybrid(ringplug.Integrator, ringplug.CollisionSearch):
         return self
 
     def declare_fields(self) -> list[ringplug.Field]:
-        # A reach that followed the present distance would spoil the map's symplecticity.
         return [
             ringplug.Field(
                 "hill_distance", dimension=LENGTH, help="distance at which its Hill radius is taken"
@@ -89,31 +79,56 @@ class Hybrid(ringplug.Integrator, ringplug.CollisionSearch):
         ]
 
     def check(self, context: Context) -> None:
-        require_plain_gravity(context, self.title, () if self.neighbour_mass else self.heeds)
+        if not _has_far_gravity(context):
+            require_plain_gravity(context, self.title, () if self.neighbour_mass else self.heeds)
+        elif self.neighbour_mass or context.sim.softening:
+            unheeded = "neighbour_mass" if self.neighbour_mass else "sim.softening"
+            raise SetupError(f"Beside a gravity plugin, {self.title} has no {unheeded}. Unset it.")
         if not self.collisions and (rule := context.find(ringplug.CollisionRule)):
             raise SetupError(f"{rule.title} would never act under Hybrid(collisions=False).")
 
     def step(self, context: Context) -> Call:
-        room = context.sim.N + 2 * _ROOM_FOR_FRAGMENTS
-        neighbours = new_neighbourhood(
-            room, self.neighbour_mass or 0.0, *self.neighbour_range or (0.0, 0.0)
+        room, kept = _room(context), context.kept
+        progress, halt = (
+            kept.setdefault("progress", Progress.zero()),
+            kept.setdefault("halt", Halt.zero()),
         )
-        bodies = new_bodies(room, self.hill_radii)
-        drifter = new_drifter(room, self.collisions, context.team)
-        may_halt = self.collisions and not context.find(ringplug.CollisionRule)
-        return Call(
-            hybrid_step,
-            bodies,
-            drifter,
-            new_direct_sum(room, context.team),
-            neighbours,
+        progress.steps_done = progress.steps_done if progress.builds else -1
+        progress.builds += 1
+        reaches = Reaches(
+            self._changeover(context).reaches,
             context.field("hill_distance"),
-            may_halt,
-            np.zeros(room * may_halt, context.particles.dtype).view(np.recarray),
+            context.state("hill radii", self.hill_radii),
+            np.zeros(room),
+            np.zeros(room),
+            _lasting(context, "heirs", room, bool),
         )
+        may_halt = self.collisions and not context.find(ringplug.CollisionRule)
+        drag, longest = resister_of(context)
+        stepper = Stepper(
+            new_bodies(room, reaches, self.collisions, context.team),
+            new_drifter(context, room, halt),
+            new_neighbourhood(
+                room, self.neighbour_mass or 0.0, *self.neighbour_range or (0.0, 0.0)
+            ),
+            progress,
+            int(progress.builds),
+            self.hill_radii,
+            longest,
+            may_halt,
+            _lasting(context, "saved", room * may_halt, context.particles.dtype).view(np.recarray),
+            np.zeros(room, dtype=np.int64),
+            context.fields.table,
+        )
+        direct = None if _has_far_gravity(context) else new_direct_sum(room, context.team)
+        return Call(hybrid_step, stepper, direct, drag)
 
     def search(self, context: Context) -> None:
         return None
+
+    @ringplug.states(Changeover)
+    def _changeover(self, context: Context) -> Changeover:
+        return Changeover(_lasting(context, "reaches", _room(context), float))
 
     @ringplug.states(Contacts)
     def _contacts(self, context: Context) -> Contacts | None:
@@ -124,83 +139,20 @@ class Hybrid(ringplug.Integrator, ringplug.CollisionSearch):
         )
 
 
-@jit
-def hybrid_step(
-    particles: Particles,
-    sim: Sim,
-    bodies: Bodies,
-    drifter: Drifter,
-    direct: DirectSum,
-    neighbours: Neighbourhood,
-    hill_distance: Array,
-    may_halt: bool,
-    saved: Particles,
-) -> None:
-    if len(particles) + _ROOM_FOR_FRAGMENTS > len(bodies.mass):
-        raise ringplug.Rebuild
-    halt, end, span = drifter.halt, sim.t + sim.dt, sim.dt
-    halt.possible, halt.wanted, halt.start, fell_short = may_halt, False, sim.t, False
-    _copy(particles, saved[: len(particles) if may_halt else 0])
-    for _ in range(_MAX_CUTS):
-        halt.time = np.nan
-        load(particles, sim, bodies, hill_distance)
-        drift(sim, bodies, drifter, span / 2)
-        _jump(bodies, span / 2)
-        _kick(sim, bodies, direct, neighbours, span)
-        _jump(bodies, span / 2)
-        drift(sim, bodies, drifter, span / 2)
-        store(ringplug.particles_of(sim), bodies)
-        sim.t = halt.start + span
-        if not halt.wanted or abs(halt.time - sim.t) <= 1e-9 * abs(sim.dt):
-            return
-        if np.isnan(halt.time) and not fell_short:  # a shorter step has a slightly different path
-            halt.start, span, fell_short = sim.t, end - sim.t, True
-            _copy(particles, saved[: len(particles)])
-            continue
-        _copy(saved, particles)
-        sim.t, span, fell_short = halt.start, halt.time - halt.start, False
-        if np.isnan(span):  # on which they only just miss
-            return
-
-
-@jit
-def _copy(source: Particles, to: Particles) -> None:
-    for i in range(len(to)):
-        to[i] = source[i]
-
-
-@jit
-def _jump(bodies: Bodies, dt: float) -> None:
-    """Shift the bodies by the star's own motion about the barycentre."""
-    state = bodies.state
-    shift(
-        bodies.frame.lanes,
-        state.x,
-        state.y,
-        state.z,
-        scaled(dt / bodies.frame.star_mass, momentum_of(bodies)),
+def _has_far_gravity(context: Context) -> bool:
+    return bool(
+        (gravity := context.ask(Gravity)) and gravity.spares_absorbed and gravity.spares_close
     )
 
 
-@jit
-def _kick(
-    sim: Sim, bodies: Bodies, direct: DirectSum, neighbours: Neighbourhood, dt: float
-) -> None:
-    particles, frame, state = ringplug.particles_of(sim), bodies.frame, bodies.state
-    store(particles, bodies)
-    ringplug.apply_forces(sim)
-    active = ringplug.active_count(sim)
-    star = particles[0]
-    net = scaled(star.m, (star.ax, star.ay, star.az))
-    for k in range(frame.count):
-        p = particles[k + 1]
-        net = plus(net, bodies.mass[k], (p.ax, p.ay, p.az))
-    net = scaled(1 / frame.mass, net)
-    frame.vx, frame.vy, frame.vz = plus(velocity_of(frame), dt, net)
-    unit = far_field(bodies, active - 1, sim.G, direct, neighbours) if frame.count else 0.0
-    points = direct.points
-    for k in range(frame.count):
-        p = particles[k + 1]
-        state.vx[k] += dt * (unit * points.ax[k] + p.ax - net[0])
-        state.vy[k] += dt * (unit * points.ay[k] + p.ay - net[1])
-        state.vz[k] += dt * (unit * points.az[k] + p.az - net[2])
+def _room(context: Context) -> int:
+    return int(context.sim.N + 2 * ROOM_FOR_FRAGMENTS)
+
+
+def _lasting(context: Context, name: str, length: int, dtype: Any) -> NDArray[Any]:
+    """Return an array that keeps its values when the call is built anew in the middle of a step."""
+    old = context.kept.setdefault(name, np.zeros(0, dtype))
+    if len(old) < length:
+        context.kept[name] = np.zeros(length, dtype)
+        context.kept[name][: len(old)] = old
+    return np.asarray(context.kept[name])

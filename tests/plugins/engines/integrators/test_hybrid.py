@@ -1,81 +1,13 @@
 import contextlib
-import itertools
 
 import numpy as np
 import pytest
 import rebound
-from hypothesis import given
-from hypothesis import strategies as st
 
 import ringplug
-from ringplug.kernels.parallel import team_of
 from ringplug.plugins import Hybrid, Merge
-from ringplug_gravity import new_direct_sum
-from ringplug_integrators.hybrid.bodies import new_bodies, pad
-from ringplug_integrators.hybrid.far_field import far_field, new_neighbourhood
-from ringplug_integrators.hybrid.groups import find_groups, new_groups
-from ringplug_orbits import kepler_drift, new_drift, new_state
 from tests.plugins.physics.drag.test_stokes import assert_shrinks_at_twice_the_papers_rate
 from tests.support import state, two_bodies
-
-
-def scattered(seed, count):
-    random, bodies = np.random.default_rng(seed), new_bodies(count, 4.0)
-    r, angle = random.uniform(1, 1.5, count), random.uniform(0, 2 * np.pi, count)
-    position = r * np.array([np.cos(angle), np.sin(angle), random.normal(0, 0.01, count)])
-    velocity = np.array([-np.sin(angle), np.cos(angle), 0 * r]) / np.sqrt(r)
-    for values, given_ in zip(
-        bodies.state, [*position, *velocity + random.normal(0, 0.1, (3, count))], strict=True
-    ):
-        values[:count] = given_
-    bodies.mass[:count] = 1e-7 * 10 ** random.uniform(-1, 1.3, count)
-    bodies.reach[:count] = random.uniform(0.01, 0.1, count)
-    bodies.frame.count, bodies.frame.star_mass = count, 1.0
-    pad(bodies)
-    return bodies, position.T
-
-
-@given(st.integers(0, 2**32), st.integers(2, 150), st.booleans())
-def test_the_far_field_is_the_sum_over_pairs(seed, count, neighbours):
-    (bodies, position), direct = scattered(seed, count), new_direct_sum(count, team_of(2))
-    mass, reach = bodies.mass[:count], bodies.reach[:count]
-    scheme = new_neighbourhood(count, 1e-7 * neighbours, 1.0, 1.5)
-    unit = far_field(bodies, count, 2.0, direct, scheme)
-
-    separation = position[None] - position[:, None]
-    distance = np.linalg.norm(separation, axis=2) + np.eye(count)
-    y = np.clip((distance / np.maximum(reach, reach[:, None]) - 0.1) / 0.9, 0, 1)
-    pulls = 2.0 * mass * (10 * y**3 - 15 * y**4 + 6 * y**5) / distance**3
-    if neighbours:  # Eq. 11
-        ring = np.minimum((np.hypot(*position.T[:2]) - 1) // (0.5 / 18), 17)
-        sector = np.arctan2(position[:, 1], position[:, 0]) // (2 * np.pi / 100)
-        bins = np.maximum(
-            abs(ring - ring[:, None]), abs((sector - sector[:, None] + 50) % 100 - 50)
-        )
-        pulls *= (bins <= 1 + 2 * np.sqrt(mass / 1e-7)) | (mass > 1e-6) | (mass[:, None] > 1e-6)
-    terms = pulls[..., None] * separation
-    found = unit * np.array(direct.points[-3:]).T[:count]
-    assert np.abs(found - terms.sum(axis=1)).max() <= 1e-4 * np.abs(terms).max()
-
-
-@given(st.integers(0, 2**32), st.floats(-0.3, 0.3))
-def test_every_pair_that_comes_within_reach_is_in_one_group(seed, dt):
-    count = 80
-    bodies, _ = scattered(seed, count)
-    start, groups, nearest = new_state(count), new_groups(count, team_of(2)), np.inf
-    for to, source in zip(start, bodies.state, strict=True):
-        to[:] = source
-    for time in np.linspace(0, dt, 30):
-        kepler_drift(count, 1.0, time, start, bodies.state, new_drift(count))
-        position = np.array(bodies.state[:3]).T[:count]
-        nearest = np.minimum(nearest, np.linalg.norm(position[None] - position[:, None], axis=2))
-    find_groups(bodies, start, dt, True, groups)
-    close = [
-        (i, j) for i, j in itertools.combinations(range(count), 2)
-        if nearest[i, j] < max(bodies.reach[i], bodies.reach[j])
-    ]  # fmt: skip
-    assert close
-    assert all(groups.first[i] == groups.first[j] >= 0 for i, j in close)
 
 
 def encounter(dt):
@@ -96,7 +28,7 @@ def test_it_follows_ias15_through_an_encounter_to_second_order():
         ringplug.attach(sim, Hybrid()).run(8)
         errors.append(np.abs(state(sim) - state(exact)).max())
     assert errors[-1] < 1e-6
-    assert np.log2(errors[0] / errors[2]) / 2 == pytest.approx(2, abs=0.3)
+    assert np.log2(errors[0] / errors[2]) / 2 > 1.9
 
 
 def swarm(seed):

@@ -129,3 +129,29 @@ def test_bad_input_is_named_and_adds_nothing(changes, message):
     with pytest.raises(ringplug.ParameterError, match=message):
         add_ring(sim, **{"inner": 2, "outer": 2.2, "tau": 0.1, "shape": None, "n": 500} | changes)
     assert sim.N == 1
+
+
+@pytest.mark.parametrize("e_prime", [0, 0.6, -0.3])
+def test_an_eccentric_inclined_ring_has_the_elements_that_are_asked_for(e_prime):
+    sim = rebound.Simulation()
+    sim.add(m=1)
+    angles = {"periapse": 2.0, "inclination": "10 deg", "node": 0.5}
+    add_ring(sim, 0.99, 1.01, 0.5, shape=None, n=4000, e=0.1, e_prime=e_prime, **angles)
+    orbits = sim.orbits(primary=sim.particles[0])
+    a, e, periapse, inclination, node, mean = (
+        np.array([getattr(each, name) for each in orbits])
+        for name in ("a", "e", "pomega", "inc", "Omega", "M")
+    )
+    assert (a.min(), a.max()) == pytest.approx((0.99, 1.01), abs=1e-4)
+    np.testing.assert_allclose(e, 0.1 + e_prime * (a - 1), atol=2e-4)
+    means = periapse.mean(), inclination.mean(), node.mean()
+    assert means == pytest.approx((2, np.radians(10), 0.5), abs=1e-3)
+    assert abs(np.exp(1j * mean).mean()) < 0.035  # even in longitude, it would be 0.1
+    assert pdist(state(sim)[1:, :3]).min() > 2 * sim.particles[1].r
+
+
+def test_orbits_that_would_cross_are_refused():
+    sim = rebound.Simulation()
+    sim.add(m=1)
+    with pytest.raises(ringplug.ParameterError, match="would cross"):
+        add_ring(sim, 0.99, 1.01, 0.5, shape=None, n=4000, e=0.1, e_prime=0.95)
