@@ -89,19 +89,17 @@ class Hybrid(ringplug.Integrator, ringplug.CollisionSearch):
 
     def step(self, context: Context) -> Call:
         room, kept = _room(context), context.kept
-        progress, halt = (
-            kept.setdefault("progress", Progress.zero()),
-            kept.setdefault("halt", Halt.zero()),
-        )
+        progress = kept.setdefault("progress", Progress.zero())
+        halt = kept.setdefault("halt", Halt.zero())
         progress.steps_done = progress.steps_done if progress.builds else -1
-        progress.builds += 1
+        progress.builds, progress.heirs = progress.builds + 1, progress.heirs or room
         reaches = Reaches(
             self._changeover(context).reaches,
             context.field("hill_distance"),
             context.state("hill radii", self.hill_radii),
             np.zeros(room),
             np.zeros(room),
-            _lasting(context, "heirs", room, bool),
+            _lasting(context, "heirs", progress.heirs, bool),
         )
         may_halt = self.collisions and not context.find(ringplug.CollisionRule)
         drag, longest = resister_of(context)

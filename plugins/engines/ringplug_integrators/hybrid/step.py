@@ -37,6 +37,7 @@ class Progress(Record):
     span: float
     end: float
     builds: int  # of the call
+    heirs: int  # to make room for. A build within a collision must leave their array in place.
 
 
 class Stepper(NamedTuple):
@@ -88,12 +89,11 @@ def hybrid_step(
 @jit
 def _require_room(sim: Sim, stepper: Stepper) -> None:
     """A call that has been built anew meanwhile may also have the fields elsewhere."""
-    is_stale = stepper.build != stepper.progress.builds or abs(sim.dt) > stepper.longest
-    if (
-        is_stale
-        or len(stepper.bodies.mass) < sim.N + ROOM_FOR_FRAGMENTS
-        or len(stepper.bodies.reaches.distances) < sim.N
-    ):
+    bodies, progress = stepper.bodies, stepper.progress
+    is_stale = stepper.build != progress.builds or abs(sim.dt) > stepper.longest
+    room = min(len(bodies.mass), len(bodies.reaches.heirs))
+    if is_stale or room < sim.N + ROOM_FOR_FRAGMENTS or len(bodies.reaches.distances) < sim.N:
+        progress.heirs = sim.N + 2 * ROOM_FOR_FRAGMENTS
         raise Rebuild
 
 
