@@ -55,6 +55,7 @@ def orbits_figure(
     )
     figure.colorbar(dots, label="mass, in first masses")
     orbits.set(xlabel="semimajor axis (au)", ylabel="eccentricity", ylim=(0, None))
+    orbits.locator_params(axis="x", nbins=5)
     stirring.plot(data.time, data.rms_e, label="rms eccentricity")
     stirring.plot(data.time, data.rms_inclination, label="rms inclination")
     stirring.plot(data.time, data.largest_e, linewidth=0.8, label="eccentricity of the largest")
