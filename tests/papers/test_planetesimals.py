@@ -11,7 +11,7 @@ BOTH = {"gravity": ["direct", "tree"], "seed": range(4), "gas": [False]}
 
 
 def mean_and_error(values):
-    values = values.squeeze().transpose("gravity", "seed").values
+    values = values.values.reshape(2, -1)
     return values.mean(1), values.std(1, ddof=1) / np.sqrt(values.shape[1])
 
 
