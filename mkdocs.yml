@@ -37,6 +37,7 @@ nav:
       - grid.md
       - swarms.md
       - gas.md
+      - dust.md
   - Compare:
       - observations.md
       - reproducing.md

@@ -6,19 +6,8 @@ import sys
 
 SUITES = (
     *("core", "records", "starting", "neighbours", "gravity", "threads"),
-    *(
-        "ringlet",
-        "sheet",
-        "contacts",
-        "chains",
-        "rings",
-        "swarm",
-        "moons",
-        "grid",
-        "moonlets",
-        "sweeps",
-    ),
-    "observations",
+    *("ringlet", "sheet", "contacts", "chains", "rings", "swarm", "moons", "dust"),
+    *("grid", "moonlets", "sweeps", "observations"),
 )
 
 

@@ -10,6 +10,7 @@ SMALL = {
     "core-formation": {"n": 20, "years": 20},
     "daphnis": {"cell": 4, "length": 400, "width": 100, "orbits": 0.5},
     "density-wave": {"streamlines": 60, "crossings": 0.002},
+    "dust-ring": {"n": 20, "years": 0.02},
     "huygens-gap": {"n": 100, "years": 0.002},
     "libration": {"periods": 0.001, "particles": 31},
     "moonlet": {"size_ratio": 0.3, "width": 10, "orbits": 0.02},

@@ -250,7 +250,7 @@ class Connection:
         for index, each in enumerate(calls):
             cause = Cause.FIRST_PLUGIN + each.position
             traits = each.is_source, each.audited, each.own_fields, cause, each.only_fields
-            self.tables.traits[index] = traits
+            self.tables.traits[index] = *traits, each.at_start
         for stage in range(len(Stage) + 1):
             self.tables.stage_starts[stage] = sum(staged.stage < stage for staged in calls)
 

@@ -30,6 +30,7 @@ from ringplug.bridge.upkeep import (
     call_helper,
     catch_up,
     cover_rows,
+    drop_stale_predictions,
     error_is_queued,
     fold_into_box,
     notice_settings,
@@ -255,6 +256,11 @@ def on_heartbeat(particles: Particles, sim: Sim, _: int, tables: Tables) -> None
         control.timed_in_heartbeat += control.timed_seconds - timed_before
         control.timed_steps += control.steps % TIMED_EVERY == 0
         control.steps += 1
+    elif fit and starting:
+        for index in calls_in(tables, Stage.MONITOR, Stage.MONITOR):
+            if tables.traits[index].at_start and fit:
+                fit = run_call(sim, tables, index, 0) != FAILED and cover_rows(sim, tables)
+    drop_stale_predictions(sim, tables, stepped)
     if tables.scheme.looking:
         call_helper(sim, tables, Helper.SETTLE)
     if control.threads:

@@ -80,6 +80,13 @@ def apply_forces(sim: Sim) -> None:
 
 
 @jit
+def limit_step(sim: Sim, longest: float) -> None:
+    """For a monitor, where ``context.adapts_step``: make the next step no longer than this."""
+    if abs(sim.dt) > longest:
+        sim.dt = np.copysign(longest, sim.dt)
+
+
+@jit
 def add_particle(sim: Sim, position: Vector, velocity: Vector, m: float, r: float) -> int:
     """Add a particle at the end, and return its index, at which its fields can be set.
 

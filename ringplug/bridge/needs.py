@@ -45,6 +45,7 @@ class StagedCall(NamedTuple):
     audited: bool = False  # a rule that keeps no books of its own
     own_fields: int = 0  # a bit for each field that a rule sees to itself
     only_fields: bool = False  # an operator that leaves the particles alone
+    at_start: bool = False  # a monitor that runs before the first step too
 
 
 class Needs(NamedTuple):

@@ -137,6 +137,7 @@ def describe_scheme(sim: rebound.Simulation, scheme: Any) -> None:
     scheme.keep_flag = option_addresses(sim).get("keep_unsynchronized", 0)
     scheme.coordinates = options.get("coordinates", 0)
     scheme.own_particles = scheme.barycentre_velocity = scheme.only_test_particles = 0
+    scheme.predictions = state + described["b"].offset_N if name == "ias15" else 0
     if family == Family.WISDOM_HOLMAN:
         scheme.own_particles = state + described["p_jh"].offset
         scheme.transform = address_of(library.reb_integrator_whfast_to_inertial)

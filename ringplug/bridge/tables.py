@@ -131,6 +131,9 @@ _SCHEME = [
     # Addresses in its state, and of a function that changes its coordinates.
     *((name, "i8") for name in ("keep_flag", "own_particles", "barycentre_velocity", "mode")),
     *((name, "i8") for name in ("own_count", "only_test_particles", "transform")),
+    ("predictions", "i8"),  # the count of IAS15's
+    # The particles' number and the next id, as they were before the step.
+    *((name, "i8") for name in ("known_count", "known_id")),
     # Addresses of room for copies of the particles.
     *((name, "i8") for name in ("lagging", "shown", "stash")),
     # The step that is under way.
@@ -153,6 +156,7 @@ _TRAITS = [
     ("own_fields", "i8"),  # a bit for each field that a rule sees to itself
     ("cause", "i8"),  # in the log of events
     ("only_fields", "i8"),  # an operator that leaves the particles alone
+    ("at_start", "i8"),  # a monitor that runs before the first step too
 ]
 _LEDGER = [
     # Addresses of the contacts' sums, or 0.

@@ -85,6 +85,15 @@ def catch_up(sim: Sim, tables: Tables) -> bool:
 
 
 @jit
+def drop_stale_predictions(sim: Sim, tables: Tables, stepped: bool) -> None:
+    """After particles have come or gone, IAS15 would give each another's, and its step collapse."""
+    scheme, now = tables.scheme, (sim.N, tables.control.next_id)
+    if stepped and scheme.predictions and now != (scheme.known_count, scheme.known_id):
+        array_at(scheme.predictions, np.int64, 1)[0] = 0
+    scheme.known_count, scheme.known_id = now
+
+
+@jit
 def felt_count(sim: Sim) -> int:
     """How many particles, from the first, have a share in the barycentre."""
     return int(sim.N if sim.N_active < 0 or sim.testparticle_type else min(sim.N_active, sim.N))

@@ -121,6 +121,12 @@ class Context:
         return self._binding.integrator or str(self.sim.integrator)
 
     @property
+    def adapts_step(self) -> bool:
+        """Whether the integrator chooses its own step, as IAS15 and BS do."""
+        name = self.integrator
+        return name == "bs" or (name == "ias15" and self.sim.integrator.epsilon > 0)
+
+    @property
     def team(self) -> Team:
         """The model's threads, as the argument that `in_parallel` needs."""
         return self._binding.make_team()

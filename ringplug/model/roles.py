@@ -210,6 +210,8 @@ class Monitor(Plugin):
     #: If false, it spares the integrator a synchronisation, and may find the particles anywhere
     #: in the step and in the integrator's own coordinates.
     needs_particles: ClassVar[bool] = True
+    #: Whether it also runs before the first step of each integration, and so before every step.
+    at_start: ClassVar[bool] = False
 
     @abstractmethod
     def monitor(self, context: Context) -> Call | None:

@@ -103,6 +103,8 @@ def calls_of(plugin: Plugin, position: int, context: Context) -> Iterator[Staged
             staged = StagedCall(stage, position, plugin.title, call, looks, declared, sweeps, last)
             if isinstance(plugin, Operator) and _speaks_for(plugin, "only_fields", "operate"):
                 staged = staged._replace(only_fields=plugin.only_fields)
+            if stage is Stage.MONITOR and isinstance(plugin, Monitor):
+                staged = staged._replace(at_start=plugin.at_start)
             yield with_duties(staged, plugin, context.fields)
 
 

@@ -32,6 +32,7 @@ from tests.matrix.scenes import (
     SPEED,
     SPHERES,
     STEP,
+    TIME,
     TURNING,
     G,
     Q,
@@ -43,6 +44,7 @@ _STOCK_GRAVITY = ("basic", "test particles")
 _WITH_GRAVITY = (*_STOCK_GRAVITY, "tree", "TreeGravity", "SheetGravity", "CellGravity")
 _RATE, _J2, _LIGHT, _SPIN_UP = 1e-5, 0.072, 20.0, 1e-8
 _GAS, _ASPECT, _DRAG_COEFFICIENT = 5e4, 0.2, 0.1
+_FLUX, _STAR, _VOLTS, _TESLA = 1e6, 1e11, 1e8, 1.0
 _FAR = {OPEN: 21.6, BODY: DISTANCE + 6.6, CELL: 21.0}
 _MOON = {"mass": 1e11, "mean_motion": OMEGA / 8}
 _SCATTERS = (
@@ -145,6 +147,22 @@ def migration(scene, name):
         / (star * _ASPECT) ** 2
         * velocity
     )
+
+
+def sunlight(scene, name):
+    """From a star on the x axis, on a sphere of radius 1."""
+    return np.array([-_FLUX * np.pi / (299_792_458 * scene.start[name][2]), 0, 0])
+
+
+def magnetic(scene, name):
+    way, (_, velocity, mass, _) = scene.apart("body", name), scene.start[name]
+    field = np.array([0, 0, -_TESLA * (DISTANCE / np.linalg.norm(way)) ** 3])
+    wind = velocity - np.cross([0, 0, 3 * OMEGA], way)
+    return 4 * np.pi * 8.854e-12 * _VOLTS / mass * np.cross(wind, field)
+
+
+def dust(**options):
+    return plugins.Source(1e-3, 900, count=3, ring=(2 * DISTANCE, 3 * DISTANCE), **options)
 
 
 def relativity(scene, name):
@@ -341,6 +359,18 @@ ENTRIES = {
         pull=quadratic_drag,
     ),
     "DiscTides": Entry(lambda scene: [plugins.DiscTides(), gas_disc()], (BODY,), pull=migration),
+    "Radiation": Entry(
+        just("Radiation", distance=_STAR, luminosity=4 * np.pi * _STAR**2 * _FLUX / 3.828e26),
+        (BODY,),
+        pull=sunlight,
+    ),
+    "Lorentz": Entry(
+        just("Lorentz", _VOLTS, _TESLA, DISTANCE, 2 * np.pi / (3 * OMEGA)), (BODY,), pull=magnetic
+    ),
+    "Source": Entry(lambda scene: [dust()], (BODY,)),
+    "RemoveOld": Entry(lambda scene: [plugins.RemoveOld(TIME / 2), dust()], (BODY,)),
+    "RemoveLanded": Entry(just("RemoveLanded"), (BODY,), pull=nothing),
+    "Apsides": Entry(just("Apsides"), (OPEN, BODY), pull=nothing),
     "PrescribedMoons": Entry(just("PrescribedMoons", **_MOON), (BODY,), pull=tide_of_the_moon),
     "AccumulatedForcing": Entry(
         lambda scene: [plugins.AccumulatedForcing(1500, 2500, 3), plugins.PrescribedMoons(**_MOON)],

@@ -38,7 +38,7 @@ def check_refusal(name, entry, scene):
     with pytest.raises(ringplug.SetupError) as refusal:
         run(entry, scene)
     message = str(refusal.value)
-    companions = "Streamlines|add_streamlines|MoonletFrame|PrescribedMoons|GasDisc"
+    companions = "Streamlines|add_streamlines|MoonletFrame|PrescribedMoons|GasDisc|Source"
     assert re.search(rf"{name}|{companions}", message), message
     assert re.search(r"\. [A-Z]", message), f"no remedy: {message}"
 

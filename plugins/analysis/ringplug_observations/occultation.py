@@ -19,6 +19,7 @@ from ringplug import (
     parameter,
 )
 from ringplug.vectors import Vector
+from ringplug_material import cross_sections_of, weights_of
 from ringplug_observations.reading.profiles import as_profile
 from ringplug_profiles import Screen, blocked_rays, warn_if_about_another, warn_if_far
 from ringplug_spaces import Continuum, RadialCut, images_now
@@ -51,7 +52,9 @@ class Occultation(ringplug.Diagnostic):
     Through spheres it casts a regular grid of rays: over the whole box of a sheet, with its images,
     or over a patch of a whole ring at a longitude. The azimuth runs from the outward radius to the
     direction of the orbit, so trailing wakes lie along an azimuth between 90° and 180°. Give
-    several elevations or azimuths, and the results gain the axis view.
+    several elevations or azimuths, and the results gain the axis view. A particle that stands for
+    many grains, by its grain_weight, or that has only a grain_radius, dims its strip of the orbit
+    by their cross-section instead.
 
     Through streamlines or a FluidGrid it takes a radial cut at a longitude, which on the grid
     counts from the moon. Their optical depth is tau times the surface density over its mean at the
@@ -155,7 +158,8 @@ class Occultation(ringplug.Diagnostic):
         return Light(edges, passing * np.diff(edges), np.diff(edges), tuple(cut.edges[[0, -1]]))
 
     def _cast(self, context: Context, directions: Iterable[Vector]) -> list[Light]:
-        images, particles = images_now(context), context.particles
+        images, (opaque, haze) = images_now(context), _opaque(context)
+        particles = context.particles[opaque]
         if width := images.periods[0]:
             # Beyond open ends the ring goes on, so the cell's own spheres stand in for it.
             length = context.space.length
@@ -163,28 +167,34 @@ class Occultation(ringplug.Diagnostic):
             spheres = np.c_[particles.x, particles.y, particles.z, particles.r]
             screen = Screen(-width / 2, -length / 2, width, length, images)
         else:
-            spheres, (low, high), middle = self._ring(context)
+            spheres, (low, high), ring = self._ring(context, opaque)
             length = min(self.length or high - low, max(low, high / 10))
             first = sqrt(max(max(low, 0) ** 2 - length**2 / 4, 0))
             screen = Screen(first, -length / 2, high - first, length, images)
         # A whole number of columns in each bin, so that the bins' edges cut through none.
         each = ceil(sqrt(self.rays * screen.width / screen.length) / self.bins)
         shape = each * self.bins, ceil(self.rays / (each * self.bins))
-        clears = (~blocked_rays(context, spheres, screen, shape, each) for each in directions)
+        x, y = ((np.arange(count) + 0.5) / count for count in shape)
         if width:
             edges = self.distance + np.linspace(-width / 2, width / 2, shape[0] + 1)
-            sent, whole = np.full(shape[0], shape[1]), tuple(edges[[0, -1]])
-            return [Light(edges, clear.sum(axis=1), sent, whole) for clear in clears]
-        x, y = ((np.arange(count) + 0.5) / count for count in shape)
-        radii = np.hypot(screen.x + screen.width * x[:, None], screen.length * (y - 0.5))
-        sent, edges = np.histogram(radii, shape[0], (low, high))
-        passed = (np.histogram(radii[clear], shape[0], (low, high))[0] for clear in clears)
-        return [Light(edges, each, sent, middle) for each in passed]
+            sent, ring = np.full(shape[0], shape[1]), tuple(edges[[0, -1]])
+        else:
+            radii = np.hypot(screen.x + screen.width * x[:, None], screen.length * (y - 0.5))
+            sent, edges = np.histogram(radii, shape[0], (low, high))
+        lights, dusty = [], haze > 0
+        for towards in directions:
+            clear = ~blocked_rays(context, spheres[~dusty], screen, shape, towards)
+            passed = clear.sum(axis=1) if width else np.histogram(radii[clear], edges)[0]
+            if dusty.any():
+                passed = passed * np.exp(
+                    -_dimming(spheres[dusty], haze[dusty], screen, edges, towards)
+                )
+            lights.append(Light(edges, passed, sent, ring))
+        return lights
 
-    def _ring(self, context: Context) -> tuple[Array, tuple[float, float], tuple[float, float]]:
+    def _ring(self, context: Context, opaque: Any) -> tuple[Array, Any, Any]:
         """Return the spheres with the cut along x, its radii, and those of the ring's middle."""
         particles, body = context.particles, context.require_central_body()
-        opaque = (particles.r > 0) & (np.arange(len(particles)) != body.index)
         seen = context.body(body.pole).view(particles, particles[opaque])
         flat = (seen.x + 1j * seen.y) * np.exp(-1j * self._longitude(context))
         spheres = np.c_[flat.real, flat.imag, seen.z, seen.r]
@@ -192,11 +202,37 @@ class Occultation(ringplug.Diagnostic):
             warn_if_far(self.title, *radii, abs(flat))
             return spheres, radii, radii
         if not len(seen):
-            raise SetupError("Occultation sees no ring: no particle but the planet has a radius.")
+            raise SetupError(
+                "Occultation sees no ring: no particle but the planet has a radius. For one that "
+                "is yet to come, give inner and outer."
+            )
         members = context.ring.members[opaque]
         low, first, last, high = _spread_at_the_cut(flat[members] if members.any() else flat)
         margin = _MARGIN * (high - low) + np.median(seen.r)
         return spheres, (max(low - margin, low / 2), high + margin), (first, last)
+
+
+def _opaque(context: Context) -> tuple[Any, Array]:
+    """Return which particles stop light, and for those the cross-section of any that are dust."""
+    sections, weights = cross_sections_of(context), weights_of(context)
+    opaque = sections > 0
+    if not context.space.periodic_x:
+        opaque[context.require_central_body().index] = False
+    is_dust = (context.particles.r == 0) | (weights is not None and weights != 1)
+    return opaque, (sections * is_dust)[opaque]
+
+
+def _dimming(dust: Array, sections: Array, screen: Screen, edges: Array, towards: Vector) -> Array:
+    """Return the optical depth of some dust along the rays, in each strip between the edges."""
+    x, y = (dust[:, axis] - dust[:, 2] * towards[axis] / towards[2] for axis in (0, 1))
+    if screen.images.periods[0]:
+        radii, areas = edges[0] + (x - screen.x) % screen.width, np.diff(edges) * screen.length
+    else:
+        half = screen.length / 2
+        radii = np.where((x > 0) & (abs(y) < half), np.hypot(x, y), -np.inf)
+        middles = np.maximum(edges[1:] + edges[:-1], 0) / 2
+        areas = 2 * np.diff(edges) * middles * np.arcsin(half / np.maximum(middles, half))
+    return np.asarray(np.histogram(radii, edges, weights=sections)[0] / (areas * abs(towards[2])))
 
 
 def _spread_at_the_cut(places: Any) -> Array:

@@ -4,10 +4,11 @@ import ringplug
 from ringplug_profiles.annuli import Annuli, warn_if_about_another, warn_if_far
 from ringplug_profiles.radial import RadialProfiles
 from ringplug_profiles.shadows import Screen, blocked_rays
-from ringplug_profiles.tracks import MoonTracks, RingProfile
+from ringplug_profiles.tracks import Apsides, MoonTracks, RingProfile
 
 __all__ = [
     "Annuli",
+    "Apsides",
     "MoonTracks",
     "RadialProfiles",
     "RingProfile",
@@ -20,4 +21,4 @@ __all__ = [
 
 @ringplug.hookimpl
 def ringplug_plugins() -> list[type[ringplug.Plugin]]:
-    return [RadialProfiles, RingProfile, MoonTracks]
+    return [RadialProfiles, RingProfile, MoonTracks, Apsides]

@@ -8,6 +8,7 @@ import pydantic
 
 import ringplug
 from ringplug import LENGTH, Array, Context, parameter
+from ringplug_material import weights_of
 
 
 class Annuli(NamedTuple):
@@ -15,6 +16,7 @@ class Annuli(NamedTuple):
 
     edges: Array
     index: Any  # each particle's bin, which for one outside them all is one past the last
+    weights: Array | None = None  # how many each stands for
 
     def middles(self) -> Array:
         return (self.edges[1:] + self.edges[:-1]) / 2
@@ -23,7 +25,7 @@ class Annuli(NamedTuple):
         return np.pi * np.diff(self.edges**2)
 
     def counts(self) -> Any:
-        return self.sums(None)
+        return self.sums(self.weights)
 
     def sums(self, values: Any) -> Any:
         if np.iscomplexobj(values):
@@ -31,8 +33,15 @@ class Annuli(NamedTuple):
         return np.bincount(self.index, values, len(self.edges))[:-1]
 
     def means(self, values: Any) -> Any:
-        counts = self.counts()
-        return self.sums(values) * (1 / np.where(counts, counts, np.nan))
+        counts = self.sums(None)
+        return self.sums(self._shares() * values) * (1 / np.where(counts, counts, np.nan))
+
+    def _shares(self) -> Array:
+        """Return the weights over their mean in each bin."""
+        if self.weights is None:
+            return np.ones(len(self.index))
+        totals = np.bincount(self.index, self.weights)[self.index]
+        return self.weights * np.bincount(self.index)[self.index] / np.where(totals, totals, 1)
 
     def fit_modes(self, longitude: Array, highest: int, values: Array) -> tuple[Any, Array]:
         """Fit Σ c_m exp(imθ) to each row of values, by least squares in each bin.
@@ -40,7 +49,7 @@ class Annuli(NamedTuple):
         Return the c_m for m from 0 to ``highest``, and the rms of what is left over. Both are NaN
         in a bin with too few particles, or with all of them on a short arc.
         """
-        turn, power = np.exp(-1j * longitude), np.ones(len(longitude), dtype=complex)
+        turn, power = np.exp(-1j * longitude), self._shares().astype(complex)
         moments, given = [], []
         for m in range(2 * highest + 1):
             moments.append(self.sums(power))
@@ -50,11 +59,11 @@ class Annuli(NamedTuple):
         orders = np.arange(-highest, highest + 1)
         normal = _mirrored(np.array(moments))[orders[:, None] - orders + 2 * highest]
         normal, sums = np.moveaxis(normal, -1, 0), np.moveaxis(_mirrored(np.array(given)), -1, 0)
-        spare = self.counts() - len(orders)
+        spare = self.sums(None) - len(orders)
         sound = (spare >= len(orders)) & (np.linalg.eigvalsh(normal)[:, 0] > 1e-3 * spare)
         modes = np.full_like(sums, np.nan)
         modes[sound] = np.linalg.solve(normal[sound], sums[sound])
-        squares = np.array([self.sums(row**2) for row in values])
+        squares = np.array([self.sums(self._shares() * row**2) for row in values])
         left = np.maximum(squares - (modes.conj() * sums).sum(axis=1).real.T, 0)
         return np.moveaxis(modes[:, highest:], -1, 0), np.sqrt(left / np.maximum(spare, 1))
 
@@ -104,8 +113,11 @@ class ByRadius(ringplug.Diagnostic):
     def on_attach(self, context: Context) -> None:
         warn_if_about_another(context)
 
-    def _annuli(self, radii: Array) -> Annuli:
+    def _annuli(self, context: Context, radii: Array) -> Annuli:
+        """The radii are those of the ring's members."""
+        if (weights := weights_of(context)) is not None:
+            weights = weights[context.ring.members]
         edges = np.linspace(self.inner, self.outer, self.bins + 1)
         inside = (radii >= self.inner) & (radii <= self.outer)
         index = np.searchsorted(edges[1:-1], radii, side="right")
-        return Annuli(edges, np.where(inside, index, self.bins))
+        return Annuli(edges, np.where(inside, index, self.bins), weights)

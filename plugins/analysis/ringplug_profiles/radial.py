@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from ringplug import LENGTH, TIME, Context, Measurement, parameter
+from ringplug_material import cross_sections_of
 from ringplug_orbits import epicycles_of
 from ringplug_profiles.annuli import ByRadius, warn_if_far
 
@@ -15,9 +16,9 @@ _EACH, _MODES = ("annulus",), ("annulus", "mode")
 class RadialProfiles(ByRadius):
     """Records a ring's optical depth, dispersion, eccentricity and azimuthal modes, by radius.
 
-    It counts the ring's members, and so no moon. Radii are in the central body's equator, and e is
-    that of the epicycle, which is 0 for a circle in the true potential. By guiding radius, an
-    eccentric ringlet stays in its own bins.
+    It counts the ring's members, each by its grain_weight, and so no moon. Radii are in the central
+    body's equator, and e is that of the epicycle, which is 0 for a circle in the true potential. By
+    guiding radius, an eccentric ringlet stays in its own bins.
 
         Σ(θ) ∝ 1 + Σ mode_density cos(mθ − φ)
         r(θ) = guiding radius + Σ mode_displacement cos m(θ − mode_longitude)
@@ -37,7 +38,7 @@ class RadialProfiles(ByRadius):
             context.body(body.pole).view(particles, spheres),
         )
         warn_if_far(self.title, self.inner, self.outer, ring.r)
-        annuli = self._annuli(ring.r if self.by == "radius" else ring.guiding_radius)
+        annuli = self._annuli(context, ring.r if self.by == "radius" else ring.guiding_radius)
         displacement = np.nan_to_num(ring.r - ring.guiding_radius)
         gm = context.sim.G * (particles.m[body.index] + spheres.m)
         with np.errstate(invalid="ignore", divide="ignore"):
@@ -48,7 +49,7 @@ class RadialProfiles(ByRadius):
         modes, dispersions = annuli.fit_modes(ring.longitude, self.modes, fitted)
         m = np.arange(1, self.modes + 1)
         density = np.transpose([annuli.means(np.exp(1j * each * ring.longitude)) for each in m])
-        depth = annuli.sums(np.pi * spheres.r**2) / annuli.areas()
+        depth = annuli.sums(cross_sections_of(context)[context.ring.members]) / annuli.areas()
         return {
             "annulus": Measurement(annuli.middles(), "middle of the bin", LENGTH, _EACH),
             "mode": Measurement(m, "azimuthal number", dims=("mode",)),

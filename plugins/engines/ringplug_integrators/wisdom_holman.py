@@ -1,5 +1,6 @@
 """A Wisdom-Holman map for many test particles, in one vectorised pass over them for each step."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,11 +32,13 @@ from ringplug.vectors import (
 from ringplug_integrators.references import WISDOM_1991
 from ringplug_integrators.textbook import kick
 from ringplug_orbits import (
+    CHUNK,
     Dragged,
     Drift,
     Harmonics,
     Orbits,
     Pull,
+    Push,
     Resister,
     State,
     direct_pull,
@@ -55,8 +58,7 @@ from ringplug_orbits import (
     zonal_pull,
 )
 
-_CHUNK = 128  # particles at a time, so that the working set stays in the first-level cache
-_SHARE = 8 * _CHUNK  # that a thread takes at once
+_SHARE = 8 * CHUNK  # that a thread takes at once
 _SPHERE = Harmonics(0.0, 0.0, 0.0, 1.0)
 _PRESCRIBED = -1  # in place of a moon's index
 
@@ -99,13 +101,20 @@ class Kick(NamedTuple):
     mutual: bool  # false if the bodies' pull on each other is left to a force
 
 
+class Pushing(NamedTuple):
+    """The call of a `Push`."""
+
+    kernel: Callable[..., None]
+    arguments: tuple[Any, ...]
+
+
 class WisdomHolman(ringplug.Integrator):
     """Drift-kick-drift with an exact Kepler drift, for many test particles about the first.
 
-    Oblateness, PrescribedMoons and the gravity of a few massive bodies are in a vectorised kick.
-    Any other force joins in at its usual cost, as those two do for a tilted planet or another
-    body. The drift's GM gives the true circular speed at
-    the particles' median distance, which takes most of the oblateness out of the kick's error.
+    Oblateness, PrescribedMoons, Radiation and the gravity of a few massive bodies are in a
+    vectorised kick. Any other force joins in at its usual cost, as those three do for a tilted
+    planet or another body. The drift's GM gives the true circular speed at the particles' median
+    distance, which takes most of the oblateness out of the kick's error.
     A body whose drag is stiff has that in its drift, so that the step may be many stopping times.
 
     It is of second order and reversible. It is symplectic for test particles under prescribed
@@ -113,7 +122,7 @@ class WisdomHolman(ringplug.Integrator):
     massive bodies attach TreeGravity, which alone is then softened by sim.softening.
     """
 
-    absorbs = ("J2", "J4", "J6", "moons", "first body", "drag")
+    absorbs = ("J2", "J4", "J6", "moons", "first body", "drag", "push")
     heeds = ("softening",)
     undoable = True
     spaces = ("open",)
@@ -132,7 +141,9 @@ class WisdomHolman(ringplug.Integrator):
         room = mutual * np.count_nonzero(context.particles.m) + (len(orbits.gm) if orbits else 0)
         moons = np.zeros((room, len(Pull._fields) + 1))
         pulls = Kick(_drift_share(context), context.ask(Harmonics) or _SPHERE, moons, mutual)
-        return Call(wisdom_holman_step, pulls, orbits, *_new_work(context))
+        push = context.ask(Push)
+        pushing = push and Pushing(push.call.kernel, push.call.arguments)
+        return Call(wisdom_holman_step, pulls, orbits, pushing, *_new_work(context))
 
     def synchronize(self, context: Context) -> Call:
         return Call(finish_kepler_drift, _drift_share(context), *_new_work(context))
@@ -154,7 +165,7 @@ def _drift_share(context: Context) -> float:
 
 def _new_work(context: Context) -> tuple[Work, Resister | None]:
     team, count = context.team, 2 * len(State._fields) + len(Drift._fields) + 3
-    rows = ringplug.aligned_zeros(team.size * count, _CHUNK).reshape(team.size, count, -1)
+    rows = ringplug.aligned_zeros(team.size * count, CHUNK).reshape(team.size, count, -1)
     drag, longest = resister_of(context)
     return Work(team, rows, new_dragged(team.size, 8), longest), drag
 
@@ -182,6 +193,7 @@ def wisdom_holman_step(
     sim: Sim,
     pulls: Kick,
     orbits: Orbits | None,
+    push: Pushing | None,
     work: Work,
     drag: Resister | None,
 ) -> None:
@@ -194,20 +206,8 @@ def wisdom_holman_step(
     # Other forces get velocities from the middle of this kick. Its other half goes with theirs.
     at_once = 0.5 if sim.additional_forces else 1.0
     shares = blocks_in(len(particles) - 1, _SHARE)
-    in_parallel(
-        work.team,
-        _advance,
-        shares,
-        particles,
-        sim,
-        pulls,
-        moons,
-        indirect,
-        at_once,
-        move,
-        work,
-        drag,
-    )
+    given = particles, sim, pulls, moons, indirect, at_once, move, work, drag, push
+    in_parallel(work.team, _advance, shares, *given)
     planet.x, planet.y, planet.z = move.new
     planet.vx, planet.vy, planet.vz = plus(move.velocity, at_once * dt, on_planet)
     sim.is_synchronized, sim.t = False, began + 0.5 * dt
@@ -231,15 +231,19 @@ def _advance(
     move: Move,
     work: Work,
     drag: Resister | None,
+    push: Pushing | None,
 ) -> None:
     block, gm = _block_in(work.rows[thread]), sim.G * particles[0].m
     for first in _chunks_of(particles, share):
-        chunk = particles[first : first + _CHUNK]
+        chunk = particles[first : first + CHUNK]
         _drift(chunk, first, sim, move, work, thread, drag)
         _pull_of_planet(len(chunk), gm, pulls.drift_share, pulls.harmonics, indirect, block)
         for row in pulls.moons[:moons]:
             moon = Pull(row[0], row[1], row[2], row[3], row[4])
             _pull_of_moon(len(chunk), moon, int(row[5]) - first, block)
+        if push is not None:
+            given = first, len(chunk), thread, block.end, (block.ax, block.ay, block.az)
+            push.kernel(particles, sim, *given, move.start + move.span, *push.arguments)
         _store_kicked(chunk, move, at_once * sim.dt, block)
         for k in range(len(chunk) if at_once < 1 else 0):
             p = chunk[k]
@@ -253,7 +257,7 @@ def _kick_share(share: int, _: int, particles: Particles, dt: float) -> None:
 
 @jit
 def _chunks_of(particles: Particles, share: int) -> range:
-    return range(1 + share * _SHARE, min(1 + (share + 1) * _SHARE, len(particles)), _CHUNK)
+    return range(1 + share * _SHARE, min(1 + (share + 1) * _SHARE, len(particles)), CHUNK)
 
 
 @jit
@@ -281,8 +285,8 @@ def _coast(
     block = _block_in(work.rows[thread])
     block.ax[:] = block.ay[:] = block.az[:] = 0.0
     for first in _chunks_of(particles, share):
-        _drift(particles[first : first + _CHUNK], first, sim, move, work, thread, drag)
-        _store_kicked(particles[first : first + _CHUNK], move, 0.0, block)
+        _drift(particles[first : first + CHUNK], first, sim, move, work, thread, drag)
+        _store_kicked(particles[first : first + CHUNK], move, 0.0, block)
 
 
 @jit
@@ -339,7 +343,7 @@ def _drift(
     """Fill the thread's block for the particles from index ``first`` on."""
     block = _block_in(work.rows[thread])
     for k in range(len(chunk)):
-        ringplug.fetch_soon(chunk, k + _CHUNK)
+        ringplug.fetch_soon(chunk, k + CHUNK)
         p = chunk[k]
         put(
             block.start,

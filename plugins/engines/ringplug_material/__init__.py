@@ -2,8 +2,17 @@
 
 import ringplug
 from ringplug_material.grains import Grains, Material, material_of, size_and_density
+from ringplug_material.weights import WEIGHT, cross_sections_of, weights_of
 
-__all__ = ["Grains", "Material", "material_of", "size_and_density"]
+__all__ = [
+    "WEIGHT",
+    "Grains",
+    "Material",
+    "cross_sections_of",
+    "material_of",
+    "size_and_density",
+    "weights_of",
+]
 
 
 @ringplug.hookimpl

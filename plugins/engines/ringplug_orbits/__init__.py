@@ -31,9 +31,11 @@ from ringplug_orbits.kepler import (
     velocity_in,
 )
 from ringplug_orbits.moons import Orbits, Pull, direct_pull, indirect_pull, moon_at
+from ringplug_orbits.push import CHUNK, Push
 from ringplug_orbits.zonal import Harmonics, zonal_pull
 
 __all__ = [
+    "CHUNK",
     "STIFF",
     "UNDRAGGED",
     "Drag",
@@ -43,6 +45,7 @@ __all__ = [
     "OrbitalElements",
     "Orbits",
     "Pull",
+    "Push",
     "Resistance",
     "Resister",
     "State",

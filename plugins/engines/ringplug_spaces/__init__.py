@@ -3,7 +3,7 @@
 import ringplug
 from ringplug_spaces.census import EventLog
 from ringplug_spaces.continuum import Continuum, RadialCut
-from ringplug_spaces.distant import RemoveDistant
+from ringplug_spaces.distant import RemoveDistant, RemoveLanded
 from ringplug_spaces.eccentric import EccentricBox
 from ringplug_spaces.ends import Cut, missing_pull
 from ringplug_spaces.frame import HeldMoonlet, MoonletFrame, require_moonlet
@@ -38,6 +38,7 @@ __all__ = [
     "OpenCell",
     "RadialCut",
     "RemoveDistant",
+    "RemoveLanded",
     "across_images",
     "flow_at",
     "folded",
@@ -56,4 +57,4 @@ __all__ = [
 
 @ringplug.hookimpl
 def ringplug_plugins() -> list[type[ringplug.Plugin]]:
-    return [EccentricBox, OpenCell, MoonletFrame, RemoveDistant, EventLog]
+    return [EccentricBox, OpenCell, MoonletFrame, RemoveDistant, RemoveLanded, EventLog]

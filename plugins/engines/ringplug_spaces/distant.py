@@ -1,4 +1,4 @@
-"""Removing the particles that leave a system, or fall to its middle."""
+"""Removing the particles that leave a system, fall to its middle, or land on a body."""
 
 from math import asinh, atan2, sqrt
 from typing import Any
@@ -35,6 +35,9 @@ class RemoveDistant(ringplug.Operator, ringplug.Diagnostic):
     distance: float = parameter(help="from the central body", dimension=LENGTH, gt=0)
     body: int | str | None = ringplug.body_parameter(default=None)
     nearest: float = parameter(0.0, help="the least distance", dimension=LENGTH, ge=0)
+    heaviest: float | None = parameter(
+        None, help="any body of more mass stays, as a star may have to", dimension=MASS, ge=0
+    )
 
     exclusive = True
     logged_as = "distance"
@@ -48,7 +51,8 @@ class RemoveDistant(ringplug.Operator, ringplug.Diagnostic):
     def operate(self, context: Context) -> Call:
         removed = context.state("fallen"), context.state("ejected")
         box = context.space if context.space.has_images else None
-        limits = self.nearest, self.distance, context.space.kind == "open"
+        heaviest = np.inf if self.heaviest is None else self.heaviest
+        limits = self.nearest, self.distance, heaviest, context.space.kind == "open"
         work = context.fields.table, np.zeros(len(context.field("id")), dtype=np.int64)
         return Call(remove_distant, *limits, context.body(), box, *removed, *work)
 
@@ -58,12 +62,45 @@ class RemoveDistant(ringplug.Operator, ringplug.Diagnostic):
         return {"mass_ejected": ejected} | ({"mass_fallen": fallen} if self.nearest else {})
 
 
+class RemoveLanded(ringplug.Operator):
+    """Removes the particles that have hit a body's surface, which is a sphere of its radius r.
+
+    That includes any whose orbit about it has taken them in and out again during the step. The
+    body does not gain their mass. Attach one for each body; RotatingBody has its own.
+    """
+
+    body: int | str = ringplug.body_parameter("the body")
+
+    exclusive = True
+    spaces = ("open",)
+    logged_as = "surface"
+
+    def check(self, context: Context) -> None:
+        if not context.particles.r[context.body_index()] > 0:
+            raise ringplug.SetupError(f"{self.title}: its body has no surface. Set its r.")
+
+    def operate(self, context: Context) -> Call:
+        gone = np.zeros(len(context.field("id")), dtype=np.int64)
+        return Call(remove_landed, context.body(), np.zeros(1), context.fields.table, gone)
+
+
+@ringplug.jit
+def remove_landed(
+    particles: Particles, sim: Sim, body: Body, mass: Array, table: Any, gone: NDArray[np.int64]
+) -> None:
+    radius = particles[ringplug.index_of(particles, body)].r
+    remove_distant(
+        particles, sim, radius, np.inf, np.inf, True, body, None, mass, mass, table, gone
+    )
+
+
 @ringplug.jit
 def remove_distant(
     particles: Particles,
     sim: Sim,
     nearest: float,
     distance: float,
+    heaviest: float,
     on_orbits: bool,
     body: Body,
     box: Space | None,
@@ -81,7 +118,7 @@ def remove_distant(
         if nearest and on_orbits and not near:
             velocity = subtract(velocity_of(p), velocity_of(centre))
             near = _has_dived(sim.G * (centre.m + p.m), apart, velocity, nearest, sim.dt_last_done)
-        if (far or near) and i != own:
+        if (far or near) and i != own and p.m <= heaviest:
             (fallen if near else ejected)[0] += p.m
             gone[count], count = i, count + 1
     ringplug.remove_particles(sim, table, gone[:count])

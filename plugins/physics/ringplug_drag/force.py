@@ -26,7 +26,6 @@ from ringplug_orbits import STIFF, Drag, Resister, is_stiff, resistance_to
 _BLOCK = 512  # particles
 # The step over the stopping time. A kick makes the drift wrong by half of that.
 _LONGEST, _ADVISED = 0.1, 0.04
-_ADAPTIVE = ("ias15", "bs")
 _NONE = (0.0, 0.0, 0.0)
 
 
@@ -71,7 +70,7 @@ class DragForce(ringplug.Force):
 
     def force(self, context: Context) -> Call:
         rate = _latest(context)[0]
-        if not (self._is_absorbed(context) or context.integrator in _ADAPTIVE) and (
+        if not (self._is_absorbed(context) or context.adapts_step) and (
             rate * abs(context.sim.dt) > _LONGEST
         ):
             raise SetupError(
@@ -97,7 +96,7 @@ class DragForce(ringplug.Force):
     def _call(self, context: Context, looking: bool) -> Call:
         law, absorbed = self.resistance(context), self._is_absorbed(context)
         ever, longest = context.state("fastest"), _LONGEST
-        if looking or context.integrator in _ADAPTIVE:
+        if looking or context.adapts_step:
             longest = np.inf
         elif absorbed:
             is_left_out = self.is_steady() and abs(context.sim.dt) * ever[0] <= STIFF

@@ -1,8 +1,8 @@
-"""A spinning body at one moment: its pull on the particles, and who has hit it."""
+"""A spinning body at one moment: its pull on the particles."""
 
 from collections.abc import Sequence
 from math import cos, sin, sqrt
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,7 +25,6 @@ from ringplug import (
 from ringplug.vectors import (
     Axes,
     Vector,
-    add,
     back_from,
     dot,
     onto,
@@ -35,7 +34,6 @@ from ringplug.vectors import (
     scaled,
     set_row,
     subtract,
-    velocity_of,
 )
 from ringplug_oblateness.spinning.ellipsoid import ellipsoid_pull
 from ringplug_oblateness.spinning.expansion import expanded_pull
@@ -79,12 +77,20 @@ class Lanes(Record):
     gz: _Lane
 
 
+class Seen(Record):
+    """What the force has seen in this step."""
+
+    near: int  # whether any particle has been near the body
+    next_id: int  # the particles from this id on were made afterwards
+
+
 class Work(NamedTuple):
     table: Array  # of the expansion
     expanded_from: float
     scratch: Sequence[Lanes]  # for each thread
     reactions: Array  # of each block
-    near: NDArray[np.bool_]  # whether any particle has been near the body in this step
+    seen: Seen
+    next_id: NDArray[np.int64]
     team: Team
 
 
@@ -94,7 +100,7 @@ def grown(t: float, ramp: float) -> float:
 
 
 @jit
-def _moment(particles: Particles, figure: Figure, t: float) -> Moment:
+def moment_at(particles: Particles, figure: Figure, t: float) -> Moment:
     centre, (x, y, pole) = ringplug.index_of(particles, figure.body), figure.body.axes
     c, s = cos(figure.spin * t), sin(figure.spin * t)
     axes = plus(scaled(c, x), s, y), plus(scaled(c, y), -s, x), pole
@@ -105,9 +111,10 @@ def _moment(particles: Particles, figure: Figure, t: float) -> Moment:
 
 @jit
 def rotating_gravity(particles: Particles, sim: Sim, figure: Figure, work: Work) -> None:
-    blocks, now = blocks_in(len(particles), BLOCK), _moment(particles, figure, sim.t)
+    blocks, now = blocks_in(len(particles), BLOCK), moment_at(particles, figure, sim.t)
     if blocks > len(work.reactions):
         raise ringplug.Rebuild
+    work.seen.next_id = work.next_id[0]
     in_parallel(work.team, _pull_on_block, blocks, particles, sim, figure, now, work)
     body = particles[now.centre]
     for block in range(blocks):
@@ -126,7 +133,7 @@ def _pull_on_block(
         _gather(own, sim, figure.box, now, _NEAR * (max(figure.axes) - now.offset), lanes)
         > has_body
     ):
-        work.near[0] = True
+        work.seen.near = True
     if a == b == c:
         _sphere(a, lanes)
     elif work.expanded_from == np.inf or _expanded(work.table, work.expanded_from, lanes):
@@ -207,63 +214,3 @@ def _scatter(own: Particles, gm: float, axes: Axes, lanes: Lanes) -> None:
         fetch_soon(own, k + BLOCK)  # for the next block
         p = own[k]
         p.ax, p.ay, p.az = p.ax + lanes.x[k], p.ay + lanes.y[k], p.az + lanes.z[k]
-
-
-@jit
-def remove_hits(
-    particles: Particles,
-    sim: Sim,
-    figure: Figure,
-    near: NDArray[np.bool_],
-    table: Any,
-    gone: NDArray[np.int64],
-    totals: Array,
-) -> None:
-    """Remove the particles that have hit the body, and add their number and mass to ``totals``."""
-    if len(particles) > len(gone):
-        raise ringplug.Rebuild
-    if not near[0]:
-        return
-    now, count, near[0] = _moment(particles, figure, sim.t), 0, False
-    body, reach = particles[now.centre], max(figure.axes) - now.offset
-    for i in range(len(particles)):
-        p = particles[i]
-        place, slide = across_images(figure.box, sim, subtract(position_of(p), now.place))
-        way = scaled(-sim.dt_last_done, subtract(add(velocity_of(p), slide), velocity_of(body)))
-        close = dot(place, place) <= 2 * ((reach + p.r) ** 2 + dot(way, way))
-        if close and i != now.centre and _has_hit(particles, sim, figure, now, place, way, p.r):
-            gone[count], count = i, count + 1
-            totals[0], totals[1] = totals[0] + 1, totals[1] + p.m
-    ringplug.remove_particles(sim, table, gone[:count])
-
-
-@jit
-def _has_hit(
-    particles: Particles,
-    sim: Sim,
-    figure: Figure,
-    now: Moment,
-    place: Vector,
-    way: Vector,
-    radius: float,
-) -> bool:
-    """Tell whether a particle is inside now, or was so on a straight way back through the step."""
-    here, back = _squashed(figure, now, place, radius), _squashed(figure, now, way, radius)
-    share = min(max(-dot(here, back) / (dot(back, back) or 1.0), 0.0), 1.0)
-    then = _moment(particles, figure, sim.t - share * sim.dt_last_done)
-    return _is_inside(figure, now, place, radius) or _is_inside(
-        figure, then, plus(place, share, way), radius
-    )
-
-
-@jit
-def _is_inside(figure: Figure, moment: Moment, place: Vector, radius: float) -> bool:
-    level = _squashed(figure, moment, plus(place, -moment.offset, moment.axes[0]), radius)
-    return dot(level, level) <= 1
-
-
-@jit
-def _squashed(figure: Figure, moment: Moment, vector: Vector, radius: float) -> Vector:
-    """Return a vector in lengths that make the ellipsoid, grown by ``radius``, the unit sphere."""
-    (x, y, z), (a, b, c) = onto(moment.axes, vector), figure.axes
-    return x / (a + radius), y / (b + radius), z / (c + radius)

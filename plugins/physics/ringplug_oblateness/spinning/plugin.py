@@ -24,7 +24,7 @@ from ringplug import (
 from ringplug.vectors import Vector
 from ringplug_oblateness.references import CARLSON_1995, SALO_2026
 from ringplug_oblateness.shape import Shape, box_of
-from ringplug_oblateness.spinning import expansion, motion
+from ringplug_oblateness.spinning import expansion, motion, surface
 from ringplug_oblateness.spinning.ellipsoid import ellipsoid_potential
 from ringplug_oblateness.spinning.equator import Equator
 
@@ -47,7 +47,8 @@ class RotatingBody(Shape, ringplug.Monitor, ringplug.Diagnostic):
     that share of GM/r². Their error is below (3/13) s⁵ / (1 − s), with s = (a² − c²) / r².
 
     A particle that touches the ellipsoid is removed, and counted in hits and mass_hit. The body
-    does not gain that mass.
+    does not gain that mass. IAS15 and BS are held to steps that resolve the motion about the body,
+    which they would overlook beside the far stronger pull of a star.
     """
 
     axes: tuple[_Length, _Length, _Length] = parameter(
@@ -69,6 +70,7 @@ class RotatingBody(Shape, ringplug.Monitor, ringplug.Diagnostic):
 
     conserves = ("mass", "momentum")
     logged_as = "surface"
+    at_start = True
     references = (SALO_2026, CARLSON_1995)
 
     @pydantic.field_validator("axes")
@@ -94,7 +96,8 @@ class RotatingBody(Shape, ringplug.Monitor, ringplug.Diagnostic):
             expansion.least_distance(self.axes, self.tolerance),
             motion.Lanes.zeros(context.team.size),
             np.zeros((len(context.field("id")) // motion.BLOCK + 1, 3)),
-            _near(context),
+            _seen(context),
+            context.fields.next_id,
             context.team,
         )
         return Call(motion.rotating_gravity, self._figure(context), work)
@@ -102,7 +105,8 @@ class RotatingBody(Shape, ringplug.Monitor, ringplug.Diagnostic):
     def monitor(self, context: Context) -> Call:
         gone = np.zeros(len(context.field("id")), dtype=np.int64)
         table, totals = context.fields.table, context.state("hits", np.zeros(2))
-        return Call(motion.remove_hits, self._figure(context), _near(context), table, gone, totals)
+        given = self._figure(context), _seen(context), table, gone, totals, context.adapts_step
+        return Call(surface.watch_surface, *given)
 
     def measure(self, context: Context) -> dict[str, Measurement]:
         hits, mass = context.state("hits", np.zeros(2))
@@ -190,8 +194,8 @@ class RotatingBody(Shape, ringplug.Monitor, ringplug.Diagnostic):
         return body and replace(body, surface=self.axes)
 
 
-def _near(context: Context) -> Any:
-    return context.kept.setdefault("near", np.ones(1, dtype=bool))
+def _seen(context: Context) -> Any:
+    return context.kept.setdefault("seen", motion.Seen.zero())
 
 
 def _potential(axes: Vector, anomaly: float, distance: float, places: Array) -> Array:

@@ -1,7 +1,9 @@
 import sys
 
+import astropy.units as u
 import numpy as np
 import pytest
+import rebound
 
 import ringplug
 from ringplug.bridge import extras
@@ -119,3 +121,67 @@ def test_fragments_have_the_parameters_of_the_body_that_broke():
     effect = ReboundxEffect("radiation_forces", {"c": 1e4}, grains)
     ringplug.attach(sim, effect, CustomOutcome(chip)).run(0.03, every=0.005)
     assert [p.params["beta"] for p in sim.particles[1:]] == [0.001, 0.002, 0.002]
+
+
+def named_planets():
+    sim = rebound.Simulation()
+    sim.units = "au", "yr", "msun"
+    sim.add(m=1)
+    sim.add(a=1, name="inner")
+    sim.add(a=2, name="outer")
+    return sim
+
+
+def test_it_takes_quantities_and_names_and_resumes(tmp_path):
+    rates = {"inner": {"tau_a": "-36525 d"}, 2: {"tau_a": -0.2 * u.kyr}}
+    model = ringplug.attach(
+        named_planets(), ReboundxEffect("modify_orbits_forces", particles=rates)
+    )
+    model.run(5, every=5, output=tmp_path)
+    resumed = ringplug.resume(tmp_path)
+    resumed.run(10)
+    assert [p.a for p in resumed.sim.particles[1:]] == pytest.approx(
+        np.exp([-0.1, -0.05]) * [1, 2], rel=1e-4
+    )
+
+
+def test_units_with_a_temperature_are_converted():
+    sim = named_planets()
+    inertia = {"inner": {"ye_thermal_inertia": "200 J/(m2 K s(1/2))"}}
+    ringplug.attach(sim, ReboundxEffect("yarkovsky_effect", {"ye_lstar": 1 * u.solLum}, inertia))
+    wanted = 200 * rebound.units.times_SI["yr"] ** 2.5 / rebound.units.masses_SI["msun"]
+    assert sim.particles[1].params["ye_thermal_inertia"] == pytest.approx(wanted, rel=1e-12, abs=0)
+
+
+def test_a_quantity_of_the_wrong_kind_is_refused():
+    with pytest.raises(ringplug.ParameterError, match="c must be in units of length time-1"):
+        ringplug.attach(named_planets(), ReboundxEffect("gr", {"c": "3e8 m"}))
+
+
+def test_a_field_gives_a_parameter_as_particles_come_and_go_and_it_changes(tmp_path):
+    model = ringplug.attach(sim := named_planets(), ReboundxEffect("modify_orbits_forces"))
+    ringplug.add_particles(sim, {"a": [3.0, 4.0], "tau_a": [-100, 100] * u.yr}, primary=0)
+    model.run(5, every=5, output=tmp_path)
+    model = ringplug.resume(tmp_path)
+    model.sim.remove(1)
+    model.run(10)
+    model.fields["tau_a"][1] = 50
+    model.run(20)
+    assert [p.a for p in model.sim.particles[1:]] == pytest.approx(
+        np.exp([0.2, -0.2, 0.2]) * [2, 3, 4], rel=5e-3
+    )
+
+
+@pytest.mark.parametrize(
+    "effect",
+    [
+        ReboundxEffect("modify_orbits_forces", {"tau_a": -1e3}),
+        ReboundxEffect("modify_orbits_direct"),
+        ReboundxEffect("radiation_forces", {"c": 1e4, "beta": 0.1}),
+        ReboundxEffect("yarkovsky_effect", {"ye_c": 1e4, "ye_lstar": 1}, {1: {"ye_albedo": 0.1}}),
+    ],
+    ids=lambda each: each.effect,
+)
+def test_an_effect_that_no_particle_feels_warns(effect):
+    with pytest.warns(RuntimeWarning, match="changed no particle"):
+        ringplug.attach(named_planets(), effect).run(1)
