@@ -316,7 +316,7 @@ ENTRIES = {
         just("CellSearch", swept=True), contacts=("hard", "merging"), replaces=("search",)
     ),
     "TreeGravity": gravity("TreeGravity", OPEN, BODY),
-    "SheetGravity": gravity("SheetGravity", SHEET),
+    "SheetGravity": gravity("SheetGravity", SHEET, ECCENTRIC),
     "CellGravity": gravity("CellGravity", CELL),
     "Euler": replace(integrator("Euler", (OPEN, BODY)), pull=eulers_error),
     "VelocityVerlet": integrator("VelocityVerlet", (OPEN, BODY)),
@@ -406,6 +406,12 @@ ENTRIES = {
         just("RingProfile", 1900, 2100, 1),
         (BODY,),
         records=lambda scene: {"ring_count": count_of_spheres(scene)},
+    ),
+    "RingMaps": Entry(
+        lambda scene: [plugins.RingMaps(1, 1, *(1900, 2100) * (scene.space == BODY), lags=0)],
+        (BODY, *BOXES),
+        records=lambda scene: {} if scene.space == BODY else {"map_tau": covered(scene)},
+        anchored=True,
     ),
     "MoonTracks": Entry(
         lambda scene: [plugins.MoonTracks((scene.names.index("loner"),))],

@@ -33,7 +33,7 @@ GRAVITIES = {
     BODY: ("none", "basic", "test particles", "TreeGravity"),
     CUBE: ("none", "basic", "tree"),
     SHEET: ("none", "basic", "tree", "SheetGravity"),
-    ECCENTRIC: ("none",),
+    ECCENTRIC: ("none", "SheetGravity"),
     CELL: ("none", "basic", "test particles", "tree", "CellGravity"),
 }
 CONTACTS = ("none", "REBOUND's search", "hard", "soft", "merging")

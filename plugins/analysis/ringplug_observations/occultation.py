@@ -58,7 +58,7 @@ class Occultation(ringplug.Diagnostic):
 
     Through streamlines or a FluidGrid it takes a radial cut at a longitude, which on the grid
     counts from the moon. Their optical depth is tau times the surface density over its mean at the
-    start.
+    start. Warped streamlines are seen where their shadows fall, so a bending wave shows at a slant.
 
     The transmission is that between inner and outer. Without them it is of the whole sheet or
     ringlet, or of the middle four fifths of a whole ring's spheres at that longitude.
@@ -116,11 +116,12 @@ class Occultation(ringplug.Diagnostic):
 
     def measure(self, context: Context) -> dict[str, Measurement]:
         elevations, azimuths = np.broadcast_arrays(self.elevation, self.azimuth)
+        views = map(_towards, elevations.ravel(), azimuths.ravel())
         if continuum := context.ask(Continuum):
             cut = continuum.cut(self._longitude(context), self.distance)
-            lights = [self._shine(context, cut, radians(each)) for each in elevations.ravel()]
+            lights = [self._shine(context, _as_seen(cut, each), each[2]) for each in views]
         else:
-            lights = self._cast(context, map(_towards, elevations.ravel(), azimuths.ravel()))
+            lights = self._cast(context, views)
         low, high = self._given_radii() or lights[0].edges[[0, -1]]
         step = (high - low) / self.bins
         radii, half = low + step * (np.arange(self.bins) + 0.5), max(self.resolution, step) / 2
@@ -146,9 +147,9 @@ class Occultation(ringplug.Diagnostic):
     def _longitude(self, context: Context) -> float:
         return radians(self.longitude) + self.pattern_speed * context.sim.t
 
-    def _shine(self, context: Context, cut: RadialCut, elevation: float) -> Light:
+    def _shine(self, context: Context, cut: RadialCut, slant: float) -> Light:
         depth = self.tau * cut.density / context.state("mean density", cut.mean)[0]
-        passing, edges = np.exp(-depth / abs(sin(elevation))), cut.edges
+        passing, edges = np.exp(-depth / abs(slant)), cut.edges
         if cut.clear_beyond:
             margin = _MARGIN * np.ptp(edges) + self.resolution
             low, high = edges[0] - margin, edges[-1] + margin
@@ -210,6 +211,18 @@ class Occultation(ringplug.Diagnostic):
         low, first, last, high = _spread_at_the_cut(flat[members] if members.any() else flat)
         margin = _MARGIN * (high - low) + np.median(seen.r)
         return spheres, (max(low - margin, low / 2), high + margin), (first, last)
+
+
+def _as_seen(cut: RadialCut, towards: Vector) -> RadialCut:
+    """Return the shadow of a warped ring on its plane, in which a steep warp overlaps itself."""
+    if cut.heights is None:
+        return cut
+    moved = cut.edges - cut.heights * towards[0] / towards[2]
+    densities, edges = cut.density * np.diff(cut.edges) / abs(np.diff(moved)), np.sort(moved)
+    change, rank = np.zeros(len(edges)), np.argsort(np.argsort(moved))
+    np.add.at(change, np.minimum(rank[:-1], rank[1:]), densities)
+    np.add.at(change, np.maximum(rank[:-1], rank[1:]), -densities)
+    return cut._replace(edges=edges, density=np.cumsum(change)[:-1], heights=None)
 
 
 def _opaque(context: Context) -> tuple[Any, Array]:

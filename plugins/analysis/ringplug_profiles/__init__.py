@@ -2,6 +2,7 @@
 
 import ringplug
 from ringplug_profiles.annuli import Annuli, warn_if_about_another, warn_if_far
+from ringplug_profiles.maps import RingMaps
 from ringplug_profiles.radial import RadialProfiles
 from ringplug_profiles.shadows import Screen, blocked_rays
 from ringplug_profiles.tracks import Apsides, MoonTracks, RingProfile
@@ -11,6 +12,7 @@ __all__ = [
     "Apsides",
     "MoonTracks",
     "RadialProfiles",
+    "RingMaps",
     "RingProfile",
     "Screen",
     "blocked_rays",
@@ -21,4 +23,4 @@ __all__ = [
 
 @ringplug.hookimpl
 def ringplug_plugins() -> list[type[ringplug.Plugin]]:
-    return [RadialProfiles, RingProfile, MoonTracks, Apsides]
+    return [RadialProfiles, RingProfile, MoonTracks, Apsides, RingMaps]

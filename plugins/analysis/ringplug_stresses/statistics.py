@@ -74,7 +74,8 @@ class SheetStatistics(ringplug.Monitor, ringplug.Diagnostic):
         require_images_in_the_plane(context)
 
     def monitor(self, context: Context) -> Call:
-        stress, room = stress_of(context), len(context.field("id"))
+        stress = None if context.space.q else stress_of(context)
+        room = len(context.field("id"))
         gravity = (stress.kernel, stress.arguments) if stress else (None, ())
         spin = context.field("spin") if "spin" in context.fields else np.zeros((room, 3))
         call = Call(sample_sheet, self.stride, context.space, spin, *gravity, _sums(context))

@@ -24,6 +24,7 @@ from ringplug_gravity.role import SelfGravity, require_all_to_pull
 from ringplug_gravity.stride import Hold, held, hold_gravity
 from ringplug_gravity.tree import set_body
 from ringplug_gravity.walk import Walker, new_walker, tree_pulls
+from ringplug_orbits import Pull, direct_pull
 from ringplug_spaces import Cut, HeldMoonlet, images_at, missing_pull
 
 _HELD = Field("held_pull", 0.0, 3, "mean", LENGTH / TIME**2, "the ring's own gravity", vector=True)
@@ -41,7 +42,8 @@ class CellGravity(SelfGravity):
 
     With a MoonletFrame, the moonlet's pull and the pull on it are exact in every step. That between
     the ring's particles changes slowly. It comes from a vectorised tree every `stride` steps, and
-    is held in the field held_pull. It needs sim.gravity = "none".
+    is held in the field held_pull. It needs sim.gravity = "none". With sim.N_active = 1 only the
+    moonlet pulls, and its images do not.
     """
 
     stride: int = parameter(1, help="steps for which the ring's own gravity is held", ge=1)
@@ -55,9 +57,12 @@ class CellGravity(SelfGravity):
 
     def check(self, context: Context) -> None:
         super().check(context)
-        require_all_to_pull(context, self.title)
+        if not _moonlet_alone(context):
+            require_all_to_pull(context, self.title)
 
     def force(self, context: Context) -> Call:
+        if _moonlet_alone(context):
+            return Call(pull_of_moonlet)
         if (cut := context.ask(Cut)) is None:
             raise SetupError("CellGravity needs the ring beyond the cell. Attach OpenCell too.")
         walker = new_walker(context, self.opening_angle2)
@@ -65,6 +70,20 @@ class CellGravity(SelfGravity):
         work = Work(walker, np.zeros_like(context.field(_HELD.name)), cut, first)
         ring = held(context, self.stride, Call(pull_of_ring, work), _HELD)
         return Call(with_moonlet, *ring.arguments) if first else ring
+
+
+def _moonlet_alone(context: Context) -> bool:
+    return bool(context.sim.N_active == 1 and context.ask(HeldMoonlet))
+
+
+@jit
+def pull_of_moonlet(particles: Particles, sim: Sim) -> None:
+    """Within its radius, where only particles that collide with nothing get, it is uniform."""
+    x, y, z = position_of(particles[0])
+    moonlet = Pull(x, y, z, sim.G * particles[0].m, particles[0].r)
+    for p in particles[1:]:
+        pull = direct_pull(moonlet, position_of(p), sim.softening**2)
+        p.ax, p.ay, p.az = add((p.ax, p.ay, p.az), pull)
 
 
 @jit

@@ -10,7 +10,7 @@ from ringplug.vectors import Vector, dot, scaled, subtract
 class Orbits(NamedTuple):
     """The orbits of some moons, as a kernel's argument.
 
-    As a fact, they go round the first particle in the x-y plane, and an integrator may absorb them.
+    As a fact, they go round the first particle's z axis, and an integrator may absorb them.
     """
 
     gm: Array
@@ -23,6 +23,9 @@ class Orbits(NamedTuple):
     radius: Array
     reaction: Array  # the planet's acceleration towards the moon, over a sphere's
     ramp: float
+    inclination: Array
+    node: Array  # at t = 0
+    regression: Array  # its rate, which is negative about an oblate planet
 
 
 class Pull(NamedTuple):
@@ -37,7 +40,7 @@ class Pull(NamedTuple):
 
 @jit
 def moon_at(orbits: Orbits, k: int, t: float) -> Pull:
-    """Return where moon k is at time t, in the planet's equator."""
+    """Return where moon k is at time t, on the axes of the planet's equator."""
     e, mean = orbits.e[k], (orbits.anomaly[k] + orbits.kappa[k] * t) % (2 * pi)
     eccentric = pi if e > 0.5 else mean
     for _ in range(30 if e else 0):
@@ -48,13 +51,14 @@ def moon_at(orbits: Orbits, k: int, t: float) -> Pull:
     x, y = orbits.a[k] * (cos(eccentric) - e), orbits.a[k] * sqrt(1 - e * e) * sin(eccentric)
     turn = orbits.periapse[k] + orbits.precession[k] * t
     grown = sin(0.5 * pi * max(t, 0.0) / orbits.ramp) ** 2 if orbits.ramp > max(t, 0.0) else 1.0
-    return Pull(
-        x * cos(turn) - y * sin(turn),
-        x * sin(turn) + y * cos(turn),
-        0.0,
-        grown * orbits.gm[k],
-        orbits.radius[k],
-    )
+    x, y, z = x * cos(turn) - y * sin(turn), x * sin(turn) + y * cos(turn), 0.0
+    tilt = orbits.inclination[k]
+    if tilt:
+        node = orbits.node[k] + orbits.regression[k] * t
+        rise = y * cos(node) - x * sin(node)  # from the line of nodes
+        dip, z = rise * (1 - cos(tilt)), rise * sin(tilt)
+        x, y = x + dip * sin(node), y - dip * cos(node)
+    return Pull(x, y, z, grown * orbits.gm[k], orbits.radius[k])
 
 
 @jit

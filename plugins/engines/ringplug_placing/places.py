@@ -24,11 +24,16 @@ def scatter_in_layer(radii: Array, extent: Array, random: np.random.Generator) -
     )
 
 
-def scatter(radii: Array, draw: Callable[[Array, int], Array], periods: Any = None) -> Array:
+def scatter(
+    radii: Array,
+    draw: Callable[[Array, int], Array],
+    periods: Any = None,
+    redraw: Callable[[Array], Array] | None = None,
+) -> Array:
     """Return centres at which no two spheres overlap. The radii must run from the largest down.
 
     ``draw(radii, failures)`` proposes a centre for each of some spheres, which have found no free
-    place in so many tries.
+    place in so many tries. With ``redraw(centres)``, each later try goes on from the one before.
     """
     from scipy.spatial import KDTree
 
@@ -43,7 +48,8 @@ def scatter(radii: Array, draw: Callable[[Array, int], Array], periods: Any = No
         waiting, failures = members, 0
         obstacles = list(larger)
         while len(waiting):
-            centres[waiting] = draw(radii[waiting], failures)
+            again = redraw if failures else None
+            centres[waiting] = again(centres[waiting]) if again else draw(radii[waiting], failures)
             tree = tree_of(centres[waiting])
             blocked = np.zeros(len(waiting), dtype=bool)
             for others, other_radii in obstacles:

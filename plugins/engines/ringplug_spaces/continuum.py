@@ -13,6 +13,7 @@ class RadialCut(NamedTuple):
     density: Array
     mean: float  # over all longitudes
     clear_beyond: bool  # whether the ring ends at the outermost edges
+    heights: Array | None = None  # of the edges, if the ring is warped
 
 
 class Continuum(NamedTuple):

@@ -1,5 +1,6 @@
 """The ends of the cell, where perturbed particles leave and fresh ones come in."""
 
+from dataclasses import replace
 from math import sqrt
 from typing import Any, NamedTuple, Self
 
@@ -60,6 +61,9 @@ class OpenCell(ringplug.Boundary, ringplug.Force, ringplug.Diagnostic):
     size_range: float = parameter(1.0, help="largest radius over smallest", ge=1, le=1e3)
     exponent: float = parameter(3.0, help="q of the sizes' power law", ge=-10, le=10)
     seed: int = parameter(0, help="of the fresh particles", ge=0)
+    gap: tuple[float, float] | None = parameter(
+        None, help="x of the edges between which no guiding centre comes in", dimension=LENGTH
+    )
 
     exclusive = True
     velocity_dependent = False
@@ -70,6 +74,8 @@ class OpenCell(ringplug.Boundary, ringplug.Force, ringplug.Diagnostic):
     def _fits_in_a_layer(self) -> Self:
         if self.tau > 0.7 and self.thickness == 0:
             raise ValueError("tau is too high for a ring with no thickness.")
+        if self.gap is not None and not self.gap[0] < self.gap[1]:
+            raise ValueError("gap must run from the inner edge to the outer one.")
         return self
 
     def check(self, context: Context) -> None:
@@ -99,7 +105,8 @@ class OpenCell(ringplug.Boundary, ringplug.Force, ringplug.Diagnostic):
         lists = Lists(leaving, near, np.zeros(lanes, dtype=np.int64), earlier, needed)
         table, moonlet = context.fields.table, context.ask(HeldMoonlet)
         frame = moonlet.frame if moonlet else Frame.zero()
-        return Call(exchange_particles, cell, self.ring(), frame, lists, table, random)
+        gap = self.gap or (0.0, 0.0)
+        return Call(exchange_particles, cell, self.ring(), gap, frame, lists, table, random)
 
     def force(self, context: Context) -> Call | None:
         """Mend the ends for REBOUND's gravity. A plugin's must do so itself, with the `Cut`."""
@@ -124,10 +131,18 @@ class OpenCell(ringplug.Boundary, ringplug.Force, ringplug.Diagnostic):
         sizes = PowerLaw(self.radius / self.size_range, self.radius, float(self.exponent))
         return new_inflow(self.tau, sizes, self.density, swing, self.thickness)
 
+    @ringplug.states(ringplug.Ring)
+    def _members(self, context: Context) -> ringplug.Ring:
+        """The fresh particles belong to the ring too, when all that a builder marked have left."""
+        known, ours = context.ring, context.particles.r <= self.radius * (1 + 1e-9)
+        ours[:1] &= not context.ask(HeldMoonlet)
+        return replace(known, members=known.members | ours)
+
     @ringplug.states(Cut)
     def cut(self, context: Context) -> Cut:
         ring = self.ring()
-        return Cut(context.space, ring.surface_density, ring.height**2 + ring.sizes.largest**2)
+        thickness2 = ring.height**2 + ring.sizes.largest**2
+        return Cut(context.space, ring.surface_density, thickness2, self.gap or (0.0, 0.0))
 
 
 @jit
@@ -136,6 +151,7 @@ def exchange_particles(
     sim: Sim,
     cell: Space,
     ring: Inflow,
+    gap: tuple[float, float],
     frame: Frame,
     lists: Lists,
     table: Any,
@@ -169,7 +185,7 @@ def exchange_particles(
     for _ in range(min(random.poisson(expected), len(lists.near) - near)):
         side, depth = 1.0 if random.random() < 0.5 else -1.0, deepest * random.random()
         x, w = cell.width * (random.random() - 0.5), ring.swing / 2 * random.standard_normal()
-        if side * (turn * (w - 1.5 * x) - frame.slid) < -depth:
+        if side * (turn * (w - 1.5 * x) - frame.slid) < -depth and not gap[0] < x + 2 * w < gap[1]:
             lane = _lane(lists, cell, x)
             _admit(sim, ring, (x, side * (end - depth), w), lists, lane, random)
             lists.near[near] = sim.N - 1

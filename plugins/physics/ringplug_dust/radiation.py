@@ -166,7 +166,7 @@ class Radiation(ringplug.Force, ringplug.Monitor):
             return None
         rate = 2 * pi / self.period if self.period else sqrt(_solar_gm(context) / self.distance**3)
         values = 0, self.distance, self.e, self.longitude - self.periapse, rate, self.periapse
-        columns: Any = *np.array([*values, 0, 0, 0])[:, None], 0.0
+        columns: Any = *np.array([*values, 0, 0, 0])[:, None], 0.0, *np.zeros((3, 1))
         return Orbits(*columns)
 
 

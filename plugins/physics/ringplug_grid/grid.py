@@ -247,7 +247,15 @@ class FluidGrid(ringplug.Operator, ringplug.Diagnostic):
         frame = self.frame(context)
         for moon in self.moons:
             body = context.particles[context.fields["id"] == moon]
-            x, y, _, u, w = (each[0] for each in in_frame(context, frame, body))
+            x, y, z, u, w = (each[0] for each in in_frame(context, frame, body))
+            rise = (
+                equator_of(context)[0].view(context.particles, body).vz if frame.radius else body.vz
+            )
+            if (height := np.hypot(z, rise[0] / frame.omega)) > max(self.cell, body.r[0]):
+                raise SetupError(
+                    f"FluidGrid is flat, and moon {moon} rises {height:.3g} out of its plane, "
+                    "which would bend the ring. Take its inclination away, or use particles."
+                )
             swing = np.hypot(u, 2 * w) / frame.omega
             reach = abs(x + 2 * w / frame.omega) + swing, abs(y - 2 * u / frame.omega) + 2 * swing
             if 2 * reach[0] > self.width or 2 * reach[1] > self.length:

@@ -28,18 +28,19 @@ from ringplug_satellites.circles import extra_pull, radius_of_period
 _Positive = Annotated[float, pydantic.Field(gt=0)]
 _Size = Annotated[float, pydantic.Field(ge=0)]
 _Eccentricity = Annotated[float, pydantic.Field(ge=0, le=0.9)]
-_EACH = ("mass", "mean_motion", "e", "longitude", "periapse", "radius")
+_Tilt = Annotated[float, pydantic.Field(ge=0, le=0.6)]
+_EACH = ("mass", "mean_motion", "e", "longitude", "periapse", "radius", "inclination", "node")
 
 
 class PrescribedMoons(ringplug.Force):
-    """The gravity of moons on given orbits in a planet's equator.
+    """The gravity of moons on given orbits about a planet.
 
         a = GM_s [(r_s − r) / |r_s − r|³ − r_s / r_s³]
 
     The second term is the indirect one: the planet itself is left unmoved. Each parameter but ramp
     is one value, or one for each moon. An orbit's size follows from its mean motion and the
     planet's mass at attach. The planet's Oblateness enters that, gives the pole, and turns the
-    periapse at Ω − κ. Inside its radius, a moon pulls as a uniform sphere.
+    periapse at Ω − κ and the node at Ω − ν. Inside its radius, a moon pulls as a uniform sphere.
     """
 
     mass: _Size | tuple[_Size, ...] = parameter(help="mass", dimension=MASS)
@@ -54,6 +55,8 @@ class PrescribedMoons(ringplug.Force):
         0.0, help="the masses grow smoothly from t = 0 over this time", dimension=TIME, ge=0
     )
     body: int | str = ringplug.body_parameter("the planet")
+    inclination: _Tilt | tuple[_Tilt, ...] = parameter(0.0, help="to the equator", unit="rad")
+    node: float | tuple[float, ...] = parameter(0.0, help="the ascending one, at t = 0", unit="rad")
 
     exclusive = True
     velocity_dependent = False
@@ -88,15 +91,15 @@ class PrescribedMoons(ringplug.Force):
         if attached:  # the orbits are given, and stay so if the planet gains mass
             planet = context.state("planet's mass", planet)[0]
         given = np.broadcast_arrays(*(np.atleast_1d(getattr(self, name)) for name in _EACH))
-        mass, rate, e, longitude, periapse, radius = np.array(given, dtype=float)
+        mass, rate, e, longitude, periapse, radius, tilt, node = np.array(given, dtype=float)
         shape = shape_of(context)
         gm = context.sim.G * (planet + mass)
         with np.errstate(invalid="ignore", over="ignore"):
             a = radius_of_period(shape, gm, rate)
-            kappa, reaction = shape.frequencies(gm, a).kappa, extra_pull(shape, a)
+            (_, kappa, nu), reaction = shape.frequencies(gm, a), extra_pull(shape, a)
         return Orbits(
             context.sim.G * mass, a, e, longitude - periapse, kappa, periapse, rate - kappa, radius,
-            reaction, self.ramp,
+            reaction, self.ramp, tilt, node, rate - nu,
         )  # fmt: skip
 
     @ringplug.states(Orbits)

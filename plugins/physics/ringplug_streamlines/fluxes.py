@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import ringplug
-from ringplug import LENGTH, MASS, TIME, Array, Context, Measurement, parameter
+from ringplug import LENGTH, MASS, TIME, Array, Call, Context, Measurement, parameter
 from ringplug_streamlines.geometry import TURN
 from ringplug_streamlines.gravity import StreamlineGravity
+from ringplug_streamlines.law import factor_at
 from ringplug_streamlines.references import HAHN_2025
 from ringplug_streamlines.streamlines import in_equator, streamlines_of, tracers_of
-from ringplug_streamlines.stress import StreamlineViscosity
+from ringplug_streamlines.stress import StreamlineViscosity, law_of
 
 _TORQUE = MASS * (LENGTH / TIME) ** 2
 _CARRIED = {"angular_momentum": _TORQUE, "energy": _TORQUE / TIME}
@@ -66,6 +67,9 @@ class StreamlineFluxes(ringplug.Diagnostic):
             "angular_shear": Measurement(shear, "∂ω/∂r", (LENGTH * TIME) ** -1, axes),
         }
         compression = np.diff(lines.radial_speed, axis=0) / gap
+        if law := law_of(context):
+            at = Call(factor_at).interpreted().kernel
+            sigma = sigma * np.vectorize(lambda each: at(law, abs(each)))(sigma)
         fluxes: dict[str, Any] = {
             "viscous": _viscous(
                 context.find(StreamlineViscosity), faces, sigma, shear, compression

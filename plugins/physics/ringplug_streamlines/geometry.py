@@ -140,9 +140,9 @@ def survey_streamlines(particles: Particles, sim: Sim, geometry: Geometry) -> No
         _weigh(geometry, line)
     for line in range(lines):
         if line > 0:
-            sample(geometry, line, line - 1, geometry.inside, line)
+            sample(geometry, line, line - 1, geometry.padded, geometry.inside, line)
         if line < lines - 1:
-            sample(geometry, line, line + 1, geometry.outside, line)
+            sample(geometry, line, line + 1, geometry.padded, geometry.outside, line)
 
 
 @jit
@@ -255,7 +255,7 @@ def _period(count: int, longitude: Array, angular_speed: Array) -> float:
 
 
 @jit
-def sample(geometry: Geometry, line: int, other: int, out: Flow, row: int) -> None:
+def sample(geometry: Geometry, line: int, other: int, source: Flow, out: Flow, row: int) -> None:
     """The flow of streamline ``other`` at the longitude of each tracer of ``line``.
 
     Consecutive tracers mostly have consecutive nearest neighbours. Each such run is
@@ -270,7 +270,7 @@ def sample(geometry: Geometry, line: int, other: int, out: Flow, row: int) -> No
         j = _nearest(nodes, other_count, longitude[i] + shift)
         run = _run_length(min(count - i, other_count - j), longitude[i:], shift, nodes[j:])
         into = row_of(out, row, i)
-        _interpolate(run, longitude[i:], shift, nodes[j:], row_of(geometry.padded, other, j), into)
+        _interpolate(run, longitude[i:], shift, nodes[j:], row_of(source, other, j), into)
         i += run
 
 

@@ -6,13 +6,12 @@ from ringplug_streamlines.geometry import (
     Flow,
     Geometry,
     accelerate,
-    new_flow,
-    own_flow,
     row_of,
     sample,
 )
 from ringplug_streamlines.references import HAHN_2025
 from ringplug_streamlines.streamlines import shared_geometry
+from ringplug_streamlines.warp import Warp, heights_in, is_warped, lift, new_warp
 
 
 class StreamlineGravity(ringplug.Force):
@@ -20,7 +19,8 @@ class StreamlineGravity(ringplug.Force):
 
         A = 2Gλ/Δ, along the normal to the wire, at the distance Δ, for its mass λ in a length
 
-    This holds for a ring much narrower than its radius. Other particles do not feel it.
+    This holds for a ring much narrower than its radius. Other particles do not feel it. Streamlines
+    at different heights pull on each other vertically too, which carries a bending wave.
 
     Wires a distance Δ apart pull a wave of wavenumber k too weakly, by kΔ/2π. With continuum, a
     streamline that has two neighbours feels half as much again from them, which takes that error
@@ -34,31 +34,33 @@ class StreamlineGravity(ringplug.Force):
     references = (HAHN_2025,)
 
     def force(self, context: Context) -> Call:
-        geometry = shared_geometry(context)
-        return Call(wire_gravity, geometry, new_flow(1, geometry.indices.shape[1]), self.continuum)
+        return Call(wire_gravity, shared_geometry(context), new_warp(context), self.continuum)
 
 
 @ringplug.jit
 def wire_gravity(
-    particles: Particles, sim: Sim, geometry: Geometry, far: Flow, continuum: bool
+    particles: Particles, sim: Sim, geometry: Geometry, warp: Warp, continuum: bool
 ) -> None:
-    lines = len(geometry.counts)
+    lines, warped = len(geometry.counts), is_warped(particles, geometry, warp)
     for line in range(lines):
-        r = own_flow(geometry, line).r
+        own, count = row_of(warp.flow, line, 1), geometry.counts[line]
         radial, tangential = geometry.radial[line], geometry.tangential[line]
         for other in range(lines):
             if other == line:
                 continue
-            if other == line - 1:
-                wire = row_of(geometry.inside, line, 0)
-            elif other == line + 1:
-                wire = row_of(geometry.outside, line, 0)
+            if warped or abs(other - line) > 1:
+                sample(geometry, line, other, warp.flow, warp.other, 0)
+                wire = row_of(warp.other, 0, 0)
             else:
-                sample(geometry, line, other, far, 0)
-                wire = row_of(far, 0, 0)
+                wire = row_of(geometry.inside if other < line else geometry.outside, line, 0)
             weight = 1.5 if continuum and abs(other - line) == 1 and 0 < line < lines - 1 else 1.0
-            _pull(geometry.counts[line], weight * sim.G, r, wire, radial, tangential)
+            if warped:
+                _pull_in_space(count, weight * sim.G, own, wire, radial, tangential, warp.vertical)
+            else:
+                _pull(count, weight * sim.G, own.r, wire, radial, tangential)
         accelerate(particles, geometry, line)
+        if warped:
+            lift(particles, geometry, line, warp)
 
 
 @ringplug.simd
@@ -72,3 +74,17 @@ def _pull(count: int, G: float, r: Array, wire: Flow, radial: Array, tangential:
         scale = 2 * G * wire.density[i] / ((wire.r[i] - r[i]) * wire.r[i])
         radial[i] += scale * wire.r[i]
         tangential[i] -= scale * wire.slope[i]
+
+
+@ringplug.simd
+def _pull_in_space(
+    count: int, G: float, own: Flow, wire: Flow, radial: Array, tangential: Array, vertical: Array
+) -> None:
+    for i in range(count):
+        r, slope = wire.r[i], wire.slope[i]
+        across, up = r - own.r[i], heights_in(wire)[i] - heights_in(own)[i]
+        stretch2 = r * r + slope * slope
+        scale = 2 * G * wire.density[i] / (across * across * r * r + up * up * stretch2)
+        radial[i] += scale * across * r * r
+        tangential[i] -= scale * across * r * slope
+        vertical[i] += scale * up * stretch2

@@ -4,13 +4,17 @@ import numpy as np
 
 import ringplug
 from ringplug import LENGTH, Context, Measurement, parameter
-from ringplug_streamlines.streamlines import in_equator, streamlines_of, tracers_of
+from ringplug_streamlines.streamlines import heights_of, in_equator, streamlines_of, tracers_of
 
 
 class StreamlineShapes(ringplug.Diagnostic):
-    """Records each streamline's fit, r = shape_radius + shape_cos cos mθ + shape_sin sin mθ."""
+    """Records each streamline's fit, r = shape_radius + shape_cos cos mθ + shape_sin sin mθ.
+
+    With ``vertical``, the two amplitudes are those of its height.
+    """
 
     m: int = parameter(help="number of lobes", ge=1, le=1000)
+    vertical: bool = parameter(False, help="whether the lobes are those of the height")
 
     exclusive = True
 
@@ -18,11 +22,13 @@ class StreamlineShapes(ringplug.Diagnostic):
         streamlines_of(context)
 
     def measure(self, context: Context) -> dict[str, Measurement]:
-        (places, _), fits = in_equator(context), []
+        (places, _), heights, fits = in_equator(context), heights_of(context), []
         for indices in tracers_of(context):
             angle = self.m * np.angle(places[indices])
             terms = np.column_stack([np.ones_like(angle), np.cos(angle), np.sin(angle)])
             fits.append(np.linalg.lstsq(terms, abs(places[indices]), rcond=None)[0])
+            if self.vertical:
+                fits[-1][1:] = np.linalg.lstsq(terms, heights[indices], rcond=None)[0][1:]
         texts = {
             "radius": "mean radius",
             "cos": "amplitude of cos mθ",

@@ -20,7 +20,7 @@ CROSSED = "crossed"
 
 
 class Streamlines(ringplug.Preparation, ringplug.Monitor):
-    """A ring of streamlines in a planet's equator, which the streamline forces act on.
+    """A ring of streamlines near a planet's equator, which the streamline forces act on.
 
     `add_streamlines` adds the tracers and returns this. From then on the field ``streamline``
     says which one a particle traces, from 0 for the innermost, or is -1. Tracers may come and go.
@@ -79,10 +79,13 @@ class Streamlines(ringplug.Preparation, ringplug.Monitor):
     @ringplug.states(Continuum)
     def _continuum(self, context: Context) -> Continuum:
         def cut(longitude: float, _: float) -> RadialCut:
-            places = in_equator(context)[0]
-            return cut_through(
-                [places[each] for each in tracers_of(context)], self.masses, longitude
+            places, heights, lines = (
+                in_equator(context)[0],
+                heights_of(context),
+                tracers_of(context),
             )
+            curves = [places[each] for each in lines], [heights[each] for each in lines]
+            return cut_through(*curves, self.masses, longitude)
 
         return Continuum(cut)
 
@@ -109,6 +112,11 @@ def in_equator(context: Context) -> tuple[NDArray[Any], NDArray[Any]]:
     """Each particle's position and velocity from the planet, as x + iy."""
     seen = equator_of(ring_context(context))[0].view(context.particles)
     return seen.x + 1j * seen.y, seen.vx + 1j * seen.vy
+
+
+def heights_of(context: Context) -> Array:
+    """Return each particle's height above the planet's equator."""
+    return np.asarray(equator_of(ring_context(context))[0].view(context.particles).z)
 
 
 def tracers_of(context: Context) -> list[NDArray[np.intp]]:

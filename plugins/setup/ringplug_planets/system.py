@@ -28,9 +28,7 @@ class Moon(ringplug.Declared):
     )
     e: float = parameter(0.0, help="eccentricity", ge=0, le=0.9)
     radius: float = parameter(0.0, help="its own, in km", ge=0, dimension=LENGTH, unit="km")
-    inclination: float = parameter(
-        0.0, help="in degrees; only for vertical resonances", ge=0, le=30, unit="deg"
-    )
+    inclination: float = parameter(0.0, help="to the equator, in degrees", ge=0, le=30, unit="deg")
     distance: float | None = parameter(
         None,
         help="in km; for Planet.spherical, in place of the derived one",
@@ -113,7 +111,7 @@ class Planet(ringplug.Declared):
         return sim
 
     def prescribed(self, *moons: Moon | str, body: int | str = 0) -> PrescribedMoons:
-        """Return the force of these moons, or of all. Each starts at periapse, on the x axis."""
+        """Return the force of these moons, or of all. Each starts on x, at periapse and node."""
         chosen, G = [self.moon(each) for each in moons or self.moons], self.simulation().G
         return PrescribedMoons(
             mass=tuple(each.gm / G for each in chosen),
@@ -121,6 +119,7 @@ class Planet(ringplug.Declared):
             e=tuple(each.e for each in chosen),
             radius=tuple(each.radius for each in chosen),
             body=body,
+            inclination=tuple(math.radians(each.inclination) for each in chosen),
         ).given_in(**_UNITS)
 
     def add_moon(
@@ -131,14 +130,15 @@ class Planet(ringplug.Declared):
         a: Any = None,
         longitude: float = 0.0,
     ) -> None:
-        """Add a moon as a real body, at its periapse. Add moons before the ring."""
+        """Add a moon as a real body, at its periapse and its node. Add moons before the ring."""
         moon = self.moon(moon)
         if sim.N_active < sim.N:
             raise SetupError(f"Add {moon.name} before the ring's test particles.")
         longitude = _Start(longitude=longitude).longitude
         a = _in_km(a) or self.semimajor_axis(moon)
         h = a * a * self.frequencies(a).omega * math.sqrt((1 + moon.gm / self.gm) * (1 - moon.e**2))
-        _add(sim, [(a * (1 - moon.e), longitude, h)], m=moon.gm / sim.G, r=moon.radius)
+        tilt = math.radians(moon.inclination)
+        _add(sim, [(a * (1 - moon.e), longitude, h)], tilt, m=moon.gm / sim.G, r=moon.radius)
 
     def add_ring(self, sim: rebound.Simulation, radii: Any, seed: int = 0) -> None:
         """Add test particles on circular orbits, at random longitudes."""
@@ -152,14 +152,16 @@ class Planet(ringplug.Declared):
         expect_shape(sim, self.oblateness(), "add_ring")
 
 
-def _add(sim: rebound.Simulation, apses: Any, **body: float) -> None:
+def _add(sim: rebound.Simulation, apses: Any, tilt: float = 0.0, **body: float) -> None:
     """Add bodies at their apses, each given by a distance, a longitude and an angular momentum."""
     if sim.units != _UNITS or not sim.N:
         raise SetupError("A Planet's data are in km, s and kg. Start from its simulation().")
     centre = sim.particles[0].copy()
     for distance, longitude, h in apses:
         place, velocity = cmath.rect(distance, longitude), 1j * cmath.rect(h / distance, longitude)
+        velocity, rise = velocity * math.cos(tilt), h / distance * math.sin(tilt)
         sim.add(
             x=centre.x + place.real, y=centre.y + place.imag, z=centre.z,
-            vx=centre.vx + velocity.real, vy=centre.vy + velocity.imag, vz=centre.vz, **body,
+            vx=centre.vx + velocity.real, vy=centre.vy + velocity.imag, vz=centre.vz + rise,
+            **body,
         )  # fmt: skip

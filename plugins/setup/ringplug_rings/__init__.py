@@ -1,12 +1,13 @@
-"""Filling an annulus about any body with spheres."""
+"""Filling an annulus about any body, or a patch about a moon, with spheres."""
 
 from importlib import import_module
 from typing import Any
 
 from ringplug_orbits import epicycles_of
 from ringplug_rings.builder import add_ring
+from ringplug_rings.patch import Patch
 
-__all__ = ["RadialProfiles", "add_ring", "epicycles_of"]
+__all__ = ["Patch", "RadialProfiles", "add_ring", "epicycles_of"]
 
 
 def __getattr__(name: str) -> Any:

@@ -141,7 +141,7 @@ def add_ring(
     _check(sim, ring, shape, centre, max(thickness, 2 * radii[0]))
 
     random = np.random.default_rng(ring.seed)
-    places = scatter(radii, lambda own, _: _draw(ellipses, thickness, random.random((3, len(own)))))
+    places = _scatter(radii, ellipses, thickness, random)
     flat: Any = places[:, 0] + 1j * places[:, 1]
     r, longitude, guiding = abs(flat), np.angle(flat), ellipses.guiding_radius(flat)
     noise = ring.dispersion * random.normal(size=(3, len(r)))
@@ -208,9 +208,20 @@ def _check(
         )
 
 
-def _draw(ellipses: Ellipses, thickness: float, uniform: Array) -> Array:
-    guiding = np.sqrt(ellipses.inner**2 + uniform[0] * (ellipses.outer**2 - ellipses.inner**2))
-    flat = ellipses.place(guiding, 2 * pi * uniform[1])
-    # It is thicker where it is narrow, or the spheres that find no room there would go elsewhere.
-    height = thickness / (1 - ellipses.slope * flat.real)
-    return np.c_[flat.real, flat.imag, height * (uniform[2] - 0.5)]
+def _scatter(
+    radii: Array, ellipses: Ellipses, thickness: float, random: np.random.Generator
+) -> Array:
+    def place(count: int, longitude: Array | None = None) -> Array:
+        uniform = random.random((3, count))
+        guiding = np.sqrt(ellipses.inner**2 + uniform[0] * (ellipses.outer**2 - ellipses.inner**2))
+        if longitude is None:
+            longitude = ellipses.true_anomaly(guiding, 2 * pi * uniform[1])
+        flat = guiding / (1 + ellipses.e(guiding) * np.cos(longitude)) * np.exp(1j * longitude)
+        height = thickness / (1 - ellipses.slope * flat.real)  # for room where the ring is narrow
+        return np.c_[flat.real, flat.imag, height * (uniform[2] - 0.5)]
+
+    # A sphere that finds no room keeps its longitude, or the ring's narrow side would lose them.
+    def beside(centres: Array) -> Array:
+        return place(len(centres), np.arctan2(centres[:, 1], centres[:, 0]))
+
+    return scatter(radii, lambda own, _: place(len(own)), None, beside if ellipses.slope else None)

@@ -18,8 +18,7 @@ class Ellipses(NamedTuple):
     def e(self, guiding: Array) -> Array:
         return self.inner_e + self.slope * (guiding - self.inner)
 
-    def place(self, guiding: Array, mean_anomaly: Array) -> Array:
-        """Return x + iy, with x towards the periapse."""
+    def true_anomaly(self, guiding: Array, mean_anomaly: Array) -> Array:
         e, eccentric = self.e(guiding), mean_anomaly.copy()
         for _ in range(6 if e.any() else 0):  # Newton's method
             eccentric -= (eccentric - e * np.sin(eccentric) - mean_anomaly) / (
@@ -27,10 +26,10 @@ class Ellipses(NamedTuple):
             )
         beta = e / (1 + np.sqrt(1 - e * e))
         true = eccentric + 2 * np.arctan2(beta * np.sin(eccentric), 1 - beta * np.cos(eccentric))
-        return np.asarray(guiding / (1 + e * np.cos(true)) * np.exp(1j * true))
+        return np.asarray(true)
 
     def guiding_radius(self, place: Array) -> Array:
-        """Return that of the ellipse through x + iy."""
+        """Return that of the ellipse through x + iy, with x towards the periapse."""
         at_zero = self.inner_e - self.slope * self.inner
         return np.asarray((abs(place) + at_zero * place.real) / (1 - self.slope * place.real))
 

@@ -3,26 +3,21 @@
 import math
 from typing import Any, Literal, Self, get_args
 
-import numpy as np
 import pydantic
 import rebound
 
 import ringplug
-from ringplug import Array, Call, Engine, ParameterError, SetupError, parameter
+from ringplug import Engine, ParameterError, parameter
 from ringplug_collisions import choice
-from ringplug_gravity import CellGravity, expect_gravity
-from ringplug_neighbours import CellSearch
-from ringplug_placing import radius_at, scatter
-from ringplug_spaces import MoonletFrame, OpenCell
+from ringplug_rings import Patch
+from ringplug_spaces import OpenCell
 
 MAX_PARTICLES = 500_000
 HILL_RATIOS = (0.5, 5)
 _ASPECT = 2  # of the cell's length to its width
-_GRAVITY_PER_ORBIT = 250  # how often the fast engine finds the ring's own gravity
 # Steps in an orbit, over the root of the moonlet's surface gravity in particle radii. The overlap
 # under an aggregate's weight goes with that gravity times the square of the step.
 _STEPS_PER_ROOT_GRAVITY = 280
-_OPENING_ANGLE2 = 0.3
 
 
 class Setting(ringplug.Declared):
@@ -58,7 +53,10 @@ class Setting(ringplug.Declared):
     @pydantic.model_validator(mode="after")
     def _feasible(self) -> Self:
         self._settle()
-        count = self.cell(1.0).ring().number_density * _ASPECT * (self.width * self.hill_ratio) ** 2
+        cell = OpenCell(
+            self.tau, self.size_ratio, 1, self.thickness, None, self.size_range, self.exponent
+        )
+        count = cell.ring().number_density * _ASPECT * (self.width * self.hill_ratio) ** 2
         if count > MAX_PARTICLES:
             raise ValueError(
                 f"the cell would hold {count:.3g} particles, and the limit is {MAX_PARTICLES:,}. "
@@ -74,53 +72,31 @@ class Setting(ringplug.Declared):
     def steps(self) -> int:
         return self.steps_per_orbit or self._usual_steps()
 
-    def cell(self, G: float) -> OpenCell:
-        density = self.density_ratio * 3 * self.hill_ratio**3 / G / (4 / 3 * math.pi)
-        return OpenCell(
-            self.tau,
-            self.size_ratio,
-            density,
-            self.thickness,
+    def patch(
+        self, G: float, contacts: choice.Contacts = "hard", parts: int = 1, **shape: Any
+    ) -> Patch:
+        """Soft contacts divide each step into ``parts``. The shape is a length and a gap."""
+        mass, width = 3 * self.hill_ratio**3 / G, self.width * self.hill_ratio
+        present, covered = self.moonlet != "absent", self.hill_ratio >= 1.57 or self.size_range > 1
+        return Patch(
+            omega=1,
+            width=width,
+            length=shape["length"] * self.hill_ratio if shape.get("length") else _ASPECT * width,
+            gap=shape.get("gap") and tuple(each * self.hill_ratio for each in shape["gap"]),
+            tau=self.tau,
+            radius=self.size_ratio,
+            density=self.density_ratio * 3 * self.hill_ratio**3 / G / (4 / 3 * math.pi),
+            thickness=self.thickness,
+            moon_mass=mass * present,
+            moon_radius=float(present),
+            free=self.moonlet == "free" if self.moonlet else covered,
             size_range=self.size_range,
             exponent=self.exponent,
+            steps_per_orbit=self.steps() * parts,
+            engine=self.engine,
+            contacts=contacts,
             seed=self.seed,
         )
-
-    def fill(
-        self, sim: rebound.Simulation, contacts: choice.Contacts = "hard", parts: int = 1
-    ) -> list[ringplug.Plugin]:
-        """Soft contacts divide each step into ``parts``."""
-        if sim.N or sim.t:
-            raise SetupError(f"{self.label()} needs an empty simulation at t = 0.")
-        sim.integrator, sim.OMEGA, sim.dt = "sei", 1.0, 2 * math.pi / (self.steps() * parts)
-        sim.root_size, sim.N_root_y = self.width * self.hill_ratio, _ASPECT
-        sim.boundary, sim.N_ghost_x, sim.rand_seed = "shear", 1, self.seed % 2**32
-        plugins: list[ringplug.Plugin] = []
-        if self.moonlet != "absent":
-            sim.add(m=3 * self.hill_ratio**3 / sim.G, r=1)
-            covered = self.hill_ratio >= 1.57 or self.size_range > 1
-            plugins.append(MoonletFrame(self.moonlet == "free" if self.moonlet else covered))
-        cell = self.cell(sim.G)
-        clear = max(self.hill_ratio, 1 + self.size_ratio) if sim.N else 0
-        first = sim.N
-        _add_ring(sim, cell, clear, np.random.default_rng([self.seed, 1]))
-        ringplug.mark_ring(sim, first)
-        ringplug.expect(
-            sim,
-            lambda sim, found: any(isinstance(each, OpenCell) for each in found),
-            "The cell's ends are open only with the OpenCell that add_open_cell returned. Attach "
-            "all that it returns.",
-        )
-        hard = contacts == "hard"
-        sim.collision = sim.gravity = "none"
-        if self.engine == "rebound":
-            sim.collision, sim.gravity = "tree" if hard else "none", "tree"
-            sim.opening_angle2 = _OPENING_ANGLE2
-            return [*plugins, cell]
-        expect_gravity(sim, "add_open_cell")
-        stride = math.ceil(self.steps() * parts / _GRAVITY_PER_ORBIT)
-        search = [CellSearch(self.seed)] if hard else []
-        return [*plugins, cell, *search, CellGravity(stride, _OPENING_ANGLE2)]
 
     def _settle(self) -> None:
         """Where a subclass sets parameters from its others."""
@@ -130,43 +106,35 @@ class Setting(ringplug.Declared):
         return max(int(round(_STEPS_PER_ROOT_GRAVITY * math.sqrt(gravity), -2)), 1000)
 
 
+class _Shape(ringplug.Declared):
+    length: float | None = parameter(None, help="of the cell, in Hill radii", ge=10)
+    gap: tuple[float, float] | None = parameter(None, help="x of its edges, in Hill radii")
+
+    @classmethod
+    def label(cls) -> str:
+        return "add_open_cell"
+
+
 @ringplug.blames_extremes
 def add_open_cell(
     sim: rebound.Simulation, *, contacts: choice.Contacts = "hard", **setting: Any
 ) -> list[ringplug.Plugin]:
     """Fill an empty simulation with a moonlet and its ring, and return the plugins for them.
 
-    Units are the moonlet's radius and Ω. The parameters are those of `ringplug show moonlet`, but
-    for eps_n, friction, stiffness, orbits and the place at Saturn, and the engine is "rebound" by
-    default. Attach a collision rule too, or with ``contacts="soft"`` `SoftSpheres`, for which you
-    give the steps_per_orbit that they need.
+    Given ``omega``, it takes the physical parameters of `ringplug_rings.Patch`, as quantities or in
+    the simulation's units. Otherwise units are the moonlet's radius and Ω, and the parameters are
+    those of `ringplug show moonlet`, but for eps_n, friction, stiffness, orbits and the place at
+    Saturn. ``length`` and the two edges of a ``gap`` are then in Hill radii, as ``width`` is, and
+    the engine is "rebound" by default.
+
+    Attach a collision rule too, or with ``contacts="soft"`` `SoftSpheres`, for which you give the
+    steps_per_orbit that they need.
     """
+    if "omega" in setting:
+        return Patch(contacts=contacts, **setting).fill(sim)
     if contacts not in get_args(choice.Contacts):
         raise ParameterError(
             f"add_open_cell: contacts must be 'hard' or 'soft' (got {contacts!r})."
         )
-    return Setting(**setting).fill(sim, contacts)
-
-
-def _add_ring(
-    sim: rebound.Simulation, cell: OpenCell, clear: float, random: np.random.Generator
-) -> None:
-    """Fill the cell with its unperturbed ring, except within ``clear`` of the origin."""
-    ring, sides = cell.ring(), sim.root_size * np.array([1, _ASPECT])
-    if not (count := round(ring.number_density * sides.prod())):
-        return
-    quantiles = np.sort(random.random(count))[::-1]
-    radii = Call(radius_at).interpreted().kernel(ring.sizes, quantiles)
-
-    def draw(own: Array, failures: int) -> Array:
-        # A layer too thin for its optical depth must swell.
-        spread = np.maximum(ring.height, own / 4) * 1.1**failures if failures else ring.height
-        flat = sides * (random.random((len(own), 2)) - 0.5)
-        return np.c_[flat, spread * random.normal(size=len(own))]
-
-    places = scatter(radii, draw)
-    velocities = random.normal(size=(count, 3)) * [ring.swing, ring.swing / 2, ring.height]
-    velocities[:, 1] -= 1.5 * places[:, 0]
-    for (x, y, z), (vx, vy, vz), r in zip(places, velocities, radii, strict=True):
-        if math.hypot(x, y, z) > clear:
-            sim.add(x=x, y=y, z=z, vx=vx, vy=vy, vz=vz, m=ring.mass_per_cube * r**3, r=r)
+    shape = _Shape(setting.pop("length", None), setting.pop("gap", None))
+    return Setting(**setting).patch(sim.G, contacts, **dict(shape)).fill(sim)

@@ -61,7 +61,7 @@ class Moonlet(ringplug.Scenario, Setting):
 
     def build(self) -> Model:
         (spheres, parts), sim = self._spheres(), rebound.Simulation()
-        plugins = self.fill(sim, self.contacts, parts)
+        plugins = self.patch(sim.G, self.contacts, parts).fill(sim)
         return ringplug.attach(sim, *plugins, spheres, Impacts(), Aggregate())
 
     def plan(self) -> ringplug.Plan:

@@ -10,7 +10,7 @@ import rebound
 
 import ringplug
 from ringplug import Array, Engine, Expected, Model, parameter
-from ringplug_moons.linear_wave import Wave, crests_of
+from ringplug_moons.linear_wave import Wave
 from ringplug_moons.real_wave import RealWave, eye_on, fitted_density
 from ringplug_moons.references import GOLDREICH_1978
 from ringplug_moons.ring_runs import ENGINE_HELP, engine_for, evenly
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 _INNER_EDGE = -1.0  # in first wavelengths from the resonance
 _OUTER_EDGE = 3.0 / 1.9  # in damping lengths: the wave must die before it can return from there
 _SHEAR_OVER_BULK = 0.1  # above 1.5, the ring would be overstable
+_BULK_IF_BENT = 5  # over the shear. With less, short waves in the plane grow by their own gravity
 _TRACERS_AN_ARM = 12
 _DT = 0.375
 _CRESTS = 4
@@ -46,6 +47,10 @@ class DensityWave(ringplug.Scenario):
 
     For a nonlinear wave try moon_mass=3e-6 streamlines=120. More would clump in the crests.
     surface_density_fitted comes from an Occultation of the last state, through fit_density_wave.
+
+    With an inclination, the moon is put at its vertical resonance (m + 1) : (m − 1), and the ring
+    carries a bending wave inwards. The crests are then those of the height, the contrast is the
+    steepest slope, and the fit is fit_bending_wave's.
 
     With a resonance and a profile, it fits the real wave, and simulates the one with the same m,
     amplitude and damping. A real wave takes years to cross its ring, so the simulated ring is
@@ -73,11 +78,19 @@ class DensityWave(ringplug.Scenario):
     continuum: bool = parameter(False, help="that of StreamlineGravity, which suits short waves")
     resonance: str | None = parameter(None, help='an inner one of a moon of Saturn: "Atlas 5:4"')
     profile: str | None = parameter(None, help="the file of a profile with that resonance's wave")
+    inclination: float = parameter(
+        0.0, help="of the moon, in degrees, for a bending wave", ge=0, le=30, unit="deg"
+    )
 
     @pydantic.model_validator(mode="after")
     def _stable(self) -> Self:
         if (self.resonance is None) != (self.profile is None):
             raise ValueError("give both resonance and profile, or neither.")
+        if self.inclination and (self.m % 2 or self.resonance):
+            raise ValueError(
+                "a bending wave needs an even m, or a density wave would start at the same radius. "
+                "It cannot be laid beside a real profile."
+            )
         if self._real:
             likeness = self._real.likeness()
             usual = {"continuum": True, "streamlines": min(round(60 * likeness["damping"]), 400)}
@@ -104,14 +117,23 @@ class DensityWave(ringplug.Scenario):
         ring = add_streamlines(sim, a, masses, tracers=_TRACERS_AN_ARM * self.m + 1, orbits="exact")
         damping = wave.viscosity_to_damp(self.damping * wave.first_wavelength)
         bulk = damping / (1 - 2 / 3 * _SHEAR_OVER_BULK)
+        viscosities = (
+            (damping, _BULK_IF_BENT * damping)
+            if self.inclination
+            else (_SHEAR_OVER_BULK * bulk, bulk)
+        )
+        moon: dict[str, Any] = {
+            "ramp": 0.1 * self._crossing_time(),
+            "inclination": wave.inclination,
+        }
         return ringplug.attach(
             sim,
             *engine_for(sim, self.engine),
-            PrescribedMoons(self.moon_mass, wave.pattern_speed, ramp=0.1 * self._crossing_time()),
+            PrescribedMoons(self.moon_mass, wave.mean_motion, **moon),
             ring,
             StreamlineGravity(self.continuum),
-            StreamlineViscosity(shear=_SHEAR_OVER_BULK * bulk, bulk=bulk),
-            StreamlineShapes(self.m),
+            StreamlineViscosity(*viscosities),
+            StreamlineShapes(self.m, bool(self.inclination)),
             eye_on(wave, (inner, outer), self._real.longitude() if self._real else 0.0),
         )
 
@@ -121,15 +143,16 @@ class DensityWave(ringplug.Scenario):
 
     def summarize(self, model: Model, data: "xarray.Dataset") -> dict[str, Any]:
         r, density = self._profile(data.isel(time=-1))
-        crests = crests_of(r, density)[:_CRESTS]
-        whole, fitted = len(crests) == _CRESTS, fitted_density(data, self.m)
+        crests = self._wave().crests(r, density)[:_CRESTS]
+        whole, fitted = len(crests) == _CRESTS, fitted_density(data, self.m, bool(self.inclination))
+        shown = np.gradient(density, r) if self.inclination else density
         return {
             "surface_density": self.surface_density,
             "surface_density_recovered": self._wave().recovered_density(crests) if whole else None,
             "crests": crests.tolist(),
-            "crests_theory": crests_of(*self._theory())[:_CRESTS].tolist(),
-            "contrast": float(density.max()),
-            "trough": float(density.min()),
+            "crests_theory": self._wave().crests(*self._theory())[:_CRESTS].tolist(),
+            "contrast": float(shown.max()),
+            "trough": float(shown.min()),
             "stopped": data.attrs.get("stopped") or None,
             "surface_density_fitted": fitted,
             **(self._real.summary(fitted and fitted / self.surface_density) if self._real else {}),
@@ -140,14 +163,16 @@ class DensityWave(ringplug.Scenario):
         return {"surface_density_recovered": known, "surface_density_fitted": known}
 
     def draw(self, model: Model, data: "xarray.Dataset") -> dict[str, "Figure"]:
-        title = f"A density wave with {self.m} arms, from a moon of mass {self.moon_mass:g}"
+        kind, label = ("bending", "height") if self.inclination else ("density", "σ / mean")
+        origin = "pattern" if self.inclination else "moon"
+        title = f"A {kind} wave with {self.m} arms, from a moon of mass {self.moon_mass:g}"
         figure, (cut, above) = ringplug.new_figure(title, 2, 1, panel=(8.5, 3.4), sharex=True)
         last = data.isel(time=-1)
         cut.plot(
             *self._theory(), color="grey", linestyle="--", linewidth=0.9, label="linear theory"
         )
         cut.plot(*self._profile(last), ".-", markersize=3, linewidth=0.9, label="streamlines")
-        cut.set_ylabel("σ / mean, at the moon's longitude")
+        cut.set_ylabel(f"{label}, at the {origin}'s longitude")
         cut.legend(frameon=False, loc="upper left")
         longitudes = np.linspace(0, 360, 181)
         r, density = np.swapaxes(
@@ -163,8 +188,8 @@ class DensityWave(ringplug.Scenario):
             cmap="gray",
             shading="gouraud",
         )
-        figure.colorbar(image, label="σ / mean")
-        above.set(xlabel="radius", ylabel="longitude from the moon (°)")
+        figure.colorbar(image, label=label)
+        above.set(xlabel="radius", ylabel=f"longitude from the {origin} (°)")
         if not self._real:
             return {"wave": figure}
         fit, simulated = self._real.fit, self._real.stretched(data, self.surface_density)
@@ -176,9 +201,13 @@ class DensityWave(ringplug.Scenario):
         return RealWave(self.resonance, self.profile) if self.resonance and self.profile else None
 
     def _profile(self, record: "xarray.Dataset", longitude: float = 0.0) -> tuple[Array, Array]:
-        """Between neighbouring streamlines, at a longitude from the moon's."""
+        """Return the density between streamlines, or their heights, at a longitude from Ω_p t."""
         angle = self.m * (longitude + self._wave().pattern_speed * float(record.time))
         mean = record.shape_radius.values
+        if self.inclination:
+            return mean, record.shape_cos.values * math.cos(
+                angle
+            ) + record.shape_sin.values * math.sin(angle)
         r = (
             mean
             + record.shape_cos.values * math.cos(angle)
@@ -188,14 +217,16 @@ class DensityWave(ringplug.Scenario):
 
     def _theory(self) -> tuple[Array, Array]:
         wave = self._wave()
-        return wave.density(self._edges(), self.damping * wave.first_wavelength)
+        profile = wave.height if self.inclination else wave.density
+        return profile(self._edges(), self.damping * wave.first_wavelength)
 
     def _wave(self) -> Wave:
-        return Wave(self.m, self.surface_density, self.moon_mass)
+        return Wave(self.m, self.surface_density, self.moon_mass, math.radians(self.inclination))
 
     def _edges(self) -> tuple[float, float]:
-        length = self._wave().first_wavelength
-        return 1 + _INNER_EDGE * length, 1 + _OUTER_EDGE * self.damping * length
+        length = self._wave().first_wavelength * self._wave().heading
+        ends = 1 + _INNER_EDGE * length, 1 + _OUTER_EDGE * self.damping * length
+        return min(ends), max(ends)
 
     def _crossing_time(self) -> float:
         inner, outer = self._edges()

@@ -13,6 +13,7 @@ from ringplug_observations import (
     Occultation,
     Site,
     WaveFit,
+    fit_bending_wave,
     fit_density_wave,
     profile_of,
     read_profile,
@@ -28,6 +29,7 @@ _PLANET, _KM = SATURN.spherical(), 1e5
 _G_CM2 = _PLANET.gm / _KM**2 / G
 _FIRST_WAVELENGTH = math.sqrt(4 * math.pi)  # in ξ
 _THIN = 0.01  # optical depth, so that averaging the light is averaging the density
+_CONTRAST = 0.01  # at a bending wave's resonance
 _SAMPLES = 600
 _ROOM = 0.5  # of the way to the next resonance, that the ring may fill
 _FITTED = ("surface_density", "surface_density_error", "viscosity", "viscosity_error", "amplitude")
@@ -89,28 +91,33 @@ def eye_on(wave: Wave, edges: tuple[float, float], longitude: float) -> Occultat
     """Return an occultation that turns with the moon, at a longitude from it in degrees."""
     inner, outer = edges
     margin = 0.05 * (outer - inner)
+    # A bending wave shows only as its slopes times the cotangent, which is to be a few percent.
+    elevation = (
+        min(max(math.degrees(wave.amplitude / _CONTRAST), 0.1), 45) if wave.inclination else 90
+    )
     return Occultation(
+        elevation,
         longitude=longitude,
         pattern_speed=wave.pattern_speed,
         inner=inner + margin,
         outer=outer - margin,
         bins=_SAMPLES,
-        tau=_THIN,
+        tau=_THIN * math.sin(math.radians(elevation)),
     )
 
 
-def fitted_density(data: "xarray.Dataset", m: int) -> float | None:
+def fitted_density(data: "xarray.Dataset", m: int, bending: bool = False) -> float | None:
     """Return the surface density that a fit of the last occultation gives, if it finds a wave."""
     # A run that an earlier release began has no Occultation.
-    own = _own_fit(data, m) if "cut_radius" in data else {}
+    own = _own_fit(data, m, bending) if "cut_radius" in data else {}
     return own["surface_density"] / _G_CM2 if own.get("found") else None
 
 
-def _own_fit(data: "xarray.Dataset", m: int) -> dict[str, Any]:
-    return _quiet_fit(profile_of(data, km=_KM), m, _KM, planet=_PLANET).summary()
+def _own_fit(data: "xarray.Dataset", m: int, bending: bool = False) -> dict[str, Any]:
+    return _quiet_fit(profile_of(data, km=_KM), m, _KM, planet=_PLANET, bending=bending).summary()
 
 
-def _quiet_fit(*values: Any, **named: Any) -> WaveFit:
+def _quiet_fit(*values: Any, bending: bool = False, **named: Any) -> WaveFit:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "No wave")
-        return fit_density_wave(*values, **named)
+        return (fit_bending_wave if bending else fit_density_wave)(*values, **named)

@@ -14,7 +14,15 @@ Window = tuple[float, float]  # how far a panel reaches in y and x
 
 def density_figure(density: "xarray.DataArray", title: str, *windows: Window) -> "Figure":
     """Draw a map of the ``density``, which is in units of the unperturbed ring's."""
-    return _panels(density, title, windows)[0]
+    return _panels([density] * len(windows), title, windows)[0]
+
+
+def comparison_figure(maps: dict[str, "xarray.DataArray"], title: str, window: Window) -> "Figure":
+    """Draw some maps of the density, each under its name."""
+    figure, _ = _panels([*maps.values()], title, (window,) * len(maps))
+    for axes, name in zip(figure.axes, maps, strict=False):
+        axes.set_title(name, fontsize="medium")
+    return figure
 
 
 def density_animation(
@@ -22,7 +30,7 @@ def density_animation(
 ) -> "Animation":
     from matplotlib.animation import FuncAnimation
 
-    figure, images = _panels(density[0], title, windows)
+    figure, images = _panels([density[0]] * len(windows), title, windows)
 
     def show(frame: int) -> list[Any]:
         figure.suptitle(f"{title}, {float(density.time[frame]) / period:.2f} orbits")
@@ -34,14 +42,14 @@ def density_animation(
 
 
 def _panels(
-    density: "xarray.DataArray", title: str, windows: tuple[Window, ...]
+    maps: list["xarray.DataArray"], title: str, windows: tuple[Window, ...]
 ) -> tuple["Figure", list[Any]]:
     figure, panels = ringplug.new_figure(title, len(windows), panel=(10, 2.9))
-    # The centres are half a cell inside the edges.
-    x, y = (float(1.5 * axis[-1] - axis[-2] / 2) for axis in (density.grid_x, density.grid_y))
     look = {"cmap": "magma", "vmin": 0, "vmax": 2, "origin": "lower", "aspect": "auto"}
-    images, unit = [], density.grid_x.attrs.get("units", "L")
-    for axes, (along, out) in zip(panels, windows, strict=True):
+    images, unit = [], maps[0].grid_x.attrs.get("units", "L")
+    for axes, density, (along, out) in zip(panels, maps, windows, strict=True):
+        # The centres are half a cell inside the edges.
+        x, y = (float(1.5 * axis[-1] - axis[-2] / 2) for axis in (density.grid_x, density.grid_y))
         images.append(axes.imshow(density, extent=(-y, y, -x, x), **look))
         along, out = min(along, y), min(out, x)
         axes.plot(0, 0, "o", color="white", markersize=3)

@@ -1,9 +1,10 @@
-"""The wavelength and amplitude of a wake, from a streamline of the fluid."""
+"""The wavelength and amplitude of a wake, from a streamline of a fluid or from particles."""
 
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from ringplug import Array
 from ringplug_grid import SHEAR
 
 if TYPE_CHECKING:
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
 # The stretch that is fitted, in expected wavelengths behind the moon. Nearer, the moon still pulls.
 # Further on, the streamlines beside a gap run into each other.
 FIRST, LAST = 0.5, 2.5
+_ABOVE_NOISE = 3
 
 
 class Wake(NamedTuple):
@@ -54,3 +56,41 @@ def wake_at(fluid: "xarray.Dataset", omega: float, distance: float, orbits: floa
     misfit, amplitude = fit(best)
     is_a_wave = misfit < 0.3 * amplitude and 0.61 < best / expected < 1.59
     return Wake(float(best), amplitude) if is_a_wave else None
+
+
+class Parcels(NamedTuple):
+    """Spheres, or the cells of a fluid, with their velocities over Ω relative to the shear."""
+
+    x: Array
+    y: Array
+    u: Array
+    w: Array
+    mass: Array
+
+
+def parcels_of(fluid: "xarray.Dataset", omega: float) -> Parcels:
+    x, y = np.meshgrid(fluid.grid_x, fluid.grid_y, indexing="ij")
+    maps = x, y, fluid.grid_u / omega, fluid.grid_w / omega, fluid.grid_density
+    return Parcels(*map(np.ravel, maps))
+
+
+def coherent_wake(parcels: Parcels, distance: float, first: float, band: float) -> float | None:
+    """Return the amplitude of the epicycle that the parcels from x = ``distance`` have in common.
+
+    They are those within ``band`` of it, in one wavelength from ``first`` wavelengths behind the
+    moon. It is None where the parcels' own scatter could give as much.
+    """
+    epicycle, guiding = parcels.u + 2j * parcels.w, parcels.x + 2 * parcels.w
+    # The moon keeps the Jacobi constant, and so moves the guiding centre out as it raises the wave.
+    before = np.sqrt(np.maximum(guiding**2 - 4 / 3 * abs(epicycle) ** 2, 0))
+    turns = -(parcels.y - 2 * parcels.u) / (3 * np.pi * np.where(guiding > 0, guiding, np.inf))
+    weights = parcels.mass * np.maximum(1 - abs(before - distance) / band, 0)
+    weights = weights * ((first < turns) & (turns < first + 1))
+    if not weights.any():
+        return None
+    turned, weights = epicycle * np.exp(2j * np.pi * turns), weights / weights.sum()
+    mean = weights @ turned
+    noise = np.sqrt(weights**2 @ abs(turned - mean) ** 2)
+    return (
+        float(abs(mean)) if abs(mean) > _ABOVE_NOISE * noise and (weights > 0).sum() > 2 else None
+    )

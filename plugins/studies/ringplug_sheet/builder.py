@@ -24,7 +24,6 @@ _OPENING_ANGLE2 = 0.5
 _GRAVITY_PER_ORBIT = 1000  # at least, among soft spheres
 _LEAST_HILL_RATIO = 1e-6
 _MOST_CUBES = 20  # along a box's shorter side
-_NO_BREATH = "engine must be 'fast', as REBOUND's images do not breathe."
 _HEADROOM = 48  # radii, for the height of a narrow box under REBOUND's tree
 
 
@@ -107,7 +106,7 @@ def add_sheet(
 
     ``aspect`` is the box's radial width over its length, and ``vertical`` is Ω_z / Ω. With ``q`` it
     is an `EccentricBox`, at its narrowest, and ``tau`` is that at its mean width. That needs the
-    fast engine, and no gravity.
+    fast engine.
     """
     sheet = _Scaled(
         n=n,
@@ -182,14 +181,9 @@ def _build(
         raise ParameterError(
             f"{sheet.label()}: r_h = {r_h:.3g} is too small to count. Give 0 for no gravity."
         )
-    if sheet.q and (r_h or sheet.engine != "fast"):
+    if sheet.q and sheet.engine != "fast":
         raise ParameterError(
-            f"{sheet.label()}: with q, "
-            + (
-                "r_h must be 0, as the mesh of SheetGravity does not breathe."
-                if r_h
-                else _NO_BREATH
-            )
+            f"{sheet.label()}: with q, engine must be 'fast', as REBOUND's images do not breathe."
         )
     radii, (across, along) = sheet.radii(), sheet.cubes()
     cube = sqrt(pi * (radii**2).sum() / tau / (across * along))
@@ -207,9 +201,9 @@ def _build(
         else (radii / sheet.radius) ** 3
     )
     if r_h:
-        surface_density = masses.sum() / (width * length)
+        surface_density = masses.sum() / (cube**2 * across * along)  # at the mean width
         wavelength = theory.critical_wavelength(sim.G, surface_density, omega)
-        _warn_of_a_small_box(sheet, shortest / wavelength)
+        _warn_of_a_small_box(sheet, cube * min(across, along) / wavelength)
 
     random = np.random.default_rng(sheet.seed)
     centres = scatter_in_layer(radii, np.array([width, length, thickness]), random)

@@ -87,9 +87,10 @@ def flux_figure(data: "xarray.Dataset", q: float, title: str) -> "Figure":
     """The mean of some records of `PhaseFlux`, in units of R and Ω."""
     figure, (axes,) = ringplug.new_figure(title, panel=(7, 3.8))
     mean, degrees = data.mean("time"), np.degrees(data.phase)
-    axes.plot(degrees, mean.flux_local + mean.flux_nonlocal, color="black", label="all")
-    axes.plot(degrees, mean.flux_local, linewidth=1, label="local")
-    axes.plot(degrees, mean.flux_nonlocal, linewidth=1, label="nonlocal")
+    parts = [name for name in ("flux_local", "flux_nonlocal", "flux_gravity") if name in mean]
+    axes.plot(degrees, sum(mean[name] for name in parts), color="black", label="all")
+    for name in parts:
+        axes.plot(degrees, mean[name], linewidth=1, label=name.removeprefix("flux_"))
     axes.axhline(float(mean.flux), color="black", linestyle=":", label="mean")
     axes.axhline(0, color="grey", linewidth=0.5)
     reversed_shear = theory.eccentric_flux(q, np.radians(around := np.arange(361))) < 0

@@ -23,6 +23,7 @@ _EACH_ORBIT = 10  # records
 _STRIP, _SHORTEST = 4, 20  # the bins' width and the shortest wavelength, in radii
 _MAX_ORBITS, _MOST_BINS = 20_000, 1000
 _OVERSTABLE = 2.0  # RΩ, which is four times the noise of a stable sheet of the default size
+_ABOVE_NOISE = 4
 
 
 class Overstability(ringplug.Scenario):
@@ -34,6 +35,8 @@ class Overstability(ringplug.Scenario):
 
     amplitude is that of the radial velocity in the strongest wave, as an rms over the last half of
     the run, and wavelength is that wave's. contrast is the rms of optical depth over its mean.
+    noise is the amplitude that the same velocities would give in random places. The sheet counts as
+    overstable if its wave is above four times that, and above 2 RΩ.
     """
 
     command = "overstability"
@@ -96,11 +99,14 @@ class Overstability(ringplug.Scenario):
     def summarize(self, model: Model, data: "xarray.Dataset") -> dict[str, Any]:
         late = data.isel(time=slice(data.sizes["time"] // 2, None))
         amplitudes = np.sqrt((late.wave_amplitude.values**2).mean(axis=0))
+        speeds = np.array([each.vx for each in model.sim.particles])
+        noise = 2 * speeds.std() / math.sqrt(len(speeds))
         return {
             "amplitude": float(amplitudes.max()),
             "wavelength": float(late.wavelength[0, amplitudes.argmax()]),
             "contrast": float(late.strip_tau.std() / late.strip_tau.mean()),
-            "overstable": bool(amplitudes.max() > _OVERSTABLE),
+            "overstable": bool(amplitudes.max() > max(_OVERSTABLE, _ABOVE_NOISE * noise)),
+            "noise": float(noise),
         }
 
     def draw(self, model: Model, data: "xarray.Dataset") -> dict[str, "Figure"]:

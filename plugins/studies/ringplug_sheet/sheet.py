@@ -44,9 +44,9 @@ class Sheet(ringplug.Scenario):
     lasting_contacts is the share of hard impacts between spheres that rest on each other. Soft
     contacts divide each step further, and have friction in place of eps_t.
 
-    With q, the box is that of an eccentric ring, and tau is its value at the mean width. It has no
-    gravity, and always the fast engine. The flux of angular momentum, over 3ΩΣ/2, then takes the
-    place of the viscosities. At q = 0 it is the sum of their three parts.
+    With q, the box is that of an eccentric ring, and tau is its value at the mean width. It always
+    has the fast engine. The flux of angular momentum, over 3ΩΣ/2, then takes the place of the
+    viscosities. At q = 0 it is the sum of their three parts.
     """
 
     command = "sheet"
@@ -106,10 +106,6 @@ class Sheet(ringplug.Scenario):
         if self.r_h > _MAX_R_H:
             raise ValueError(f"r_h would be {self.r_h:.3g} there, and the limit is {_MAX_R_H}.")
         if self.q:
-            if self.r_h:
-                raise ValueError(
-                    "with q, r_h must be 0: the mesh of SheetGravity does not breathe."
-                )
             self.decide("as REBOUND's images do not breathe, q", engine="fast")
         choice.check_contacts(self.contacts, self.friction, self.stiffness)
         if self.contacts == "soft" and self.eps_t != 1:

@@ -1,6 +1,5 @@
 """Self-gravity of the whole periodic sheet: a mesh for the far part, and pairs for the near."""
 
-from math import sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,10 +18,10 @@ from ringplug import (
     parameter,
 )
 from ringplug_gravity.mesh.clouds import differentiate, gather, spread
-from ringplug_gravity.mesh.fft import fast_size
 from ringplug_gravity.mesh.near import ROWS, Bands, Scales, make_room, new_bands, sum_near_pairs
+from ringplug_gravity.mesh.sizes import Sizes, new_sizes, roots_for
 from ringplug_gravity.mesh.slab import RIM, Slab, fit_slab, new_tallies, tally_layers
-from ringplug_gravity.mesh.spectrum import Mesh, analyse, mesh_stress, new_mesh, synthesise
+from ringplug_gravity.mesh.spectrum import Mesh, analyse, mesh_stress, new_mesh, resized, synthesise
 from ringplug_gravity.mesh.splitting import CUTOFF
 from ringplug_gravity.pairs import Floats
 from ringplug_gravity.role import SelfGravity, require_all_to_pull
@@ -32,14 +31,14 @@ from ringplug_spaces import images_at
 
 PARTICLES_PER_CELL = 2.0
 _LOOK_AHEAD = 16
-_FEWEST_CELLS = 8  # across the box, so that a particle's near sum never meets its own image
+_SHEETS: tuple[Any, ...] = ("sheet", "eccentric box")
 
 
 class MeshSolver(NamedTuple):
     """Work space for the gravity of a sheet."""
 
     geometry: Space
-    cell: float
+    cell: float  # this and the mesh's shape are set at each moment, by `_fitted`
     mesh: Mesh
     field: Floats  # the pull at the nodes of the mesh
     pulls: Floats  # on the sorted points of the bins
@@ -48,6 +47,7 @@ class MeshSolver(NamedTuple):
     stresses: NDArray[np.float64]  # of each row of bins
     tallies: Any
     layers_needed: NDArray[np.int64]
+    sizes: Sizes
 
 
 class SheetGravity(SelfGravity):
@@ -55,7 +55,8 @@ class SheetGravity(SelfGravity):
 
     Particle-particle, particle-mesh: a Fourier mesh has the force of masses blurred over a cell,
     and a direct sum adds the rest within 2.7 cells. The median error is 1 to 2%. It uses
-    sim.G and sim.softening, and needs sim.gravity = "none".
+    sim.G and sim.softening, and needs sim.gravity = "none". In an EccentricBox the mesh follows the
+    width, with about as many cells at every phase.
     """
 
     particles_per_cell: float = parameter(
@@ -69,7 +70,7 @@ class SheetGravity(SelfGravity):
     exclusive = True
     velocity_dependent = False
     conserves = ("mass",)
-    spaces = ("sheet",)
+    spaces = _SHEETS
     integrators = ("sei", "leapfrog")
 
     def check(self, context: Context) -> None:
@@ -84,25 +85,15 @@ class SheetGravity(SelfGravity):
 def new_mesh_solver(context: Context, particles_per_cell: float = PARTICLES_PER_CELL) -> MeshSolver:
     """Return work space for the simulation's box and number of particles."""
     box = sheet_geometry_of(context)
-    if box.q:
-        raise SetupError(
-            f"{context.plugin.title} cannot work in an eccentric box with q = {box.q:g}, as the "
-            "mesh for gravity does not breathe. Leave it out, or set q to 0."
-        )
-    wanted = sqrt(particles_per_cell * box.width * box.length / max(context.sim.N, 1))
-    wanted = min(wanted, min(box.width, box.length) / _FEWEST_CELLS)
-    # As state, so that a resumed run has the same mesh even if particles have come and gone.
-    sizes = [fast_size(max(side / wanted, _FEWEST_CELLS)) for side in (box.width, box.length)]
-    columns, rows = context.state("mesh size", sizes).tolist()
-    dx, dy = box.width / columns, box.length / rows
-    cell = max(dx, dy)
+    sizes = new_sizes(context, box, particles_per_cell)
+    columns, rows = sizes.counts.max(axis=0).tolist()
     layers_needed = context.kept.setdefault("room for layers", np.array([3 + 2 * RIM]))
     layers = int(layers_needed[0]) + 2
-    mesh = new_mesh(columns, rows, dx / cell, dy / cell, layers, context.team)
+    mesh = new_mesh(columns, rows, layers, context.team)
     bins = new_bins(context)
     return MeshSolver(
         geometry=box,
-        cell=cell,
+        cell=np.nan,
         mesh=mesh,
         pulls=np.zeros((len(bins.points), 3), dtype=np.float32),
         field=np.zeros((3, (layers - 2 * RIM) * mesh.field.shape[1]), dtype=np.float32),
@@ -111,6 +102,7 @@ def new_mesh_solver(context: Context, particles_per_cell: float = PARTICLES_PER_
         stresses=np.zeros(rows + 4 * ROWS),
         tallies=new_tallies(len(bins.points)),
         layers_needed=layers_needed,
+        sizes=sizes,
     )
 
 
@@ -120,7 +112,7 @@ def stress_of(context: Context) -> Call | None:
         return None
     if own := gravity.stress():
         return own
-    if context.space.kind != "sheet":
+    if context.space.kind not in _SHEETS:
         raise SetupError(
             f"{context.plugin.title} needs the stress of {gravity.source}, which can be summed "
             "only in a sheet. Run without gravity, or with a SelfGravity that defines stress."
@@ -130,7 +122,22 @@ def stress_of(context: Context) -> Call | None:
 
 
 @jit
+def _fitted(room: MeshSolver, sim: Sim) -> MeshSolver:
+    """Return the work space with the mesh that fits the box as it is now."""
+    width, length, _ = images_at(room.geometry, sim, sim.t).periods
+    x_roots, y_roots = roots_for(room.sizes, width)
+    dx, dy = width / len(x_roots.re), length / len(y_roots.re)
+    cell = max(dx, dy)
+    mesh = resized(room.mesh, x_roots, y_roots, dx / cell, dy / cell)
+    return MeshSolver(
+        room.geometry, cell, mesh, room.field, room.pulls, room.bins, room.bands, room.stresses,
+        room.tallies, room.layers_needed, room.sizes,
+    )  # fmt: skip
+
+
+@jit
 def sheet_gravity(particles: Particles, sim: Sim, solver: MeshSolver) -> None:
+    solver = _fitted(solver, sim)
     mesh, (grid, slab, shift, mass) = solver.mesh, _weigh(particles, sim, solver)
     if not mass:
         return
@@ -184,6 +191,7 @@ def _near(row: int, thread: int, sim: Sim, solver: MeshSolver, grid: Grid, mass:
 @jit
 def gravitational_stress(particles: Particles, sim: Sim, solver: MeshSolver) -> float:
     """Return Σ Δx F_y over all pairs and images: the angular momentum carried outwards."""
+    solver = _fitted(solver, sim)
     mesh, (grid, slab, shift, mass) = solver.mesh, _weigh(particles, sim, solver)
     if not mass:
         return 0.0

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringplug import Team, aligned_zeros, in_parallel, jit, simd, sincos
-from ringplug_gravity.mesh.fft import Complex, part, roots_of_unity, swapped, transform
+from ringplug import Call, Team, aligned_zeros, in_parallel, jit, simd, sincos
+from ringplug_gravity.mesh.fft import Complex, part, swapped, transform
 from ringplug_gravity.mesh.green import ROWS, green_in, set_mode, sum_layers
 from ringplug_gravity.mesh.slab import RIM, Slab
 from ringplug_gravity.mesh.splitting import blur_tables
@@ -41,8 +41,9 @@ class Mesh(NamedTuple):
     team: Team
 
 
-def new_mesh(columns: int, rows: int, dx: float, dy: float, layers: int, team: Team) -> Mesh:
-    width, modes = (-(-count // VECTOR) * VECTOR for count in (columns + 2 * GHOSTS, rows // 2))
+def new_mesh(columns: int, rows: int, layers: int, team: Team) -> Mesh:
+    """Return room for any mesh up to that size, which `resized` then gives its shape."""
+    width, modes = Call(_padded).interpreted().kernel(columns, rows)
 
     def floats(count: int, length: int) -> Floats:
         return aligned_zeros(count, length // 2).view(np.float32)
@@ -54,8 +55,8 @@ def new_mesh(columns: int, rows: int, dx: float, dy: float, layers: int, team: T
     return Mesh(
         columns=columns,
         rows=rows,
-        dx=dx,
-        dy=dy,
+        dx=1.0,
+        dy=1.0,
         width=width,
         modes=modes,
         field=floats(layers, rows * width),
@@ -65,10 +66,27 @@ def new_mesh(columns: int, rows: int, dx: float, dy: float, layers: int, team: T
         work=floats(4 * team.size, plane).reshape(team.size, 4, -1),
         green=floats(ROWS * team.size, modes).reshape(team.size, ROWS, -1),
         tables=blur_tables(),
-        x_roots=roots_of_unity(columns),
-        y_roots=roots_of_unity(rows),
+        x_roots=pair(VECTOR),
+        y_roots=pair(VECTOR),
         team=team,
     )
+
+
+@jit
+def _padded(columns: int, rows: int) -> tuple[int, int]:
+    return -(-(columns + 2 * GHOSTS) // VECTOR) * VECTOR, -(-(rows // 2) // VECTOR) * VECTOR
+
+
+@jit
+def resized(room: Mesh, x_roots: Complex, y_roots: Complex, dx: float, dy: float) -> Mesh:
+    """Return the mesh that has as many columns and rows as there are roots."""
+    columns, rows, layers = len(x_roots.re), len(y_roots.re), len(room.field)
+    width, modes = _padded(columns, rows)
+    field = room.field.reshape(-1)[: layers * rows * width].reshape(layers, rows * width)
+    return Mesh(
+        columns, rows, dx, dy, width, modes, field, room.mass, room.potential, room.phases,
+        room.work, room.green, room.tables, x_roots, y_roots, room.team,
+    )  # fmt: skip
 
 
 @jit

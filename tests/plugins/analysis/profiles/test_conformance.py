@@ -1,4 +1,4 @@
-from ringplug.plugins import MoonTracks, RadialProfiles, RingProfile
+from ringplug.plugins import MoonTracks, RadialProfiles, RingMaps, RingProfile
 from ringplug.testing import Conformance
 
 
@@ -15,3 +15,8 @@ class TestRingProfile(Conformance):
 class TestMoonTracks(Conformance):
     def plugins(self, sim):
         return [MoonTracks((1, 3))]
+
+
+class TestRingMaps(Conformance):
+    def plugins(self, sim):
+        return [RingMaps(4, 4, 0.5, 3)]

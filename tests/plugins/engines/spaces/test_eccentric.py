@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import ringplug
 from ringplug.bridge.layout import particle_view
-from ringplug.plugins import CellSearch, EccentricBox, HardSpheres, SheetGravity, SoftSpheres
+from ringplug.plugins import CellSearch, EccentricBox, HardSpheres, SoftSpheres, TreeGravity
 from tests.plugins.engines.neighbours.support import BOX, crowd
 from tests.plugins.engines.neighbours.test_pairs import Lister, listed
 from tests.support import state
@@ -104,7 +104,7 @@ def test_a_swept_search_misses_nothing_in_the_converging_flow():
         ({"gravity": "basic"}, [], "sim.gravity to 'none'"),
         ({"N_ghost_y": 0}, [], "images in x and y"),
         ({"integrator": "leapfrog"}, [], "sei"),
-        ({}, [SheetGravity()], "SheetGravity cannot work in an eccentric box"),
+        ({}, [TreeGravity()], "Use SheetGravity in its place"),
     ],
 )
 def test_what_cannot_breathe_is_refused(setting, others, message):

@@ -8,7 +8,8 @@ from scipy.spatial.distance import pdist
 
 import ringplug
 from ringplug.bridge.layout import particle_view
-from ringplug.plugins import Oblateness, RadialProfiles, RotatingBody
+from ringplug.plugins import Oblateness, RadialProfiles, RotatingBody, WisdomHolman
+from ringplug_planets import URANUS
 from ringplug_rings import add_ring
 from tests.support import state
 
@@ -155,3 +156,28 @@ def test_orbits_that_would_cross_are_refused():
     sim.add(m=1)
     with pytest.raises(ringplug.ParameterError, match="would cross"):
         add_ring(sim, 0.99, 1.01, 0.5, shape=None, n=4000, e=0.1, e_prime=0.95)
+
+
+def precession_of_the_epsilon_ring(steps, *integrator):
+    """Return it in degrees a day."""
+    sim, shape = URANUS.simulation(), URANUS.oblateness()
+    add_ring(sim, 51_120, 51_178, 1e-6, n=100, e=7.9e-3, shape=shape)
+    sim.integrator, sim.dt = "leapfrog", 30_140 / steps
+    data = (
+        ringplug.attach(sim, shape, *integrator)
+        .run("20 d", progress=False)
+        .isel(time=-1, particle=slice(1, None))
+    )
+    place, velocity = (data.x + 1j * data.y).values, (data.vx + 1j * data.vy).values
+    moment, r = place.conj() * velocity, abs(place)
+    guiding = moment.imag**2 / URANUS.gm / (1 + 1.5 * URANUS.j2 * (URANUS.radius / r) ** 2)
+    towards = (guiding / r - 1 - 1j * moment.real * guiding / (r * moment.imag)) * place / r
+    return np.degrees(np.angle(towards.mean())) / 20
+
+
+def test_wisdom_holman_precesses_a_ring_rightly_and_leapfrog_warns():
+    assert precession_of_the_epsilon_ring(30, WisdomHolman()) == pytest.approx(1.3627, rel=2e-3)
+    with pytest.warns(UserWarning, match="takes 8.3% off the precession") as told:
+        assert precession_of_the_epsilon_ring(300) == pytest.approx(1.3627 * 0.917, rel=3e-3)
+    step = float(str(told[0].message).split("sim.dt to ")[1].split()[0])
+    assert precession_of_the_epsilon_ring(30_140 / step) == pytest.approx(1.3627, rel=0.01)

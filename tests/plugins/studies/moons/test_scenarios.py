@@ -87,3 +87,15 @@ def test_a_coarse_density_wave_follows_linear_theory():
 def test_streamlines_that_would_clump_are_refused():
     with pytest.raises(ringplug.ParameterError, match="clump"):
         DensityWave(streamlines=2000)
+
+
+@pytest.mark.slow
+def test_a_bending_wave_has_the_crests_of_linear_theory():
+    summary = (
+        DensityWave(inclination=5, streamlines=120, continuum=True).run(progress=False).summary
+    )
+    np.testing.assert_allclose(
+        1 - np.array(summary["crests"]), 1 - np.array(summary["crests_theory"]), rtol=0.03
+    )
+    assert summary["surface_density_fitted"] == pytest.approx(1e-5, rel=0.1)
+    assert summary["surface_density_recovered"] == pytest.approx(1e-5, rel=0.1)

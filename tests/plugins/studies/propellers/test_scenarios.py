@@ -5,8 +5,10 @@ from PIL import Image
 
 import ringplug
 from ringplug.plugins import FluidGrid
-from ringplug.scenarios import Daphnis, Propeller
+from ringplug.scenarios import Daphnis, Propeller, Sheet
 from ringplug_grid import set_fluid
+from ringplug_propellers import spheres
+from ringplug_propellers.wakes import Parcels, coherent_wake
 from tests.plugins.physics.grid.support import amplitudes_of_test_particles, in_sheet
 from tests.support import two_bodies
 
@@ -91,3 +93,42 @@ def test_a_moon_that_drifts_off_the_grid_stops_the_run():
     with pytest.raises(ValueError, match="a moon has left the grid"):
         model.run(10)
     assert model.sim.t == pytest.approx(2.8)
+
+
+def test_spheres_that_never_touch_have_the_free_amplitudes():
+    summary = (
+        Daphnis(model="particles", collisions=False, sphere=1, cell=2, orbits=2)
+        .run(progress=False)
+        .summary
+    )
+    assert summary["amplitude"] == pytest.approx([2.94, 1.33, 0.496], rel=0.03)
+
+
+def test_noise_alone_is_no_wake():
+    random = np.random.default_rng(0)
+    x, y = random.uniform(15, 45, 20_000), random.uniform(-1000, 0, 20_000)
+    parcels = Parcels(x, y, *random.normal(size=(2, 20_000)) * [[1], [0.5]], np.ones(20_000))
+    assert [coherent_wake(parcels, each, 0.5, 1) for each in range(20, 40)] == [None] * 20
+
+
+@pytest.mark.slow
+def test_the_spheres_constants_are_those_of_a_sheet():
+    found = Sheet(spheres.TAU, eps_n=spheres.RESTITUTION, engine="fast").run(progress=False).summary
+    wanted = spheres.VISCOSITY, spheres.RADIAL_DISPERSION, spheres.VERTICAL_DISPERSION
+    assert (found["viscosity"], found["c_x"], found["c_z"]) == pytest.approx(wanted, rel=0.03)
+
+
+@pytest.mark.slow
+def test_a_propeller_of_spheres_resumes_and_is_drawn(tmp_path):
+    outcome = Propeller(model="particles", sphere=0.04, orbits=2).run(tmp_path, progress=False)
+    assert {"gap_length", "grid_gap_length"} < set(outcome.summary)
+    assert (tmp_path / "density.png").exists()
+    assert ringplug.resume(tmp_path).sim.N == outcome.model.sim.N
+
+
+@pytest.mark.parametrize("scenario", [Daphnis, Propeller])
+def test_what_the_model_decides_is_refused(scenario):
+    with pytest.raises(ringplug.ParameterError, match="model=particles makes viscosity"):
+        scenario(model="particles", viscosity=10)
+    with pytest.raises(ringplug.ParameterError, match="model=grid makes sphere"):
+        scenario(sphere=0.1)

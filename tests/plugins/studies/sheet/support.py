@@ -26,14 +26,18 @@ def with_wakes(n, tau=0.5, r_h=0.82, orbits=4.3):
     return sim
 
 
-def periodic_sum(sim, targets, rings=4):
+def periodic_sum(sim, targets, rings=4, q=0.0):
     """Each target's acceleration, from images centred on it.
 
     Beyond them the sheet is uniform, and gives only a tide.
     """
-    p, omega = particle_view(sim), sim.OMEGA * (sim.boundary == "shear")
+    p, omega = particle_view(sim), sim.OMEGA * (sim.boundary == "shear" or q > 0)
     width, length = sim.root_size * sim.N_root_x, sim.root_size * sim.N_root_y
-    shift = (-1.5 * omega * width * sim.t + length / 2) % length - length / 2
+    slid = width * (2 * q * np.sin(omega * sim.t) - 1.5 * omega * sim.t)
+    shift, width = (
+        (slid + length / 2) % length - length / 2,
+        width * (1 - q * np.cos(omega * sim.t)),
+    )
     across, along = np.indices((2 * rings + 1,) * 2).reshape(2, -1, 1) - rings
     angles = np.linspace(0, 2 * np.pi, 2000, endpoint=False)
     cos, sin = np.cos(angles), np.sin(angles)

@@ -64,3 +64,9 @@ def test_in_a_narrow_box_the_vertical_pull_is_that_of_an_endless_sheet(engine):
 def test_an_aspect_that_rebound_cannot_have_is_refused():
     with pytest.raises(ringplug.ParameterError, match="ratio of whole numbers"):
         add_sheet(rebound.Simulation(), 0.5, 0, 300, aspect=np.pi)
+
+
+def test_the_noise_of_a_few_spheres_is_not_overstability():
+    summary = Overstability(tau=0.03).run(progress=False).summary
+    assert summary["amplitude"] > 2
+    assert not summary["overstable"]
