@@ -3,6 +3,7 @@
 import ctypes
 import warnings
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numba
@@ -10,7 +11,14 @@ import rebound
 from rebound.simulation import COLRFF, CORFF
 
 import ringplug
-from benchmarks.measure import Figure, bytes_held, on_threads, step_ratio, step_seconds
+from benchmarks.measure import (
+    Figure,
+    bytes_held,
+    median_ratio,
+    on_threads,
+    step_ratio,
+    step_seconds,
+)
 from ringplug.plugins import HardSpheres, SheetStatistics
 from ringplug_sheet import add_sheet
 
@@ -78,7 +86,28 @@ def with_a_large_body(model: ringplug.Model, radius: float) -> ringplug.Model:
     return model
 
 
+def gravity_seconds(model: ringplug.Model) -> float:
+    """In one more orbit, so that an eccentric box passes through all its phases."""
+
+    def so_far() -> float:
+        rows = model.describe().rows
+        return sum(each.seconds or 0 for each in rows if each.plugin == "SheetGravity")
+
+    before = so_far()
+    model.sim.steps(STEPS_PER_ORBIT)
+    return so_far() - before
+
+
+def eccentric_boxes() -> Iterator[Figure]:
+    circular = fast(0.5, 0.82, 5000)
+    for q in 0.4, 0.8:
+        models = fast(0.5, 0.82, 5000, q=q), circular
+        ratio, *_ = median_ratio(*(partial(gravity_seconds, each) for each in models))
+        yield Figure(f"gravity at q = {q} / at q = 0", ratio, at_most=1.5)
+
+
 def figures() -> Iterator[Figure]:
+    yield from eccentric_boxes()
     for what, r_h, target in (("no gravity", 0, 20), ("wakes", 0.82, 20)):
         model, larger = fast(0.5, r_h, 5000), fast(0.5, r_h, 50_000)
         yield rebound_engine(what, model)

@@ -225,17 +225,15 @@ def statistics(scene):
         for a, b in combinations(masses, 2)
         for way in [scene.apart(a, b)]
     )
-    if scene.space == ECCENTRIC:
-        return {"toomre_q": np.inf}
     if scene.gravity == "none":
-        return {"toomre_q": np.inf, "viscosity_gravity": 0}
-    if scene.contacts == "merging":  # so the pairs are not those of the start
+        return {"toomre_q": np.inf} | ({} if scene.space == ECCENTRIC else {"viscosity_gravity": 0})
+    if scene.contacts == "merging" or scene.space == ECCENTRIC:  # the pairs do not stay as they are
         return {}
     return {"viscosity_gravity": stress / (1.5 * OMEGA * sum(masses.values()))}
 
 
-def covered(scene):
-    radii = np.array([each[3] for name, each in scene.start.items() if name != "resting"])
+def covered(scene, without="resting"):
+    radii = np.array([each[3] for name, each in scene.start.items() if name != without])
     lost = (2 - 2 ** (2 / 3)) * (scene.contacts == "merging")
     return np.pi * (radii @ radii - lost) / (scene.width * SIDE)
 
@@ -410,7 +408,7 @@ ENTRIES = {
     "RingMaps": Entry(
         lambda scene: [plugins.RingMaps(1, 1, *(1900, 2100) * (scene.space == BODY), lags=0)],
         (BODY, *BOXES),
-        records=lambda scene: {} if scene.space == BODY else {"map_tau": covered(scene)},
+        records=lambda scene: {} if scene.space == BODY else {"map_tau": covered(scene, "body")},
         anchored=True,
     ),
     "MoonTracks": Entry(

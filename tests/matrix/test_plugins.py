@@ -14,6 +14,7 @@ from tests.matrix.scenes import NORMAL, RESTITUTION, SPACES, SPEED, SPHERES, TIM
 
 # Trees and meshes are off by a few percent of the spheres' pull on each other over the run.
 _APPROXIMATE = 2e-7  # m/s
+_ROUNDING = 1e-12  # m/s, of that pull in single precision
 
 
 def run(entry, scene, with_it=True):
@@ -100,7 +101,8 @@ def check_cell(name, *setting):
         for sphere in ("loner", "farthest"):
             wanted = entry.pull(scene, sphere) * TIME
             error = np.linalg.norm((ends[sphere] - without[sphere])[:3] - wanted)
-            assert error <= (0.06 * np.linalg.norm(wanted) or _APPROXIMATE), sphere
+            rounding = _ROUNDING * (scene.gravity == "TreeGravity")
+            assert error <= (0.06 * np.linalg.norm(wanted) or _APPROXIMATE) + rounding, sphere
     return None
 
 

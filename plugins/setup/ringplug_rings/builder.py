@@ -220,8 +220,9 @@ def _scatter(
         height = thickness / (1 - ellipses.slope * flat.real)  # for room where the ring is narrow
         return np.c_[flat.real, flat.imag, height * (uniform[2] - 0.5)]
 
-    # A sphere that finds no room keeps its longitude, or the ring's narrow side would lose them.
+    # A sphere that finds no room stays near its longitude, or the narrow side would lose them.
     def beside(centres: Array) -> Array:
-        return place(len(centres), np.arctan2(centres[:, 1], centres[:, 0]))
+        stride = random.normal(scale=2 * radii[0] / ellipses.inner, size=len(centres))
+        return place(len(centres), np.arctan2(centres[:, 1], centres[:, 0]) + stride)
 
     return scatter(radii, lambda own, _: place(len(own)), None, beside if ellipses.slope else None)

@@ -20,6 +20,7 @@ class Curve(NamedTuple):
     y: Any
     label: str | None = None
     style: Mapping[str, Any] = {}
+    error: Any = None  # of y
 
 
 class Panel(NamedTuple):
@@ -35,11 +36,13 @@ def chart(title: str, *panels: Panel, columns: int = 3) -> Any:
     size = (7.0, 4.2) if len(panels) == 1 else (5.2, 3.9)
     figure, axes = ringplug.new_figure(title, -(-len(panels) // columns), columns, panel=size)
     for each, panel in zip(axes, panels, strict=False):
-        for x, y, label, style in panel.curves:
+        for x, y, label, style, error in panel.curves:
             if x is None:
                 each.axhline(y, label=label, **THEORY | dict(style))
-            else:
-                each.plot(x, y, label=label, **{"linewidth": 1.3} | dict(style))
+                continue
+            lines = each.plot(x, y, label=label, **{"linewidth": 1.3} | dict(style))
+            if error is not None:
+                each.errorbar(x, y, error, fmt="none", color=lines[0].get_color(), capsize=2)
         each.set(xlabel=panel.xlabel, ylabel=panel.ylabel, **panel.settings)
         for axis in (each.xaxis, each.yaxis):
             _label_plainly(axis)

@@ -280,5 +280,5 @@ class Ringlet(ringplug.Scenario):
         time = late.time.values
         rate = np.polyfit(time - time[0], late.width.values**2, 1)[0]
         free = theory.free_spreading_rate(self.shear_viscosity, self.streamlines)
-        confined = rate < _CONFINED_SPREADING * free
+        confined = free > 0 and rate < _CONFINED_SPREADING * free  # or a libration would decide
         return "self-confining" if confined else "spreading"

@@ -11,7 +11,7 @@ import ringplug
 from ringplug.catalogue.registry import installed
 from ringplug.cli import main
 from ringplug.declare.parameters import dimension_of, unit_of
-from ringplug.declare.units import in_si
+from ringplug.declare.units import dimension_in
 from ringplug.plugins import HardSpheres, Oblateness, PrescribedMoons, StokesDrag
 from ringplug.scenarios import CoOrbitals
 from ringplug.sweeps.jobs import job_of
@@ -104,7 +104,8 @@ def test_every_declared_unit_has_its_declared_dimension_and_none_is_only_in_the_
         item for kind in (*kinds, Moon, Planet) for item in kind.model_fields.items()
     ):
         if unit := unit_of(field):
-            in_si(u.Quantity(1, unit), dimension_of(field))
+            # A volt is no unit of the simulation's, so it stays a plain number.
+            assert (dimension_in(u.Unit(unit)) or ringplug.NUMBER) == dimension_of(field), name
         else:
             words = set(field.description.replace(",", " ").replace(";", " ").split())
             assert name != "years"

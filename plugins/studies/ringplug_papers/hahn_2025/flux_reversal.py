@@ -38,14 +38,15 @@ def _draw(cases: Done) -> Any:
     return chart("The flux of angular momentum in an eccentric box at τ = 0.5", panel)
 
 
-def _reversal(eps_n: float) -> Callable[[Done], float]:
-    def zero(cases: Done) -> float:
-        group = grouped(cases, "eps_n")[eps_n]
-        q, flux = np.array(column(group, "q")), np.array(column(group, "flux"))
-        first = int(np.argmax(flux < 0))
-        return float(np.interp(0, flux[[first, first - 1]], q[[first, first - 1]]))
+def reversal(cases: Done) -> float:
+    """The q at which the flux first turns negative, among cases of rising q, or else NaN."""
+    q, flux = np.array(column(cases, "q")), np.array(column(cases, "flux"))
+    first = int(np.argmax(flux < 0))
+    return float(np.interp(0, flux[[first, first - 1]], q[[first, first - 1]])) if first else np.nan
 
-    return zero
+
+def _reversal(eps_n: float) -> Callable[[Done], float]:
+    return lambda cases: reversal(grouped(cases, "eps_n")[eps_n])
 
 
 EXHIBIT = Exhibit(
