@@ -19,6 +19,7 @@ nav:
       - choosing.md
   - Work with a simulation:
       - composing.md
+      - pictures.md
       - combining.md
       - tables.md
       - stored-runs.md

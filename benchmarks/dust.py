@@ -1,6 +1,7 @@
 """Grains under oblateness and light, against WHFast with REBOUNDx, and a source that runs long."""
 
 import tempfile
+import warnings
 from collections.abc import Iterator
 
 import numpy as np
@@ -34,6 +35,7 @@ def stock(n: int) -> rebound.Simulation:
     sim = saturn()
     sim.add(m=1.989e10, a=SUN)  # so light that it has no tide, with β as much larger
     SATURN.add_ring(sim, np.linspace(200_000, 280_000, n))
+    warnings.filterwarnings("ignore", "REBOUNDx: Passing a velocity-dependent")
     sim.integrator = "whfast"
     sim.integrator.safe_mode = 0
     extras = reboundx.Extras(sim)
@@ -52,7 +54,7 @@ def steady(lifetimes: int) -> float:
     model = ringplug.attach(saturn(), WisdomHolman(), source, RemoveOld(20 * DT))
     with tempfile.TemporaryDirectory() as folder:
         times = 20 * DT * lifetimes, 20 * DT
-        return peak_growth(lambda: model.run(*times, folder, progress=False))
+        return peak_growth(lambda: model.run(*times, folder, record=(), progress=False))
 
 
 def figures() -> Iterator[Figure]:
@@ -63,7 +65,7 @@ def figures() -> Iterator[Figure]:
     ratio, _, two = step_ratio((fast(10_000).sim, 600), (fast(10_000, 2).sim, 600))
     yield Figure("one thread / two", ratio, at_least=1.7, detail=f"{two * 1e6:.0f} µs")
     yield from growth("grains", fast, 10**4, 10**5)
-    short, long = apart(steady, 100), apart(steady, 1000)
+    short, long = apart(steady, 300), apart(steady, 3000)
     detail = f"{long:.0f} MB against {short:.0f} MB"
     yield Figure(
         "memory of a source in ten times as long", long / short, at_most=1.5, detail=detail

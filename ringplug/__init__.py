@@ -84,7 +84,8 @@ from ringplug.runs.results import Records
 from ringplug.runs.storage.archive import open_archive
 from ringplug.sweeps.sweep import sweep
 from ringplug.tables.cells import unit_named
-from ringplug.tables.table import Table, read_table
+from ringplug.tables.reading import read_table
+from ringplug.tables.table import Table
 from ringplug.views.movie import movie
 from ringplug.views.plot import plot
 

@@ -19,3 +19,17 @@ def pytest_collection_finish():
     """The collector would otherwise walk every module and test again and again."""
     gc.freeze()
     gc.set_threshold(50_000)
+
+
+def pytest_terminal_summary(terminalreporter):
+    """A test that passes by holding a known difference has reproduced nothing."""
+    verdicts = []
+    for report in terminalreporter.stats.get("passed", []):
+        if report.nodeid.startswith("tests/papers/") and "quick_version" not in report.nodeid:
+            own = ["differs" if "differs" in report.keywords else "agrees"]
+            verdicts += dict(report.user_properties).get("verdicts", own)
+    if verdicts:
+        agreed = verdicts.count("agrees")
+        terminalreporter.line(
+            f"Reproduced: {agreed}. Different, as is known: {len(verdicts) - agreed}."
+        )

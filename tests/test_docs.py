@@ -1,19 +1,26 @@
 """Every code block and example runs, and what is generated is up to date."""
 
 import contextlib
+import io
 import json
 import os
 import re
 import runpy
+import shlex
 import signal
 import socket
 import subprocess
 import sys
+from itertools import takewhile
 from pathlib import Path
 
 import pytest
 
+from benchmarks.__main__ import SUITES
+from ringplug.catalogue.registry import installed
+from ringplug.cli import main
 from ringplug.cli.reference import reference
+from ringplug.reproduction.reproduce import paper_named
 from tools import api
 
 pytestmark = pytest.mark.slow
@@ -87,6 +94,55 @@ def test_no_block_is_of_another_language_and_the_links_lead_somewhere(page):
     assert set(re.findall(r"^```(.*)", text, re.MULTILINE)[::2]) <= {"python", "sh"}
     targets = re.findall(r"\]\((?!https:)([^)#]+)", text)
     assert [each for each in targets if not (page.parent / each).exists()] == []
+
+
+def named_in(page):
+    """Return what a page has as code, within its sentences and as lines for the shell."""
+    prose = re.sub(r"^```.*?^```", "", page.read_text(), flags=re.MULTILINE | re.DOTALL)
+    lines = code_of(page, "sh").replace("\\\n", " ").splitlines()
+    return re.findall(r"`([^`\n]+)`", prose) + [each.partition(" #")[0] for each in lines]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_each_path_that_is_named_exists(page):
+    folders = "tests|plugins|ringplug|benchmarks|examples|tools|docs|\\.ci"
+    paths = re.findall(rf"(?<![\w/.-])(?:{folders})/[\w./-]*", " ".join(named_in(page)))
+    assert [each for each in paths if not (ROOT / each).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_each_command_that_is_named_exists(page):
+    targets = re.findall(r"^([\w-]+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
+    tests = " ".join(
+        re.findall(r"def (test_\w+)", "".join(map(Path.read_text, ROOT.glob("tests/**/*.py"))))
+    )
+    for text in named_in(page):
+        if re.match(r"(make|pytest|ringplug|python -m benchmarks) ", text):
+            match shlex.split(text):
+                case ["make", target]:
+                    assert target in targets, text
+                case ["pytest", *words] if "-k" in words:
+                    assert words[words.index("-k") + 1] in tests, text
+                case ["python", "-m", "benchmarks", *suites]:
+                    assert set(suites) <= {*SUITES, "NAME"}, text
+                case ["ringplug", *words]:
+                    check_command(*words)
+
+
+def check_command(command, *words):
+    with pytest.raises(SystemExit), contextlib.redirect_stdout(io.StringIO()) as usage:
+        main([command, "--help"])
+    assert all(each in usage.getvalue() for each in words if each.startswith("--")), words
+    name, *rest = [*takewhile(lambda each: each[0] != "-", words)] or ["NAME"]
+    if name.isupper():
+        return
+    if command in ("run", "sweep"):
+        known = installed().scenarios[name].kind.model_fields
+        assert {each.partition("=")[0] for each in rest} <= known.keys(), words
+    if command == "show":
+        assert name in installed().scenarios | installed().plugins
+    if command == "reproduce":
+        assert all(map(paper_named(name).exhibit, rest))
 
 
 @pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda each: each.name)

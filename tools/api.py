@@ -3,6 +3,7 @@
 import ast
 import importlib
 import inspect
+import re
 import textwrap
 
 from ringplug.catalogue.registry import installed
@@ -12,6 +13,10 @@ _INTRODUCTION = """# Functions and classes
 
 `make docs` writes this page from the docstrings. Plugins and scenarios have
 [their own](reference.md). A function marked *for kernels* may be called from compiled code."""
+_WORK_SPACES = {
+    *("Bins", "DirectSum", "Dragged", "Drift", "Finder", "Grid", "Listed"),
+    *("MeshSolver", "Points", "Sorter", "State", "Walker"),
+}
 
 
 def page():
@@ -35,13 +40,21 @@ def _section(module, title, listed, seen):
             inner += _section(value, f"{title}.{name}", listed, seen)
         elif not (inspect.isroutine(plain) or inspect.isclass(plain)) or not _is_ours(plain):
             constants.append(f"`{name}`")
-        elif plain not in seen:
+        elif plain not in seen and not _is_inner(plain):
             seen.add(plain)
             entries += _entry(name, plain, plain is not value, title.endswith("theory"))
     if not (entries or constants):
         return inner
     others = [f"Constants and types: {', '.join(constants)}."] if constants else []
     return [f"## {title}", inspect.cleandoc(module.__doc__), *others, *entries, *inner]
+
+
+def _is_inner(value):
+    """An engine's work space, or a function of one. They stay importable for the other engines."""
+    named = {value.__name__}
+    if inspect.isroutine(value):
+        named = set(re.findall(r"\w+", str(list(inspect.get_annotations(value).values()))))
+    return bool(named & _WORK_SPACES)
 
 
 def _is_ours(value):

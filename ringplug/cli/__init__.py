@@ -14,6 +14,7 @@ from ringplug.catalogue.registry import installed, installed_commands
 from ringplug.cli import catalogue, papers, runs, scaffold, sweeps, views, warming
 from ringplug.declare.errors import RingplugError
 from ringplug.views.particles import PLANES
+from ringplug.views.plot import VIEWS
 
 BAD_INPUT = 2
 RUN_FAILED = 1
@@ -102,7 +103,10 @@ def _parser(first_word: str = "") -> argparse.ArgumentParser:
 
     plot = command("plot", views.plot, "draw a stored run, even while it runs")
     plot.add_argument("folder", type=Path, metavar="DIR")
-    plot.add_argument("variables", nargs="*", metavar="NAME", help="default: all that change")
+    plot.add_argument("variables", nargs="*", metavar="NAME", help="default: the chief ones")
+    plot.add_argument(
+        "--view", choices=VIEWS, help="of the particles; default: one that suits them"
+    )
     movie = command("movie", views.movie, "make a GIF or an MP4 of a stored run")
     movie.add_argument("folder", type=Path, metavar="DIR")
     movie.add_argument(
@@ -115,6 +119,10 @@ def _parser(first_word: str = "") -> argparse.ArgumentParser:
             "--plane", default="xy", choices=PLANES, help="in which particles are shown"
         )
         each.add_argument("--body", type=int, metavar="ID", help="keep this particle in the middle")
+        each.add_argument(
+            "--elevation", type=float, metavar="DEG", help="of the eye, in place of a plane"
+        )
+        each.add_argument("--azimuth", type=float, default=-90.0, metavar="DEG", help="from x")
         each.add_argument("--width", help="of the view, with a unit or in the run's")
         each.add_argument(
             "--pole",

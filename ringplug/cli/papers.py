@@ -8,7 +8,7 @@ from ringplug.catalogue.registry import installed_papers
 from ringplug.cli.runs import without_nan
 from ringplug.cli.sweeps import interruptible
 from ringplug.cli.tables import print_table
-from ringplug.reproduction.findings import QUICK, Finding, as_text
+from ringplug.reproduction.findings import QUICK, Finding, as_text, count_of
 from ringplug.reproduction.reproduce import PAGE, paper_named
 from ringplug.reproduction.reproduce import reproduce as reproduce_paper
 
@@ -68,8 +68,8 @@ def _report(findings: dict[str, Finding], folder: Path, quick: bool) -> None:
         ]
     if rows:
         print_table(("", "", "published", "ringplug", ""), rows)
-    if quick:
-        print(f"\n{QUICK}")
+    if verdict := QUICK if quick else count_of(findings.values()):
+        print(f"\n{verdict}")
     print(f"\nFigures: {sum(len(each.figures) for each in findings.values())} in {folder}")
     print(f"Page:    {folder / PAGE}")
 

@@ -1,6 +1,7 @@
 """C functions on demand: from this process, from the disk cache, or compiled side by side."""
 
 import ctypes
+import logging
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -31,6 +32,7 @@ class Recipe(NamedTuple):
     sources: Sources
 
 
+_log = logging.getLogger("ringplug")
 _addresses: dict[str, int] = {}  # machine code lives as long as the process
 _environments: list[Any] = []
 _waiting: list[tuple[Recipe, Callable[[int], None] | None]] = []
@@ -103,10 +105,14 @@ def _provide(recipes: Sequence[Recipe]) -> None:
     queue = sorted(missing.values(), key=lambda each: -each.sources.size)
     cpu_target.target_context.refresh()  # once, and not in each fork
 
+    if any(each.sources.complete for each in queue):
+        _announce()
+
     def compile_one(index: int) -> bytes:
-        recipe, left = queue[index], len(queue) - index - 1
-        lasts = "this and later runs" if recipe.sources.complete else "this model alone"
-        _tell(f"compiling {recipe.label} for {lasts}; {left} left")
+        recipe = queue[index]
+        _log.debug("compiling %s", recipe.label)
+        if not recipe.sources.complete:
+            _tell(f"compiling {recipe.label} for this model alone")
         with suppress(Exception):  # `_address` raises it, for whoever can explain it
             code = _built(recipe)
             if code.portable:
@@ -132,6 +138,11 @@ def _built(recipe: Recipe) -> Code:
         return build(recipe.name, recipe.kind, recipe.define)
     finally:
         recipe.sources.vouch()
+
+
+@cache
+def _announce() -> None:
+    _tell("compiling for this and later runs, which may take half a minute")
 
 
 def _tell(message: str) -> None:

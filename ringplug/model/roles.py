@@ -238,6 +238,9 @@ class Measurement:
 class Diagnostic(Plugin):
     """The role of adding variables to each record of ``model.run``."""
 
+    #: The variables that `ringplug.plot` shows unasked, with the most telling first. None is all.
+    headline: ClassVar[tuple[str, ...] | None] = None
+
     @abstractmethod
     def measure(self, context: Context) -> Mapping[str, Measurement]:
         """Variables for the results, in plain Python."""

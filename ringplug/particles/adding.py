@@ -9,16 +9,23 @@ import rebound
 from ringplug.bridge.adding import COLUMNS, add_rows, name_particles
 from ringplug.declare.errors import ParameterError, SetupError
 from ringplug.declare.fields import ID, Field
-from ringplug.declare.parameters import to_number
-from ringplug.declare.units import MASS, NUMBER, Dimension, dimension_in
+from ringplug.declare.units import MASS
 from ringplug.kernels.compiled import Array
 from ringplug.model.assembly import assembly_on
 from ringplug.model.body import find_particle
 from ringplug.model.fields import Fields
-from ringplug.particles.names import ANGLES, CARTESIAN, DIMENSIONS, ORBITAL, meanings_of
+from ringplug.particles.catalogues import in_our_terms
+from ringplug.particles.names import (
+    ANGLES,
+    CARTESIAN,
+    DIMENSIONS,
+    ORBITAL,
+    looks_like_an_element,
+    meanings_of,
+    warn_of_unused,
+)
 from ringplug.particles.orbits import Refuse, relative_state
 from ringplug.particles.sources import Column, Source, source_of
-from ringplug.tables.cells import unit_named
 
 _MANY_NAMES = 50_000
 
@@ -41,13 +48,16 @@ def add_particles(
     ``primary``, which is a particle, an index or a name. Without it, orbits are about the centre of
     mass of all before them, as in ``sim.add``.
 
+    Tables of JPL's small-body database, of Horizons and of the MPC are known by their own names
+    for the node and the periapse, and have their own units.
+
     If a model is attached, other columns of numbers become its fields. A warning lists those that
     are left out. If any row is bad, the error names it, and nothing is added.
     """
     if not isinstance(sim, rebound.Simulation):
         raise SetupError(f"add_particles needs a rebound.Simulation first, not {sim!r}.")
-    table = source_of(source, encoding)
-    masses = [each.name == "M" and _dimension(each) == MASS for each in table.columns]
+    table = in_our_terms(source_of(source, encoding), sim)
+    masses = [each.name == "M" and each.dimension() == MASS for each in table.columns]
     meanings = meanings_of([each.name for each in table.columns], masses)
     known = {name: each for name, each in zip(meanings, table.columns, strict=True) if name}
     names = known.pop("name").texts() if "name" in known else []
@@ -59,12 +69,15 @@ def add_particles(
             raise ParameterError(f"{table.where(int(np.argmax(bad)))}: {problem}.")
 
     refuse(["\0" in each for each in names], "a name cannot hold a null character")
-    values = {name: _converted(each, DIMENSIONS[name], sim) for name, each in known.items()}
+    values = {name: each.converted(DIMENSIONS[name], sim) for name, each in known.items()}
     _check_angles(known, values, refuse)
     rows = _rows(sim, values, _particle(sim, primary), refuse)
     assembly = assembly_on(sim)
     others = [each for name, each in zip(meanings, table.columns, strict=True) if not name]
+    declared, orbits = assembly.fields.declared if assembly else {}, bool(known.keys() & {"a", "P"})
     fields = _fields(sim, table, others, assembly.fields if assembly else None)
+    new = [field.name for field, _ in fields if field.name not in declared]
+    warn_of_unused([name for name in new if looks_like_an_element(name, orbits)])
     if len(names) > _MANY_NAMES:
         warnings.warn(
             f"With {len(names):,} names, REBOUND will be slow to copy or load this simulation, as "
@@ -80,28 +93,8 @@ def add_particles(
             assembly.fields.add(field)[first:] = numbers
 
 
-def _unit(column: Column) -> Any:
-    try:
-        return unit_named(column.unit) if isinstance(column.unit, str) else column.unit
-    except ValueError as error:
-        raise ParameterError(f"add_particles: {column.name} {error}.") from None
-
-
-def _dimension(column: Column) -> Dimension | None:
-    return dimension_in(unit) if (unit := _unit(column)) is not None else NUMBER
-
-
-def _converted(column: Column, dimension: Dimension, sim: rebound.Simulation) -> Array:
-    unit = _unit(column)
-    if unit is None or unit.to_string() == "":
-        return column.numbers()
-    return np.asarray(
-        to_number(f"add_particles: {column.name}", column.numbers() * unit, dimension, sim)
-    )
-
-
 def _check_angles(columns: dict[str, Column], values: dict[str, Array], refuse: Refuse) -> None:
-    bare = [name for name in ANGLES if name in columns and _unit(columns[name]) is None]
+    bare = [name for name in ANGLES if name in columns and columns[name].known_unit() is None]
     advice = 'is in radians. For degrees, name the column "{} [deg]"'
     if "inc" in bare:
         refuse(abs(values["inc"]) > 2 * np.pi, f"inc is over 2π, but it {advice.format('inc')}")
@@ -162,18 +155,18 @@ def _fields(
     for column in columns:
         declared = fields.declared.get(column.name) if fields is not None else None
         if declared and declared is not ID and declared.components == 1:
-            numbers = _converted(column, declared.dimension, sim)
+            numbers = column.converted(declared.dimension, sim)
             if declared.dtype == np.int64 and (bad := numbers % 1 != 0).any():
                 where = table.where(int(bad.argmax()))
                 raise ParameterError(f"{where}: {column.name} must be a whole number.")
             found.append((declared, numbers))
             continue
         try:
-            if fields is None or declared or (dimension := _dimension(column)) is None:
+            if fields is None or declared or (dimension := column.dimension()) is None:
                 left_out.append(column.name)
             else:
                 field = Field(column.name, np.nan, dimension=dimension)
-                found.append((field, _converted(column, dimension, sim)))
+                found.append((field, column.converted(dimension, sim)))
         except ParameterError:  # text, an unknown unit, or a name that no field can have
             left_out.append(column.name)
     if left_out:

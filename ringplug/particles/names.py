@@ -1,5 +1,6 @@
 """Which of REBOUND's quantities a column's name stands for."""
 
+import re
 import warnings
 
 from ringplug.declare.errors import ParameterError
@@ -24,6 +25,25 @@ _ANY_CASE = {each.casefold(): each for each in (*DIMENSIONS, "name") if each not
     **{"i": "inc", "incl": "inc", "inclination": "inc"},
 }
 _GREEK = {"Ω": "Omega", "ω": "omega", "ϖ": "pomega"}
+_ELEMENT = re.compile(
+    r"(?i).*(semi.?major|eccentri|inclin|node|periaps|perihel|pericent|anomal|longitude|motion).*"
+    r"|(sma|ecc?|incl?|om|omega|pomega|varpi|raan|lan|aop|peri|ma|ta|nu|tp|qr|ad|pr|per|period)(_.*)?"
+    r"|(arg|long?|mean|true)[ _.]?(p|per|peri|anom|lon|long|asc.*)"
+)
+
+
+def looks_like_an_element(name: str, orbits: bool) -> bool:
+    """A single letter does only beside other elements."""
+    return bool(_ELEMENT.fullmatch(name)) or (orbits and name in (*"wWqQnNLP", "lambda"))
+
+
+def warn_of_unused(names: list[str]) -> None:
+    if names:
+        warnings.warn(
+            f"add_particles: these columns look like orbital elements, and do not set the orbits: "
+            f"{', '.join(map(repr, names))}. If one should, name it as sim.add does.",
+            stacklevel=3,
+        )
 
 
 def is_known(name: str) -> bool:

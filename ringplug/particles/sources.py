@@ -6,13 +6,16 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+import rebound
 
 from ringplug.declare.errors import ParameterError
-from ringplug.declare.units import as_quantity, is_quantity
+from ringplug.declare.parameters import to_number
+from ringplug.declare.units import NUMBER, Dimension, as_quantity, dimension_in, is_quantity
 from ringplug.kernels.compiled import Array
 from ringplug.particles.names import is_known
-from ringplug.tables.cells import name_and_unit
-from ringplug.tables.table import read_table
+from ringplug.tables.arrays import numbers_in, texts_in
+from ringplug.tables.cells import name_and_unit, unit_named
+from ringplug.tables.reading import read_table
 
 
 class Column(NamedTuple):
@@ -20,6 +23,22 @@ class Column(NamedTuple):
     unit: Any  # as text, or astropy's
     numbers: Callable[[], Array]
     texts: Callable[[], list[str]]
+
+    def known_unit(self) -> Any:
+        try:
+            return unit_named(self.unit) if isinstance(self.unit, str) else self.unit
+        except ValueError as error:
+            raise ParameterError(f"add_particles: {self.name} {error}.") from None
+
+    def dimension(self) -> Dimension | None:
+        return dimension_in(unit) if (unit := self.known_unit()) is not None else NUMBER
+
+    def converted(self, dimension: Dimension, sim: rebound.Simulation) -> Array:
+        unit = self.known_unit()
+        if unit is None or unit.to_string() == "":
+            return self.numbers()
+        label = f"add_particles: {self.name}"
+        return np.asarray(to_number(label, self.numbers() * unit, dimension, sim))
 
 
 class Source(NamedTuple):
@@ -52,8 +71,8 @@ def source_of(given: Any, encoding: str | None) -> Source:
         Column(
             name,
             getattr(values, "unit", None) or unit,
-            partial(_numbers, name, values, rows),
-            partial(_texts, values, rows),
+            partial(numbers_in, name, values, rows, _in_memory),
+            partial(texts_in, values, rows),
         )
         for name, unit, values in arrays
     ]
@@ -83,24 +102,3 @@ def _as_array(name: str, values: Any) -> Any:
     except ValueError:
         pass  # a label such as "2004 XR" only looks like a quantity
     return values if is_quantity(values) or hasattr(values, "unit") else np.asanyarray(values)
-
-
-def _numbers(name: str, values: Any, rows: int) -> Array:
-    plain = np.broadcast_to(np.asarray(getattr(values, "unmasked", values)), rows)
-    try:
-        numbers = plain.astype(float)
-    except (TypeError, ValueError):
-        for row, each in enumerate(plain.tolist()):
-            try:
-                float(each)
-            except (TypeError, ValueError):
-                message = f"{_in_memory(row)}: {name} must be a number (got {str(each)[:40]!r})."
-                raise ParameterError(message) from None
-        raise
-    return np.where(getattr(values, "mask", False), np.nan, numbers)
-
-
-def _texts(values: Any, rows: int) -> list[str]:
-    listed = values.tolist() if np.ndim(values) else [values.item()] * rows
-    decoded = (each.decode() if isinstance(each, bytes) else each for each in listed)
-    return ["" if str(each) in ("None", "nan", "<NA>") else str(each) for each in decoded]

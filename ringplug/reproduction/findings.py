@@ -2,7 +2,8 @@
 
 import reprlib
 import traceback
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -82,6 +83,14 @@ def _within(value: float | str | None, wanted: Any, tolerance: float) -> bool:
     if value is None or isinstance(value, str) or isinstance(wanted, str):
         return bool(value == wanted)
     return bool(np.min(wanted) - tolerance <= value <= np.max(wanted) + tolerance)
+
+
+def count_of(findings: Iterable[Finding]) -> str:
+    """Return how many values are reproduced and how many differ, or "" if none was judged."""
+    verdicts = Counter(each.verdict for finding in findings for each in finding.comparisons)
+    agreed, known, others = (verdicts[each] for each in (AGREES, KNOWN, DIFFERS))
+    text = f"Reproduced: {agreed}. Different: {known + others}, of which {known} as is known."
+    return text if agreed + known + others else ""
 
 
 def as_text(value: Any) -> str:

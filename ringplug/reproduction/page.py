@@ -5,7 +5,15 @@ from html import escape
 from urllib.parse import quote
 
 from ringplug.catalogue.papers import Exhibit, Paper
-from ringplug.reproduction.findings import KNOWN, QUICK, UNJUDGED, Comparison, Finding, as_text
+from ringplug.reproduction.findings import (
+    KNOWN,
+    QUICK,
+    UNJUDGED,
+    Comparison,
+    Finding,
+    as_text,
+    count_of,
+)
 
 _STYLE = """
 body { font: 16px/1.45 system-ui, sans-serif; max-width: 62em; margin: 2em auto; padding: 0 1em }
@@ -26,7 +34,7 @@ def page(paper: Paper, findings: Mapping[str, Finding], quick: bool) -> str:
         f"<title>{escape(paper.name)}</title>\n<style>{_STYLE}</style>",
         f"<h1>{escape(paper.reference.title)}</h1>",
         _paragraph(f"{paper.reference} Computed again with ringplug."),
-        *[_paragraph(QUICK, "notice")] * quick,
+        _paragraph(QUICK, "notice") if quick else _paragraph(count_of(findings.values())),
         f"<nav>{' '.join(links)}</nav>",
     ]
     for exhibit in paper.exhibits:

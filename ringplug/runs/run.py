@@ -13,6 +13,7 @@ from ringplug.runs.progress import Progress
 from ringplug.runs.records import Record, take_record
 from ringplug.runs.results import Results
 from ringplug.runs.room import Memory, check_disk
+from ringplug.runs.scene import scene_of
 from ringplug.runs.schedule import Schedule
 from ringplug.runs.snapshot import capture
 from ringplug.runs.storage.checkpoint import Tally
@@ -87,6 +88,7 @@ class Runner:
             first = self._take_record()
             if run.folder:
                 warn_of_stand_ins({*first, *(dim for each in first.values() for dim in each.dims)})
+        run.tally.scene = scene_of(self._assembly, run.tally.labels)
         sample, schedule = first or run.results.records[-1], run.schedule
         to_come = schedule.records_after(self._sim.t)
         if run.folder:

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 from ringplug.declare.errors import ParameterError
 from ringplug.sweeps.jobs import Job
 from ringplug.tables.cells import decimal_marks, is_missing, name_and_unit, split_unit, value_of
-from ringplug.tables.table import Table, read_table
+from ringplug.tables.reading import read_table
+from ringplug.tables.table import Table
 
 MAX_CASES = 200_000
 MAX_BYTES = 100 * 2**20
@@ -44,10 +45,8 @@ def read_cases(path: Path, job: Job, encoding: str | None = None) -> list[Row]:
         ]
         for k in names
     }
-    marks, where = (
-        decimal_marks(cell for each in parted.values() for cell, _ in each),
-        f"{path}, line",
-    )
+    marks = decimal_marks(cell for each in parted.values() for cell, _ in each)
+    where = table.where(0).rpartition(" ")[0]  # the file, and "line" or "row"
     columns = [
         _values(parted[k], _unit_of(table, k, job, parameters[k]), table.lines, marks, where)
         if k in parameters

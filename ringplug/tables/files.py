@@ -11,18 +11,12 @@ from pathlib import Path
 from ringplug.declare.errors import ParameterError
 from ringplug.tables.cells import is_number
 
-# UTF-32's mark begins with UTF-16's, so it comes first.
-_MARKS = {
-    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
-    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
-    "utf-8": (codecs.BOM_UTF8,),
-}
 _WORKBOOK, _OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _WINDOWS = "cp1252"
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le", "utf_32_be"]
 
 
-def texts_of(path: Path, encoding: str | None, limit: int) -> list[str]:
-    """One, or one for each sheet. Lines end with a line feed."""
+def bytes_of(path: Path, limit: int) -> bytes:
     try:
         _check_size(path, path.stat().st_size, limit)
         with path.open("rb") as file:
@@ -30,6 +24,11 @@ def texts_of(path: Path, encoding: str | None, limit: int) -> list[str]:
     except OSError as error:
         raise ParameterError(f"Cannot read {path}: {error.strerror}.") from None
     _check_size(path, len(data), limit)  # a pipe has no size
+    return data
+
+
+def texts_of(path: Path, data: bytes, encoding: str | None, limit: int) -> list[str]:
+    """One, or one for each sheet. Lines end with a line feed."""
     if data.startswith(_OLD_WORKBOOK):
         raise ParameterError(f"{path} is a workbook of the old kind. Save it as .xlsx or CSV.")
     if data.startswith(_WORKBOOK):
@@ -46,25 +45,28 @@ def _check_size(path: Path, size: int, limit: int) -> None:
 
 
 def _decoded(path: Path, data: bytes, given: str | None) -> str:
-    known = given or next((name for name, marks in _MARKS.items() if data.startswith(marks)), None)
-    if not known and b"\0" in data[:2]:  # UTF-16 with no mark
-        known = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    from charset_normalizer import from_bytes
+
     try:
-        return data.decode(known or "utf-8")
+        allowed = [codecs.lookup(given).name] if given else [*_ENCODINGS, _WINDOWS]
     except LookupError:
         raise ParameterError(f"There is no encoding {given!r}. Try cp1252 or utf-8.") from None
-    except UnicodeDecodeError as error:
-        line = data[: error.start].count(b"\n") + 1
-    problem = f"{path}, line {line}: the text is not {(known or 'utf-8').upper()}"
+    # A table is full of punctuation, which a lower threshold would take for a wrong encoding.
+    matches = from_bytes(data, cp_isolation=allowed, threshold=10, preemptive_behaviour=False)
+    # A few symbols say too little of the language, but they are never valid UTF-8 by chance.
+    best = min(matches, key=lambda each: each.encoding == _WINDOWS, default=None)
     remedy = "give encoding=, which is --encoding in the shell"
-    if known:
-        raise ParameterError(f"{problem}. Save it as CSV UTF-8, or {remedy}.")
-    warnings.warn(
-        f"{problem}, so the code page {_WINDOWS} (Western Windows) is assumed. "
-        f"For another, {remedy}.",
-        stacklevel=5,
-    )
-    return data.decode(_WINDOWS, errors="replace")
+    if best is None:
+        raise ParameterError(
+            f"{path} is not text in {given or 'a UTF or cp1252'}. Save it as CSV UTF-8, "
+            f"or {remedy}."
+        )
+    if best.encoding == _WINDOWS and not (given or data.isascii()):
+        warnings.warn(
+            f"{path} is read as {_WINDOWS} (Western Windows). For another code page, {remedy}.",
+            stacklevel=5,
+        )
+    return str(best)
 
 
 def _sheets(path: Path, data: bytes, limit: int) -> list[str]:
@@ -93,14 +95,15 @@ def _visible_sheets(path: Path, data: bytes) -> Iterator[list[list[str]]]:
         written, rows = formulas[sheet.title], []
         sheet.reset_dimensions()  # some programs state them wrongly
         written.reset_dimensions()
-        for row, cells in zip(sheet.iter_rows(values_only=True), written.iter_rows(), strict=True):
-            for value, cell in zip(row, cells, strict=True):
-                if value is None and cell.data_type == "f":
+        for row, cells in zip(sheet.iter_rows(), written.iter_rows(), strict=True):
+            for stored, cell in zip(row, cells, strict=True):
+                # Empty text is a stored value too.
+                if stored.value is None and stored.data_type != "str" and cell.data_type == "f":
                     raise ParameterError(
                         f"{path}, cell {cell.coordinate}: its formula has no stored value. Open "
                         "the workbook in a spreadsheet, and save it."
                     )
-            rows.append(_up_to_last_text(list(map(_text_of, row))))
+            rows.append(_up_to_last_text([_text_of(each.value) for each in row]))
         yield rows
 
 

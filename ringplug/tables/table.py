@@ -1,11 +1,7 @@
 """A table's columns, with their names and units, and the line that each row came from."""
 
-import gc
-import os
 import re
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 
@@ -23,10 +19,8 @@ from ringplug.tables.cells import (
     unit_named,
     value_of,
 )
-from ringplug.tables.files import texts_of
-from ringplug.tables.layout import SPACES, Layout, Recognise, is_empty, layout_of, rows_in
+from ringplug.tables.layout import SPACES, Layout, is_empty, rows_in
 
-MAX_BYTES = 512 * 2**20
 _SAMPLE = 1000  # rows, for the decimal mark
 _TOTALS = re.compile(r"((grand )?totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE)
 
@@ -118,45 +112,6 @@ class Table:
         raise ParameterError(
             f"{self.where(row)}: it has {count} cells, and the table {self._width}. {remedy}."
         )
-
-
-def read_table(
-    path: str | os.PathLike[str],
-    recognise: Recognise,
-    *,
-    encoding: str | None = None,
-    limit: int = MAX_BYTES,
-) -> Table:
-    """Read text with commas, tabs, semicolons, bars or spaces between its cells, or an .xlsx file.
-
-    The header is the line, and in a workbook the sheet, with the highest sum of
-    ``recognise(cell)``. If no cell is recognised, the table begins with its first line of numbers.
-    Titles, comments and a last row of totals are left out. ``limit`` is in bytes.
-    """
-    path = Path(path)
-    texts = texts_of(path, encoding, limit)
-    if not any(map(trimmed, texts)):
-        raise ParameterError(f"{path} is empty.")
-    found = [(layout, text) for text in texts if (layout := layout_of(text, path, recognise))]
-    if not found:
-        raise ParameterError(f"{path} has no header that names a known column, and no numbers.")
-    layout, text = max(found, key=lambda each: each[0].merit[:3])
-    if layout.merit[0] and sum(each.merit[:3] == layout.merit[:3] for each, _ in found) > 1:
-        warnings.warn(f"{path} has several such sheets, and only the first is read.", stacklevel=2)
-    with _without_collection():
-        return Table(path, text, layout)
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """The collector would walk a million rows again and again as they are made."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def _has_units_first(body: list[tuple[int, list[str]]], titles: list[str]) -> bool:

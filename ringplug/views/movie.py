@@ -10,16 +10,16 @@ from ringplug.declare.errors import ParameterError, suggestion
 from ringplug.experiments.figures import new_figure
 from ringplug.kernels.vectors import Vector
 from ringplug.runs.progress import Progress
+from ringplug.views.axes import as_text, labelled, time_text
 from ringplug.views.particles import (
     ParticlePanel,
     View,
-    labelled,
     spread_over,
     thinned,
     value_range,
 )
-from ringplug.views.plot import changes, drawable
 from ringplug.views.sources import free_name, new_file, seen_in
+from ringplug.views.variables import changes, drawable
 
 if TYPE_CHECKING:
     import xarray
@@ -37,6 +37,8 @@ def movie(
     body: int | None = None,
     width: Any = None,
     pole: Vector = (0, 0, 1),
+    elevation: float | None = None,
+    azimuth: float = -90.0,
     progress: bool = True,
 ) -> Path:
     """Write a movie of the recorded particles, and return its path.
@@ -58,9 +60,9 @@ def movie(
     path = Path(output or free_name(folder, "movie", ".mp4" if has_ffmpeg else ".gif"))
     if path.suffix.lower() not in (".gif", *[".mp4"] * has_ffmpeg):
         raise ParameterError(f"{path} must end in .gif, or in .mp4 if ffmpeg is installed.")
-    figure, (axes,) = new_figure(title.replace("$", r"\$"), panel=(6.4, 5.6))
+    figure, (axes,) = new_figure(as_text(title), panel=(6.4, 5.6))
     axes.set_title("t", size="medium")
-    show = _scene(axes, records, variable, View(plane, body, width, pole))
+    show = _scene(axes, records, variable, View(plane, body, width, pole, elevation, azimuth))
     figure.set_layout_engine("none")
     kind = animation.PillowWriter if path.suffix.lower() == ".gif" else animation.FFMpegWriter
     writer, chosen = kind(_PER_SECOND), spread_over(count, frames)
@@ -71,9 +73,7 @@ def movie(
     ):
         for done, index in enumerate(chosen):
             show(index)
-            axes.set_title(
-                f"{labelled(records.time)} = {float(records.time[index]):.6g}", size="medium"
-            )
+            axes.set_title(time_text(records.time[: index + 1]), size="medium")
             writer.grab_frame()
             bar.update((done + 1) / len(chosen), f"frame {done + 1}")
     return path

@@ -1,6 +1,5 @@
 """A view of the particles, which can be moved from record to record."""
 
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ from ringplug.declare.errors import ParameterError
 from ringplug.declare.units import in_length_named
 from ringplug.kernels.vectors import Vector
 from ringplug.model.body import Z_AXIS, axes_about
+from ringplug.views.axes import labelled, scale_for
 
 if TYPE_CHECKING:
     import xarray
@@ -17,6 +17,13 @@ PLANES = ("xy", "xz", "yz")
 _OUTLIERS, _MARGIN = 0.5, 1.15  # percent on each side, and the room round the rest
 _SAMPLED = 20  # records, for the limits
 _MOST_VALUES = 2_000_000
+_CROWD = 20  # particles
+_LEAST_SHADED, _SHADES = (
+    2.5,
+    np.linspace(1, 0.25, 6),
+)  # a diameter in points; each disc's share of it
+_MOST_OPAQUE = 20_000  # dots. More of them are faint, so that they add up to a map
+_ICE = np.array([0.62, 0.76, 0.9])
 
 
 class View(NamedTuple):
@@ -24,12 +31,8 @@ class View(NamedTuple):
     body: int | None = None
     width: Any = None
     pole: Vector = Z_AXIS
-
-
-def labelled(variable: Any) -> str:
-    """A user's name stays text: matplotlib would read what is between dollar signs."""
-    units = variable.attrs.get("units", "1")
-    return f"{variable.name}{f' ({units})' if units != '1' else ''}".replace("$", r"\$")
+    elevation: float | None = None  # in degrees, in place of the plane
+    azimuth: float = -90.0
 
 
 def spread_over(count: int, most: int) -> Any:
@@ -52,26 +55,33 @@ def value_range(values: Any, outliers: float = 1.0) -> tuple[float, float]:
 
 
 class ParticlePanel:
-    """Each is a disc of its true size, or a dot if that would be too small to see."""
+    """Each is a shaded sphere of its true size, or a dot if that would be too small to see."""
 
     def __init__(
         self, axes: Any, records: "xarray.Dataset", view: View, colour: str | None
     ) -> None:
         self._directions = _directions(view)
-        _check(records, view, self._directions)
+        check_view(records, view)
         self._records, self._body, self._colour = records, view.body, colour
-        names = [records[next(iter(self._directions))].rename(each) for each in _names(view)]
-        view = view._replace(width=_width(view.width, names[0].attrs.get("units", "L")))
+        unit = records[next(x for x in "xyz" if x in records)].attrs.get("units", "L")
+        view = view._replace(width=_width(view.width, unit))
         sampled = spread_over(records.sizes["time"], _SAMPLED)
-        places = [self._places(k)[1] for k in sampled]
-        middle, half = _limits(np.concatenate(places), view)
+        places = list(map(self._in_view, sampled))
+        boxed = records.attrs.get("space", "open") != "open"
+        middle, half = _limits(np.concatenate(places), view, boxed)
+        self._scale = scale_for(abs(middle) + half, unit)
+        low, high = (middle - half) * self._scale.factor, (middle + half) * self._scale.factor
         self._points_per_length = 0.0
         self._least = float(np.clip(150 / max(*map(len, places), 1) ** 0.5, 0.7, 4))
-        self._discs = axes.scatter([], [], linewidths=0, **self._colouring(sampled))
-        axes.set(xlim=middle[0] + half[0] * np.r_[-1, 1], ylim=middle[1] + half[1] * np.r_[-1, 1])
-        axes.set(xlabel=labelled(names[0]), ylabel=labelled(names[1]))
+        self._discs = axes.scatter(
+            [], [], linewidths=0, rasterized=True, **self._colouring(sampled)
+        )
+        across, up = map(self._scale.label, _names(view))
+        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel=across, ylabel=up)
         axes.set_aspect("equal")
-        axes.ticklabel_format(scilimits=(-3, 4))
+        axes.ticklabel_format(scilimits=(-3, 6), useOffset=False)
+        for axis, share in zip("xy", half / half.max(), strict=True):
+            axes.locator_params(axis=axis, nbins=max(round(5 * share), 1), min_n_ticks=1)
         if colour:
             axes.figure.colorbar(self._discs, ax=axes, label=labelled(records[colour]), shrink=0.8)
         self._axes = axes
@@ -83,18 +93,53 @@ class ParticlePanel:
 
     def show(self, index: int) -> None:
         record, (present, places) = self._records.isel(time=index), self._places(index)
-        radii = np.nan_to_num(record["r"].values[present]) if "r" in record else np.zeros(1)
-        self._discs.set_offsets(places)
-        self._discs.set_sizes(np.maximum(2 * radii * self._points_per_length, self._least) ** 2)
+        radii, masses = (
+            np.nan_to_num(record[name].values[present]) if name in record else np.zeros(len(places))
+            for name in "rm"
+        )
+        places, radii = places * self._scale.factor, radii * self._scale.factor
+        sizes = 2 * radii * self._points_per_length
+        if not self._colour and len(sizes) and np.median(sizes) > _LEAST_SHADED:
+            return self._shade(places, radii)
+        self._discs.set_offsets(places[:, :2])
+        self._discs.set_sizes(np.maximum(sizes, dot_sizes(masses, self._least)) ** 2)
         if self._colour:
-            self._discs.set_array(self._values(index)[present])
+            return self._discs.set_array(self._values(index)[present])
+        colours = np.tile([*_ICE * 0.6, 1.0], (len(places), 1))
+        colours[:, 3] = np.clip(
+            (sizes / self._least) ** 2, _MOST_OPAQUE / max(len(places), _MOST_OPAQUE), 1
+        )
+        if (centre := dominant(masses)) is not None:
+            colours[centre] = 0.9, 0.6, 0.2, 1
+        return self._discs.set_facecolor(colours)
+
+    def _in_view(self, index: int) -> Any:
+        """A crowd sets the limits without its planet, which may be far away."""
+        present, places = self._places(index)
+        if "m" in self._records and len(places) > _CROWD:
+            centre = dominant(self._records["m"].isel(time=index).values[present])
+            places = places if centre is None else np.delete(places, centre, axis=0)
+        return places[:, :2]
+
+    def _shade(self, places: Any, radii: Any) -> None:
+        """Each sphere is a few discs that shrink towards the light. The far ones are darker."""
+        order = np.argsort(places[:, 2], kind="stable")
+        places, radii = places[order], radii[order, None]
+        low, high = value_range(places[:, 2])
+        nearness = np.clip((places[:, 2:] - low) / (high - low), 0, 1)
+        light = (0.55 + 0.45 * nearness) * (1.4 - _SHADES)
+        shift = (radii * (1 - _SHADES))[..., None] * [-0.4, 0.4]
+        self._discs.set_offsets((places[:, None, :2] + shift).reshape(-1, 2))
+        self._discs.set_sizes(((2 * radii * _SHADES * self._points_per_length) ** 2).ravel())
+        self._discs.set_facecolor(np.minimum(light.reshape(-1, 1) * _ICE, 1))
 
     def _places(self, index: int) -> tuple[Any, Any]:
-        """Return which particles there are in a record, and where they are in the picture."""
-        record = self._records[list(self._directions)].isel(time=index)
+        """Return which particles a record has, and how far across, up and near they are."""
+        used = [axis for axis in self._directions if axis in self._records]
+        record = self._records[used].isel(time=index)
         if self._body is not None:
             record = record - record.sel(particle=self._body)
-        places: Any = sum(np.outer(record[axis], along) for axis, along in self._directions.items())
+        places: Any = sum(np.outer(record[axis], self._directions[axis]) for axis in used)
         present = np.isfinite(places).all(axis=1)
         return present, places[present]
 
@@ -104,29 +149,55 @@ class ParticlePanel:
 
     def _colouring(self, sampled: Any) -> dict[str, Any]:
         if not self._colour:
-            return {"color": "tab:blue"}
+            return {}
         values = np.concatenate([each[np.isfinite(each)] for each in map(self._values, sampled)])
         low, high = value_range(values)
         return {"c": [], "vmin": low, "vmax": high}
 
 
+def dominant(masses: Any) -> int | None:
+    """Return the index of one that is several times as heavy as all the others together."""
+    return int(masses.argmax()) if len(masses) and masses.max() > 0.8 * masses.sum() else None
+
+
+def dot_sizes(masses: Any, least: float) -> Any:
+    """Return diameters in points, which grow with the mass over the usual one."""
+    usual = np.median(masses) if len(masses) else 0
+    ratios = np.minimum(masses, 1e9 * usual) / usual if usual else 1 + 1e9 * (masses > 0)
+    sizes = np.clip(least * np.cbrt(ratios), least, max(3 * least, 9) if usual else least + 3)
+    if (centre := dominant(masses)) is not None:
+        sizes[centre] = 11
+    return sizes
+
+
 def _directions(view: View) -> dict[str, Any]:
-    """How far across and up the picture each coordinate leads, for those that matter."""
+    """How far each coordinate leads across and up the picture, and towards the eye."""
     if view.plane not in PLANES:
         raise ParameterError(f"plane must be one of {', '.join(PLANES)} (got {view.plane!r}).")
     pole = np.asarray(view.pole)
     if pole.shape != (3,) or pole.dtype.kind not in "iuf" or not 0 < abs(pole).sum() < np.inf:
         raise ParameterError(f"pole must be a direction, as (x, y, z) (got {view.pole!r}).")
-    shown = np.array(axes_about(view.pole))[["xyz".index(each) for each in view.plane]]
-    return {axis: along for axis, along in zip("xyz", shown.T, strict=True) if along.any()}
+    if view.elevation is None:
+        across, up = np.eye(3)[["xyz".index(each) for each in view.plane]]
+    elif not (abs(view.elevation) <= 90 and np.isfinite(view.azimuth)):
+        raise ParameterError("elevation must be from -90 to 90 degrees, and azimuth a number.")
+    else:
+        rise, turn = np.radians(view.elevation), np.exp(1j * np.radians(view.azimuth))
+        across = np.array([-turn.imag, turn.real, 0])
+        up = np.array([-np.sin(rise) * turn.real, -np.sin(rise) * turn.imag, np.cos(rise)])
+    shown = np.array([across, up, np.cross(across, up)]) @ np.array(axes_about(view.pole))
+    return dict(zip("xyz", shown.T, strict=True))
 
 
 def _names(view: View) -> list[str]:
+    if view.elevation is not None:
+        return ["across", "up"]
     return [each + "′" * (axes_about(view.pole)[2] != Z_AXIS) for each in view.plane]
 
 
-def _check(records: "xarray.Dataset", view: View, needed: Iterable[str]) -> None:
-    if lacking := [axis for axis in needed if axis not in records]:
+def check_view(records: "xarray.Dataset", view: View) -> None:
+    directions = _directions(view)
+    if lacking := [x for x, along in directions.items() if along[:2].any() and x not in records]:
         raise ParameterError(f"The run has not recorded {lacking[0]}.")
     if view.body is not None and view.body not in records.particle.values:
         raise ParameterError(f"No particle has the id {view.body!r}.")
@@ -144,13 +215,14 @@ def _width(given: Any, unit: str) -> float | None:
     return width
 
 
-def _limits(places: Any, view: View) -> tuple[Any, Any]:
+def _limits(places: Any, view: View, boxed: bool) -> tuple[Any, Any]:
     """The middle and the half sides. A few particles that have flown off do not count."""
     if not len(places):
         return np.zeros(2), np.ones(2)
-    low, high = np.percentile(places, [_OUTLIERS, 100 - _OUTLIERS], axis=0, method="nearest")
+    outliers, margin = (0, 1) if boxed else (_OUTLIERS, _MARGIN)
+    low, high = np.percentile(places, [outliers, 100 - outliers], axis=0, method="nearest")
     middle = (low + high) / 2 if view.body is None else np.zeros(2)
-    half = _MARGIN * np.maximum(high - middle, middle - low)
+    half = margin * np.maximum(high - middle, middle - low)
     if view.width:
         return middle, np.full(2, view.width / 2)
-    return middle, np.maximum(half, half.max() / 20 or 1.0)
+    return middle, np.maximum(half, half.max() / (100 if boxed else 4) or 1.0)

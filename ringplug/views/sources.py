@@ -15,6 +15,7 @@ from ringplug.bridge.layout import particle_view
 from ringplug.declare.errors import ParameterError, StorageError
 from ringplug.declare.units import LENGTH, TIME, unit_label
 from ringplug.handle import Model, load
+from ringplug.model.space import space_of
 from ringplug.runs.storage.checkpoint import read_checkpoint
 from ringplug.runs.storage.files import replacing
 
@@ -35,7 +36,9 @@ def seen_in(source: Any) -> Seen:
     if isinstance(source, str | os.PathLike):
         records = load(source)
         title = f"{source} (damaged)" if "damaged" in records.attrs else str(source)
-        return Seen(title, records, _recorded(records) or _checkpointed(Path(source)))
+        # A checkpoint has every column, but while the run goes on a record may be later.
+        found = filter(None, (_checkpointed(Path(source)), _recorded(records)))
+        return Seen(title, records, max(found, key=lambda each: float(each.time[0]), default=None))
     if hasattr(source, "data_vars") and "time" in source.coords and "time" not in source.dims:
         source = source.expand_dims("time")  # one record
     if "time" not in getattr(source, "dims", ()) or not hasattr(source, "data_vars"):
@@ -64,8 +67,12 @@ def _particles_of(sim: rebound.Simulation, ids: Any) -> "xarray.Dataset":
 
     particles, length = particle_view(sim), {"units": unit_label(LENGTH, sim)}
     return xarray.Dataset(
-        {name: (("time", "particle"), [particles[name].copy()], length) for name in "xyzr"},
+        {
+            name: (("time", "particle"), [particles[name].copy()], length if name in "xyzr" else {})
+            for name in (*"xyzrm", "vx", "vy", "vz")
+        },
         {"time": ("time", [sim.t], {"units": unit_label(TIME, sim)}), "particle": ids.copy()},
+        {"space": space_of(sim).kind, "G": sim.G},
     )
 
 
@@ -75,9 +82,12 @@ def free_name(folder: Path, stem: str, suffix: str) -> Path:
 
 
 @contextmanager
-def new_file(path: Path) -> Iterator[Path]:
-    """A scratch path with the same suffix, whose content becomes the file if all goes well."""
-    if path.exists():
+def new_file(path: Path, mark: str = "") -> Iterator[Path]:
+    """A scratch path with the same suffix, whose content becomes the file if all goes well.
+
+    Only a file that has the ``mark`` in it is replaced.
+    """
+    if path.exists() and not (mark and path.is_file() and mark.encode() in path.read_bytes()):
         raise ParameterError(f"{path} exists already. Give another output.")
     if not path.parent.is_dir():
         raise ParameterError(f"There is no folder {path.parent} to write {path.name} in.")

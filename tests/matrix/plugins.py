@@ -244,6 +244,11 @@ def shadow(scene):
     return {"apparent_optical_depth": -math.log(1 - covered(scene))}
 
 
+def full_moons(scene):
+    """A sphere of Lambert's has a geometric albedo of two thirds of its own."""
+    return {"brightness": 0.5 * 2 / 3 * covered(scene)} if scene.space in TURNING else {}
+
+
 def occultation(scene):
     radii = {"inner": DISTANCE - 10, "outer": DISTANCE + 10} if scene.space == BODY else {}
     return [plugins.Occultation(rays=200_000, bins=4, **radii)]
@@ -431,6 +436,12 @@ ENTRIES = {
         anchored=True,
     ),
     "Occultation": Entry(occultation, (BODY, *TURNING), records=shadow, anchored=True),
+    "ReflectedLight": Entry(
+        just("ReflectedLight", 90, 0, 90, pixels=1, rays=200_000, width=SIDE),
+        (OPEN, BODY, *TURNING),
+        records=full_moons,
+        anchored=True,
+    ),
     # Studies.
     "Aggregate": Entry(
         with_frame(plugins.Aggregate()),

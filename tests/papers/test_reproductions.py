@@ -21,11 +21,12 @@ def test_the_quick_version_draws_everything(paper, tmp_path):
 
 
 @pytest.mark.parametrize(("paper", "exhibit"), EXHIBITS)
-def test_a_result_agrees_with_the_paper_or_differs_as_is_known(paper, exhibit, figures):
+def test_a_result_agrees_with_the_paper_or_differs_as_is_known(paper, exhibit, figures, request):
     if paper not in reproduced:
         reproduced[paper] = ringplug.reproduce(paper, output=figures / paper)
     finding = reproduced[paper][exhibit]
     assert not finding.error
+    request.node.user_properties.append(("verdicts", [x.verdict for x in finding.comparisons]))
     for claim, ours, verdict in finding.comparisons:
         print(f"\n{claim.what}: {ours}, for {claim.published}")
         if verdict == AGREES and claim.found is not None:

@@ -7,8 +7,8 @@ from PIL import Image
 
 import ringplug
 from ringplug.cli import main
-from ringplug.plugins import Oblateness
-from ringplug.scenarios import Overstability, Ringlet
+from ringplug.plugins import Merge, Oblateness
+from ringplug.scenarios import Overstability, Ringlet, Runaway
 from ringplug_rings import add_ring
 from tests.support import Stir, two_bodies
 
@@ -86,7 +86,8 @@ def test_a_scenario_gives_a_movie_of_its_profile_or_on_request_of_its_particles(
         data = waves.run(particles=particles).data
         with Image.open(ringplug.movie(data, tmp_path / name)) as gif:
             assert (gif.n_frames, "x" in data) == (4, particles)
-    assert len(ringplug.plot(data).axes) > 5
+    shown = {each.get_ylabel() for each in ringplug.plot(data).axes}
+    assert {"strip_tau", "wave_amplitude", "y"} <= shown
 
 
 @pytest.mark.parametrize(
@@ -114,3 +115,68 @@ def test_plugins_and_outcomes_are_tables_in_a_notebook():
     assert "<td>60330.0 km</td>" in table
     assert "&lt;b&gt;Saturn" in table
     assert "<td>width_ratio</td>" in Ringlet(duration=5, particles=31).run()._repr_html_()
+
+
+def panels_of(figure):
+    return {
+        (each.get_xlabel(), each.get_ylabel()): each for each in figure.axes if each.get_xlabel()
+    }
+
+
+def test_a_swarm_is_seen_by_its_orbits_in_at_most_six_panels(tmp_path):
+    outcome = Runaway(n=60, years=3).run(output=tmp_path)
+    sim = outcome.model.sim
+    for source in outcome.model, tmp_path:
+        panels = panels_of(ringplug.plot(source))
+        assert 2 < len(panels) <= 6
+        (dots,) = panels["semimajor axis (au)", "osculating eccentricity"].collections
+        wanted = sorted((each.a, each.e) for each in sim.orbits(primary=sim.particles[0]))
+        np.testing.assert_allclose(sorted(dots.get_offsets().tolist()), wanted, rtol=1e-6)
+    sizes = panels["x (au)", "y (au)"].collections[0].get_sizes()
+    assert sizes[0] > 2 * sizes[1:].max()
+
+
+def test_a_narrow_ring_is_unrolled_and_its_time_is_in_days():
+    sim = rebound.Simulation()
+    sim.units = ("m", "s", "kg")
+    sim.add(m=1e20)
+    add_ring(sim, 1e6, 1.001e6, 1e-2, shape=None, n=50)
+    model = ringplug.attach(sim)
+    model.run("5 d")
+    ((labels, axes),) = panels_of(ringplug.plot(model)).items()
+    assert labels == ("longitude (deg)", "radius (km)")
+    assert axes.get_title() == "51 particles at t = 5 d"
+    np.testing.assert_allclose(axes.collections[0].get_offsets()[:, 1], 1000.5, atol=0.6)
+    slanted = dots_in(ringplug.plot(model, elevation=30, azimuth=20))[1:]
+    np.testing.assert_allclose(np.hypot(slanted[:, 0], 2 * slanted[:, 1]), 1000.5, atol=2)
+
+
+def test_events_are_drawn_at_their_times():
+    sim = rebound.Simulation()
+    sim.add(m=1, r=0.1)
+    sim.add(m=0.1, r=0.1, x=1)
+    sim.integrator, sim.collision, sim.dt = "leapfrog", "direct", 0.01
+    data = ringplug.attach(sim, Merge()).run(2, every=0.5)
+    speeds, kinds, _ = ringplug.plot(data, ["collision_speed", "collision_outcome"]).axes
+    assert speeds.lines[0].get_xydata().tolist() == [[data.collision_time, data.collision_speed]]
+    assert kinds.lines[0].get_label() == data.collision_outcome[0]
+
+
+@pytest.mark.parametrize("suffix", ["png", "pdf", "svg"])
+def test_a_figure_replaces_its_own_kind_and_nothing_else(suffix, folder):
+    ringplug.plot(folder, "x", output=(path := folder / f"mine.{suffix}"))
+    first = path.read_bytes()
+    ringplug.plot(folder, "heat", output=path)
+    assert path.read_bytes() != first
+    ringplug.plot(folder).savefig(path)
+    with pytest.raises(ringplug.ParameterError, match="exists already"):
+        ringplug.plot(folder, output=path)
+
+
+def test_the_name_of_an_axis_stays_text():
+    class Costs(ringplug.Diagnostic):
+        def measure(self, context):
+            return {"cost": ringplug.Measurement(context.sim.t * np.ones(3), "", dims=("$_or_$",))}
+
+    figure = ringplug.plot(ringplug.attach(two_bodies(), Costs()).run(1, every=0.5))
+    assert figure.axes[0].get_legend().get_title().get_text() == r"\$_or_\$"

@@ -47,6 +47,7 @@ class Clumps(ringplug.Diagnostic):
     kept: int = parameter(20, help="clumps in each record", ge=1, le=10_000)
     gravity: bool | None = parameter(None, help="whether it binds them; by default if any acts")
 
+    headline = ("clump_mass", "clumps")
     exclusive = True
 
     def measure(self, context: Context) -> dict[str, Measurement]:

@@ -51,6 +51,7 @@ class BoundPairs(ringplug.Diagnostic):
     among: int = parameter(300, help="how many of the heaviest bodies to look at", ge=2, le=3000)
     kept: int = parameter(10, help="pairs in each record, from the heaviest down", ge=1, le=1500)
 
+    headline = ("bound_pairs",)
     exclusive = True
     needs = ("gravity",)
 

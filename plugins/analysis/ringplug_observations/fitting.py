@@ -27,6 +27,7 @@ _FURTHEST = 0.05  # of the radius
 _ELSEWHERE = (-8, -4, 4, 8)  # in ξ from the resonance, where a better fit is looked for
 _DENSEST = 1e8  # g/cm³, which is beyond a white dwarf's
 _LONGEST = 25.0  # ξ_D, for choosing a window
+_WILD, _NEAR = 8, 101  # times the steepest step among so many samples
 
 
 class _Request(ringplug.Declared):
@@ -180,7 +181,25 @@ def _samples(profile: Any, site: Site, window: tuple[float, float] | None) -> Sa
         )
     # The file's errors are no weights: they grow with the optical depth, and would bias it.
     samples = Samples(radius[chosen], site.distance(radius[chosen]), values[chosen])
-    return samples.where(np.argsort(samples.distance, kind="stable"))
+    return _without_spikes(samples.where(np.argsort(samples.distance, kind="stable")))
+
+
+def _without_spikes(samples: Samples) -> Samples:
+    """One wild sample would count as more noise than all the others together."""
+    from scipy.ndimage import maximum_filter, median_filter
+
+    excess = abs(samples.values - median_filter(samples.values, 5, mode="mirror"))
+    # A crest has others like it, or at least steep flanks. A spike stands far above them all.
+    steps = abs(np.diff(median_filter(samples.values, 3, mode="mirror"), prepend=np.nan))
+    usual = np.fmax(maximum_filter(np.nan_to_num(steps), _NEAR), np.percentile(excess, 90))
+    if (wild := (excess > _WILD * usual) & (usual > 0)).any():
+        worst = int(np.argmax(excess * wild))
+        warnings.warn(
+            f"The fit leaves out {wild.sum()} of its samples as wild, such as "
+            f"{samples.values[worst]:.4g} at {samples.radius[worst]:,.2f} km.",
+            stacklevel=5,
+        )
+    return samples.where(~wild)
 
 
 def _begins_near(site: Site, radii: Any) -> bool:

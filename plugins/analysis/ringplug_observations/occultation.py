@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     import xarray
 
 _Elevation = Annotated[float, pydantic.Field(ge=-90, le=90)]
-_LOWEST = 0.1  # degrees
+LOWEST = 0.1  # degrees
 _DARKEST = 1e-11  # less light than this is lost in the rounding of its sums
 _PERCENTILES = (0.5, 10, 90, 99.5)  # of a ring's radii, so that a few strays do not count
 _NEAREST = 400  # spheres, from which the ring's place at the cut is found
@@ -86,12 +86,14 @@ class Occultation(ringplug.Diagnostic):
     pattern_speed: float = parameter(0.0, help="at which the longitude turns", dimension=TIME**-1)
     body: int | str | None = ringplug.body_parameter("the planet", default=None)
 
+    headline = ("cut_optical_depth", "apparent_optical_depth")
+
     @pydantic.model_validator(mode="after")
     def _consistent(self) -> Self:
         if len({np.shape(self.elevation), np.shape(self.azimuth)} - {()}) > 1:
             raise ValueError("give as many elevations as azimuths, or only one of either.")
-        if not (np.size(self.azimuth) and min(abs(np.ravel(self.elevation)), default=0) >= _LOWEST):
-            raise ValueError(f"it needs a view, at least {_LOWEST}° from the ring's plane.")
+        if not (np.size(self.azimuth) and min(abs(np.ravel(self.elevation)), default=0) >= LOWEST):
+            raise ValueError(f"it needs a view, at least {LOWEST}° from the ring's plane.")
         if (self.inner is None) != (self.outer is None):
             raise ValueError("give both inner and outer, or neither.")
         return self
@@ -116,7 +118,7 @@ class Occultation(ringplug.Diagnostic):
 
     def measure(self, context: Context) -> dict[str, Measurement]:
         elevations, azimuths = np.broadcast_arrays(self.elevation, self.azimuth)
-        views = map(_towards, elevations.ravel(), azimuths.ravel())
+        views = map(direction_of, elevations.ravel(), azimuths.ravel())
         if continuum := context.ask(Continuum):
             cut = continuum.cut(self._longitude(context), self.distance)
             lights = [self._shine(context, _as_seen(cut, each), each[2]) for each in views]
@@ -159,7 +161,7 @@ class Occultation(ringplug.Diagnostic):
         return Light(edges, passing * np.diff(edges), np.diff(edges), tuple(cut.edges[[0, -1]]))
 
     def _cast(self, context: Context, directions: Iterable[Vector]) -> list[Light]:
-        images, (opaque, haze) = images_now(context), _opaque(context)
+        images, (opaque, haze) = images_now(context), opaque_particles(context)
         particles = context.particles[opaque]
         if width := images.periods[0]:
             # Beyond open ends the ring goes on, so the cell's own spheres stand in for it.
@@ -225,11 +227,11 @@ def _as_seen(cut: RadialCut, towards: Vector) -> RadialCut:
     return cut._replace(edges=edges, density=np.cumsum(change)[:-1], heights=None)
 
 
-def _opaque(context: Context) -> tuple[Any, Array]:
+def opaque_particles(context: Context, with_body: bool = False) -> tuple[Any, Array]:
     """Return which particles stop light, and for those the cross-section of any that are dust."""
     sections, weights = cross_sections_of(context), weights_of(context)
     opaque = sections > 0
-    if not context.space.periodic_x:
+    if not (with_body or context.space.periodic_x):
         opaque[context.require_central_body().index] = False
     is_dust = (context.particles.r == 0) | (weights is not None and weights != 1)
     return opaque, (sections * is_dust)[opaque]
@@ -261,7 +263,7 @@ def _spread_at_the_cut(places: Any) -> Array:
     return here if np.ptp(here[1:3]) < 0.8 * np.ptp(everywhere[1:3]) else everywhere
 
 
-def _towards(elevation: float, azimuth: float) -> Vector:
+def direction_of(elevation: float, azimuth: float) -> Vector:
     up, around = radians(elevation), radians(azimuth)
     return cos(up) * cos(around), cos(up) * sin(around), sin(up)
 

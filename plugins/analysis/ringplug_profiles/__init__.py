@@ -4,7 +4,7 @@ import ringplug
 from ringplug_profiles.annuli import Annuli, warn_if_about_another, warn_if_far
 from ringplug_profiles.maps import RingMaps
 from ringplug_profiles.radial import RadialProfiles
-from ringplug_profiles.shadows import Screen, blocked_rays
+from ringplug_profiles.shadows import Screen, blocked_rays, first_hits
 from ringplug_profiles.tracks import Apsides, MoonTracks, RingProfile
 
 __all__ = [
@@ -16,6 +16,7 @@ __all__ = [
     "RingProfile",
     "Screen",
     "blocked_rays",
+    "first_hits",
     "warn_if_about_another",
     "warn_if_far",
 ]

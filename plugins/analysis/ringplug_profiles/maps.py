@@ -49,6 +49,7 @@ class RingMaps(ringplug.Diagnostic):
     lags: int = parameter(20, help="the greatest, in cells; 0 for no autocorrelation", ge=0)
     body: int | str | None = ringplug.body_parameter("the planet", default=None)
 
+    headline = ("map_tau", "map_autocorrelation")
     exclusive = True
 
     @pydantic.model_validator(mode="after")

@@ -30,6 +30,8 @@ class RadialProfiles(ByRadius):
     modes: int = parameter(4, help="the highest azimuthal number m", ge=1, le=32)
     by: Literal["radius", "guiding"] = parameter("radius", help="which radius is binned")
 
+    headline = ("optical_depth", "eccentricity")
+
     def measure(self, context: Context) -> dict[str, Measurement]:
         particles, body = context.particles, context.require_central_body()
         spheres = particles[context.ring.members]

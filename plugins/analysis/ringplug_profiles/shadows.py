@@ -32,14 +32,41 @@ def blocked_rays(
     ``spheres`` has rows of x, y, z and r, and ``towards`` is a unit vector.
     """
     blocked = np.zeros(shape, dtype=np.bool_)
-    context.run(Call(cast_shadows, np.ascontiguousarray(spheres), screen, towards, blocked))
+    _cast(context, spheres, screen, towards, blocked, np.zeros((0, 0, 4)))
     return blocked
+
+
+def first_hits(
+    context: Context, spheres: Array, screen: Screen, shape: tuple[int, int], towards: Vector
+) -> tuple[Any, Array, Array]:
+    """Return the sphere that each ray sees, or -1, its distance from the screen and its normal."""
+    blocked, fronts = np.zeros(shape, dtype=np.bool_), np.zeros((*shape, 4))
+    fronts[..., :2] = -1, -np.inf
+    _cast(context, spheres, screen, towards, blocked, fronts)
+    seen, distance = fronts[..., 0].astype(int), fronts[..., 1]
+    _, _, z, r = spheres[seen[blocked]].T
+    normals = np.zeros((*shape, 3))
+    normals[blocked, :2] = fronts[blocked, 2:]
+    normals[blocked] += np.outer(distance[blocked] - z / towards[2], towards)
+    normals[blocked] /= r[:, None]
+    return seen, distance, normals
+
+
+def _cast(context: Context, spheres: Array, *others: Any) -> None:
+    context.run(Call(cast_shadows, np.ascontiguousarray(spheres), *others))
 
 
 @jit
 def cast_shadows(
-    particles: Particles, sim: Sim, spheres: Array, screen: Screen, towards: Vector, blocked: Any
+    particles: Particles,
+    sim: Sim,
+    spheres: Array,
+    screen: Screen,
+    towards: Vector,
+    blocked: Any,
+    fronts: Array,
 ) -> None:
+    """Unless it is empty, ``fronts`` gets each ray's first sphere, its distance, ξ and η."""
     (columns, rows), (u, v, w), periods = blocked.shape, towards, screen.images.periods
     dx, dy = screen.width / columns, screen.length / rows
     # A ray through (ξ, η) from the shadow's centre is blocked if ξ² + η² − (uξ + vη)² < r².
@@ -55,6 +82,14 @@ def cast_shadows(
             line = blocked[column % columns]
             for row in _covered(middle / dy, chord / dy, rows, periods[1] > 0):
                 line[row if 0 <= row < rows else row % rows] = True
+            if not len(fronts):
+                continue
+            for row in _covered(middle / dy, chord / dy, rows, periods[1] > 0):
+                eta = (row + 0.5) * dy - middle + u * v * xi / across
+                along, front = u * xi + v * eta, fronts[column % columns, row % rows]
+                distance = z / w - along + sqrt(max(r * r - xi**2 - eta**2 + along**2, 0.0))
+                if distance > front[1]:
+                    front[0], front[1], front[2], front[3] = k, distance, xi, eta
 
 
 @jit

@@ -27,6 +27,8 @@ class RingProfile(ByRadius):
     Radii are in the planet's equator. Each member counts by its grain_weight, if there is one.
     """
 
+    headline = ("ring_count", "max_e")
+
     def measure(self, context: Context) -> dict[str, Measurement]:
         ring = epicycles_of(context, context.particles[context.ring.members])
         annuli, each = self._annuli(context, ring.r), ("ring_bin",)
@@ -48,6 +50,7 @@ class MoonTracks(ringplug.Diagnostic):
     ids: tuple[int, ...] = parameter(help="of the bodies; one that is not there is NaN")
     body: int | str = ringplug.body_parameter("the planet")
 
+    headline = ("moon_guiding_radius",)
     exclusive = True
     spaces = ("open",)
     needs = ("central body",)

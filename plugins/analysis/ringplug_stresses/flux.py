@@ -51,6 +51,7 @@ class PhaseFlux(ringplug.Monitor, ringplug.Diagnostic):
 
     phases: int = parameter(40, help="bins in an orbit", ge=1, le=10_000)
 
+    headline = ("flux",)
     exclusive = True
     spaces = SHEARED_SPACES
     needs = ("shear",)

@@ -64,6 +64,7 @@ class SheetStatistics(ringplug.Monitor, ringplug.Diagnostic):
 
     stride: int = parameter(25, help="steps from one sample to the next", ge=1)
 
+    headline = ("viscosity", "c_x", "c_z", "toomre_q")
     exclusive = True
     spaces = SHEARED_SPACES
     needs = ("shear",)

@@ -22,6 +22,7 @@ class RadialWaves(ringplug.Diagnostic):
     bins: int = parameter(100, help="across the box", ge=1, le=100_000)
     waves: int = parameter(16, help="how many wavelengths", ge=1, le=10_000)
 
+    headline = ("strip_tau", "wave_amplitude", "wavelength")
     exclusive = True
     spaces = SHEARED_SPACES
 

@@ -64,6 +64,7 @@ class OrbitalElements(ringplug.Diagnostic):
     body: int | str = ringplug.body_parameter()
     pole: Vector = ringplug.pole_parameter("of the plane in which longitudes are counted")
 
+    headline = ("a", "e")
     exclusive = True
     spaces = ("open",)
     needs = ("central body",)

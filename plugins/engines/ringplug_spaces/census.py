@@ -13,6 +13,7 @@ class EventLog(ringplug.Diagnostic):
     space, and otherwise from the origin.
     """
 
+    headline = ("particle_count", "event_cause")
     exclusive = True
     logged_as = "log"
 

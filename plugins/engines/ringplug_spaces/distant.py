@@ -39,6 +39,7 @@ class RemoveDistant(ringplug.Operator, ringplug.Diagnostic):
         None, help="any body of more mass stays, as a star may have to", dimension=MASS, ge=0
     )
 
+    headline = ("mass_ejected",)
     exclusive = True
     logged_as = "distance"
 

@@ -29,6 +29,7 @@ class MoonletFrame(ringplug.Operator, ringplug.Monitor, ringplug.Diagnostic):
 
     free: bool = parameter(False, help="whether it moves")
 
+    headline = ("moonlet_drift",)
     exclusive = True
     needs = ("turning frame",)
     references = (YASUI_2014,)

@@ -65,6 +65,7 @@ class OpenCell(ringplug.Boundary, ringplug.Force, ringplug.Diagnostic):
         None, help="x of the edges between which no guiding centre comes in", dimension=LENGTH
     )
 
+    headline = ()
     exclusive = True
     velocity_dependent = False
     needs = ("turning frame",)

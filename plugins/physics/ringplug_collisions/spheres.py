@@ -72,6 +72,8 @@ class Spheres(ringplug.Operator, ringplug.Diagnostic):
 
     only_fields = True
 
+    headline = ("recent_overlap",)
+
     @abstractmethod
     def totals(self, context: Context) -> Any:
         """Return a record of sums over all contacts so far, given this plugin's own context.

@@ -70,6 +70,8 @@ class Logging(ringplug.CollisionRule, ringplug.Diagnostic):
     #: Whether its outcomes leave debris that is too fine to follow.
     leaves_debris: ClassVar[bool] = False
 
+    headline = ("collision_outcome", "collision_speed")
+
     def measure(self, context: Context) -> dict[str, Measurement]:
         rules = context.find_all(Logging)
         return _drain(context, any(x.leaves_debris for x in rules)) if rules[0] is self else {}

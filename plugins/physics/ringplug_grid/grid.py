@@ -92,6 +92,7 @@ class FluidGrid(ringplug.Operator, ringplug.Diagnostic):
     maps: Literal["all", "density", "none"] = parameter("density", help="what each record holds")
     body: int | str | None = ringplug.body_parameter("the planet", default=None)
 
+    headline = ("grid_density", "grid_u")
     exclusive = True
     spaces = ("open", "Hill's frame", "box", "sheet", "open cell")
     references = (JAYAGODA_2022,)

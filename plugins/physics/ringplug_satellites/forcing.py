@@ -55,6 +55,7 @@ class AccumulatedForcing(ringplug.Monitor, ringplug.Diagnostic):
     count: int = parameter(help="number of radii", ge=2, le=MAX_RADII)
     body: int | str = ringplug.body_parameter("the planet")
 
+    headline = ("forced_e",)
     exclusive = True
     spaces = ("open",)
     needs = ("central body",)

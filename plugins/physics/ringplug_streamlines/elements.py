@@ -22,6 +22,7 @@ class StreamlineElements(ringplug.Diagnostic):
     integrator.
     """
 
+    headline = ("width", "q", "e", "e_prime", "twist")
     exclusive = True
     references = (HAHN_2025,)
 

@@ -48,6 +48,7 @@ class StreamlineFluxes(ringplug.Diagnostic):
 
     longitudes: int = parameter(180, help="number of anomalies", ge=8, le=10_000)
 
+    headline = ("viscous_angular_momentum_luminosity",)
     exclusive = True
     references = (HAHN_2025,)
 

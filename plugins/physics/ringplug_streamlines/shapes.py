@@ -16,6 +16,7 @@ class StreamlineShapes(ringplug.Diagnostic):
     m: int = parameter(help="number of lobes", ge=1, le=1000)
     vertical: bool = parameter(False, help="whether the lobes are those of the height")
 
+    headline = ("shape_cos",)
     exclusive = True
 
     def check(self, context: Context) -> None:

@@ -28,6 +28,7 @@ class EvenTracers(ringplug.Operator, ringplug.Monitor, ringplug.Diagnostic):
 
     ratio: float = parameter(2.0, help="of the widest gap to the narrowest that is borne", gt=1)
 
+    headline = ()
     exclusive = True
     needs_particles = False
 

@@ -31,6 +31,7 @@ class DynamicalTimes(ringplug.Monitor, ringplug.Diagnostic):
     q: float = parameter(0.6, help="that defines one", gt=0, lt=1)
     at_least: float = parameter(0.0, help="shortest length of the run", dimension=TIME, ge=0)
 
+    headline = ()
     exclusive = True
     needs_particles = False
     references = (HAHN_2025,)

@@ -31,6 +31,7 @@ class Aggregate(ringplug.Diagnostic):
         0.2, help="up to which two spheres touch, in radii of the smaller", ge=0, le=2
     )
 
+    headline = ("mass_ratio", "aggregate_axes")
     exclusive = True
     needs = ("turning frame",)
     references = (YASUI_2014,)

@@ -35,6 +35,7 @@ class Impacts(ringplug.Operator, ringplug.Diagnostic):
 
     remove_captured: bool = parameter(False, help="whether to keep the moonlet bare, for Fig. 3.2")
 
+    headline = ("impact_rate",)
     exclusive = True
     needs = ("turning frame",)
     references = (YASUI_2014,)

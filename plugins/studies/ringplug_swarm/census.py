@@ -36,6 +36,7 @@ class SwarmCensus(ringplug.Diagnostic):
     body: int | str = ringplug.body_parameter()
     listed: bool = parameter(False, help="whether to record each body too")
 
+    headline = ("largest_mass", "rms_e", "bodies")
     exclusive = True
     spaces = ("open",)
     needs = ("central body",)

@@ -39,10 +39,13 @@ class Tally(pydantic.BaseModel, defer_build=True):
     seconds: float = 0.0
     stopped: str | None = None
     labels: Labels = {}
+    scene: dict[str, str | float] = {}  # for pictures
 
     def attributes(self) -> dict[str, Any]:
         """Return what the results say of the run as a whole."""
-        return {"steps": self.steps} | ({"stopped": self.stopped} if self.stopped else {})
+        return (
+            {"steps": self.steps} | ({"stopped": self.stopped} if self.stopped else {}) | self.scene
+        )
 
 
 class Manifest(pydantic.BaseModel, defer_build=True):

@@ -25,7 +25,7 @@ from ringplug.runs.storage.netcdf import storable_names
 
 _LEAST_CHUNK = 256  # values
 _WIDEST_CHUNK = 4096  # particles
-_MOST_AT_ONCE = 2**20  # values
+_MOST_AT_ONCE, _MOST_TEXTS = 2**20, 2**15  # values; each text becomes an object
 _SPARSE = 0.5  # a variable with less than this share of its values is compressed
 _ATTRIBUTES = ("steps", "stopped")
 _NOT_A_COORDINATE = "_nc4_non_coord_"  # netCDF's prefix for a variable that is named as an axis
@@ -159,7 +159,8 @@ class _Writer:
                     for dim, n in zip(array.dims, array.shape, strict=True)
                 ]
         elif array.size:
-            step = max(_MOST_AT_ONCE // math.prod(array.shape[1:]), 1)
+            most = _MOST_TEXTS if array.dtype.kind == "U" else _MOST_AT_ONCE
+            step = max(most // math.prod(array.shape[1:]), 1)
             for start in rows[::step]:
                 some = np.arange(start, min(start + step, rows.stop))
                 yield [some, *map(np.arange, array.shape[1:])]

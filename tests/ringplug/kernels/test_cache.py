@@ -1,8 +1,10 @@
 """Whatever happens to the cache, the result is right."""
 
 import ctypes
+import logging
 import os
 import resource
+from functools import partial
 from multiprocessing import get_context
 
 import pytest
@@ -31,6 +33,8 @@ def times(factor):
 
 
 def _report(factors, prepare):
+    logging.getLogger("ringplug").addHandler(logging.StreamHandler())
+    logging.getLogger("ringplug").setLevel("DEBUG")
     prepare()
     for factor in factors:
         native.soon(times(factor))
@@ -129,3 +133,10 @@ def test_forks_share_the_tasks_and_one_that_dies_costs_nothing(tmp_path):
         results = in_forks(task, 2, processes=3)
         assert results == [b"0 True" * 50_000, f"1 {dying == 1}".encode() * 50_000]
         (tmp_path / "helped").unlink()
+
+
+def test_a_first_run_says_one_line_of_its_compiling(capfd):
+    quiet = partial(logging.disable, logging.DEBUG)
+    started((3, 4, 5), lambda: (quiet(), native._announce.cache_clear())).join(120)
+    (line,) = capfd.readouterr().err.splitlines()
+    assert line.startswith("ringplug: compiling for this and later runs")

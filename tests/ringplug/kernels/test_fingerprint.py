@@ -36,7 +36,9 @@ def test_an_edited_helper_in_another_file_is_compiled_anew(tmp_path):
         done = subprocess.run(
             [sys.executable, "-B", "script.py"], cwd=tmp_path, capture_output=True, text=True
         )
-        outputs.append((round(float(done.stdout)), "compiling user_force" in done.stderr))
+        outputs.append(
+            (round(float(done.stdout)), "compiling for this and later runs" in done.stderr)
+        )
     assert outputs == [(unique, True), (unique, False), (unique + 1, True)]
 
 

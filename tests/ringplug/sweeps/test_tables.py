@@ -108,7 +108,7 @@ def test_a_table_that_cannot_be_read_for_sure_is_refused(content, message, tmp_p
 
 def test_text_from_windows_is_read_with_a_warning_or_by_its_encoding(tmp_path):
     (path := tmp_path / "t.csv").write_bytes("mass;who\n1e-10;Dvořák\n".encode("cp1250"))
-    with pytest.warns(match="carried"), pytest.warns(match="line 2.*cp1252.*--encoding"):
+    with pytest.warns(match="carried"), pytest.warns(match="cp1252.*--encoding"):
         assumed = cases_of(job_of("ringlet"), {}, path)
     with pytest.warns(UserWarning, match="carried"):
         told = cases_of(job_of("ringlet"), {}, path, "cp1250")

@@ -1,10 +1,11 @@
 """What every reader gives: columns by name, whose numbers are read only when they are wanted."""
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from ringplug import Array, ParameterError
+from ringplug import Array, ParameterError, unit_named
 
 MAX_BYTES = 512 * 2**20
 
@@ -13,6 +14,7 @@ class Column(NamedTuple):
     name: str
     unit: str
     numbers: Callable[[], Array]
+    where: Callable[[int], str] | None = None  # a row is, for messages
 
 
 class Source(NamedTuple):
@@ -21,6 +23,24 @@ class Source(NamedTuple):
     columns: list[Column]
     elevation: float | None = None  # in degrees
     resolution: float | None = None  # in km
+    incidence: float | None = None  # of the light, in degrees from the ring's pole
+
+
+def labelled_source(columns: list[Column], stated: Callable[[str], tuple[float, str]]) -> Source:
+    """``stated`` gives a keyword's number, or NaN, and its unit."""
+
+    def first(unit: str, *names: str) -> float | None:
+        for value, own in map(stated, names):
+            if not math.isnan(value):
+                return value * (known.to(unit) if (known := unit_named(own)) else 1)
+        return None
+
+    return Source(
+        columns,
+        first("deg", "observed_ring_elevation"),
+        first("km", "radial_resolution"),
+        first("deg", "incidence_angle", "light_source_incidence_angle"),
+    )
 
 
 def bytes_of(path: Path, count: int | None = None) -> bytes:

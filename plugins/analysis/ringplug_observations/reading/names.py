@@ -19,11 +19,13 @@ _PATTERNS = {
     "upper": (f"{_VALUE} ?(plus|max|high|upper( limit| bound)?)",),
     "longitude": (r"(inertial )?(ring )?(intercept )?(longitude|long|lon)( deg)?",),
     "elevation": (r"(observed )?(ring )?(elevation( angle)?|opening angle|b)( deg)?",),
+    "incidence": (r"(light source |solar )?incidence( angle)?( deg)?",),
     "time": (r"ring (event|intercept) (time|tdb)", r"time( s)?|et", r"observed event (time|tdb)"),
     "correction": (r"radius correction( .*)?",),
 }
+UNNAMED = ("lower", "upper", "incidence")
 #: Those that ``columns`` may name.
-ROLES = tuple(each for each in _PATTERNS if each not in ("lower", "upper", "correction"))
+ROLES = tuple(each for each in _PATTERNS if each not in (*UNNAMED, "correction"))
 
 
 def plain(name: str) -> str:

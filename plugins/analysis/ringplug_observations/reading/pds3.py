@@ -3,14 +3,16 @@
 import re
 import warnings
 from collections.abc import Iterator, Mapping
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ringplug import ParameterError, unit_named
-from ringplug_observations.reading.columns import Column, Source, beside, bytes_of
-from ringplug_observations.reading.records import Field, Records, constants_in
+from ringplug import ParameterError
+from ringplug_observations.reading.columns import Column, Source, beside, bytes_of, labelled_source
+from ringplug_observations.reading.names import plain
+from ringplug_observations.reading.records import TEXT, Field, Records, constants_in, number_or
 
 _LONGEST_LABEL = 2**20
 _QUOTE_OR_END = re.compile(r'"[^"]*"|^(END)[ \t]*\r?$', re.MULTILINE)
@@ -41,6 +43,7 @@ def pds3_sources(path: Path) -> Iterator[tuple[str, Source]]:
 
 def _parsed(path: Path) -> Any:
     text = bytes_of(path, _LONGEST_LABEL).decode("latin-1").removeprefix("ï»¿")
+    text = re.sub(r"\ACCSD\w+(?=\s*\n)", "", text)  # an SFDU's line, with no value
     end = next((each for each in _QUOTE_OR_END.finditer(text) if each[1]), None)
     with warnings.catch_warnings(action="ignore"):  # of its own optional packages
         import pvl
@@ -56,8 +59,11 @@ def _records(path: Path, label: Any, pointer: Any, table: Any) -> Records:
     parts = pointer if type(pointer) is list else [pointer]
     name = next((each for each in parts if isinstance(each, str)), path.name)
     start: Any = next((each for each in parts if not isinstance(each, str)), 1)
+    offset = skipped = 0
     if hasattr(start, "units"):
         offset = int(start.value) - 1
+    elif label.get("RECORD_TYPE") == "STREAM":  # whose records are lines
+        skipped = start - 1
     else:
         offset = (start - 1) and (start - 1) * int(_bare(label["RECORD_BYTES"]))
     entries = list(table.items())
@@ -66,42 +72,41 @@ def _records(path: Path, label: Any, pointer: Any, table: Any) -> Records:
     described = [value for key, value in entries if key in ("COLUMN", "FIELD")]
     before, after = (int(table.get(f"ROW_{each}_BYTES", 0)) for each in ("PREFIX", "SUFFIX"))
     binary = dict(entries).get("INTERCHANGE_FORMAT") == "BINARY"
+    places = accumulate((int(number_or(1, each.get("ITEMS"))) for each in described), initial=0)
+    delimiter = _DELIMITERS[table["FIELD_DELIMITER"]] if "FIELD_DELIMITER" in table else None
+    fields = [
+        _field(each, place if delimiter else before + int(each["START_BYTE"]) - 1, binary)
+        for each, place in zip(described, places, strict=False)
+    ]
     return Records(
         path,
         name,
         offset,
         int(table["ROWS"]),
         before + int(_bare(dict(entries).get("ROW_BYTES", label.get("RECORD_BYTES", 0)))) + after,
-        [_field(each, place, before, binary) for place, each in enumerate(described)],
+        fields,
         binary,
-        _DELIMITERS[table["FIELD_DELIMITER"]] if "FIELD_DELIMITER" in table else None,
+        delimiter,
         sum(key.startswith("^") and key[1:] in label for key, _ in label.items()) == 1,
+        skipped,
     )
 
 
-def _field(column: Any, place: int, prefix: int, binary: bool) -> Field:
-    size, kind = int(_bare(column.get("BYTES", 0))), str(column.get("DATA_TYPE", ""))
-    text = not binary or kind.startswith(("ASCII", "CHARACTER"))
+def _field(column: Any, start: int, binary: bool) -> Field:
+    kind = str(column.get("DATA_TYPE", ""))
+    kind = kind if binary and not kind.startswith("ASCII") else TEXT
     return Field(
         " ".join(str(column["NAME"]).split()),
         str(column.get("UNIT", column.get("UNITS", ""))),
-        prefix + int(column["START_BYTE"]) - 1 if "START_BYTE" in column else place,
-        size,
-        "" if column.get("ITEMS", 1) != 1 else None if text else _binary_type(kind, size),
+        start,
+        int(number_or(0, _bare(column.get("BYTES")))),
+        kind if number_or(1, column.get("ITEMS")) == 1 else "",
         constants_in(
             _bare(column.get(name + end)) for name in _MISSING for end in ("_CONSTANT", "")
         ),
-        float(column.get("SCALING_FACTOR", 1)),
-        float(column.get("OFFSET", 0)),
+        number_or(1, _bare(column.get("SCALING_FACTOR"))),
+        number_or(0, _bare(column.get("OFFSET"))),
     )
-
-
-def _binary_type(kind: str, size: int) -> str:
-    order = "<" if kind.startswith(("LSB", "PC", "VAX")) else ">"
-    if kind.endswith("INTEGER") and size in (1, 2, 4, 8):
-        return f"{order}{'u' if 'UNSIGNED' in kind else 'i'}{size}"
-    ieee = kind in ("REAL", "FLOAT") or re.fullmatch("(IEEE|PC|MAC|SUN)_REAL", kind)
-    return f"{order}f{size}" if ieee and size in (4, 8) else ""
 
 
 def _source(label: Any, table: Any, records: Records) -> Source:
@@ -109,20 +114,18 @@ def _source(label: Any, table: Any, records: Records) -> Source:
     # A series may leave its evenly spaced radii out of its rows.
     keys = "SAMPLING_PARAMETER_NAME", "MINIMUM_SAMPLING_PARAMETER", "SAMPLING_PARAMETER_INTERVAL"
     name, first, step = (_bare(table.get(each)) for each in keys)
-    if len(constants_in([first, step])) == 2 and name not in [each.name for each in columns]:
+    listed = plain(str(name)) in [plain(each.name) for each in columns]
+    if len(constants_in([first, step])) == 2 and not listed:
         unit = str(table.get("SAMPLING_PARAMETER_UNIT", ""))
         columns.append(
             Column(str(name), unit, lambda: first + step * np.arange(len(columns[0].numbers())))
         )
-    elevation, resolution = label.get("OBSERVED_RING_ELEVATION"), label.get("RADIAL_RESOLUTION")
-    return Source(columns, _in(elevation, "deg"), _in(resolution, "km"))
 
+    def stated(name: str) -> tuple[float, str]:
+        value = label.get(name.upper())
+        return number_or(np.nan, _bare(value)), str(getattr(value, "units", ""))
 
-def _in(value: Any, unit: str) -> float | None:
-    if not (numbers := constants_in([_bare(value)])):
-        return None
-    own = unit_named(str(getattr(value, "units", "")))
-    return numbers[0] * (own.to(unit) if own else 1)
+    return labelled_source(columns, stated)
 
 
 def _bare(value: Any) -> Any:

@@ -11,13 +11,16 @@ import numpy as np
 
 from ringplug import Array, ParameterError, unit_named
 from ringplug_observations.reading.columns import Column, Source
-from ringplug_observations.reading.names import ROLES, plain, positions_of
+from ringplug_observations.reading.names import ROLES, UNNAMED, plain, positions_of
 from ringplug_observations.reading.sources import sources_in
 
 if TYPE_CHECKING:
     import xarray
 
 VALUES = ("optical_depth", "brightness")
+# Few tables say what stands for a missing value, but these are the custom.
+_NO_DATA = (-99, -999, -9999, -99999, -99.9, -999.9, -99.99, -999.99, -9999.9, -9999.99)
+_NO_DEPTH = (*_NO_DATA, -9, *(-each for each in _NO_DATA))
 _DESCRIBED = {
     "radius": ("km", "ring radius"),
     "optical_depth": ("1", "normal optical depth"),
@@ -42,6 +45,7 @@ def read_profile(
     The file is a PDS3 or PDS4 label or its table, an IDL save file, or a plain table. The result
     has ``optical_depth`` or ``brightness``, and where the file gives them, their ``_error``, the
     ``longitude`` and ``elevation`` in degrees, and the ``time``. Missing values are NaN.
+    A value in percent becomes a pure number. One in any other unit keeps it, as its ``units``.
 
     ``columns`` gives any of radius, optical_depth, brightness, error, longitude, elevation and time
     by its position from 0 or by its name. Two columns with no header are radius and optical depth.
@@ -117,7 +121,7 @@ def _choose(path: Path, source: Source, given: dict[str, Any]) -> dict[str, Colu
             raise refusal(f"column {found[0]} is given twice")
         chosen[role] = found[0]
     skipped = VALUES if given.keys() & VALUES else ()
-    for role in (each for each in (*ROLES, "lower", "upper") if each not in {*given, *skipped}):
+    for role in (each for each in (*ROLES, *UNNAMED) if each not in {*given, *skipped}):
         found = [k for k in positions_of(role, names) if k not in chosen.values()]
         if len(found) > 1 and role in ("radius", *VALUES):
             raise refusal(f"several columns may be the {role.replace('_', ' ')}")
@@ -134,16 +138,14 @@ def _choose(path: Path, source: Source, given: dict[str, Any]) -> dict[str, Colu
 
 
 def _profile(path: Path, source: Source, chosen: dict[str, Column], corrected: bool) -> Any:
-    values = {"radius": _in_unit(path, chosen["radius"], "km")}
-    values |= {role: chosen[role].numbers() for role in VALUES if role in chosen}
-    error = f"{next(each for each in VALUES if each in values)}_error"
-    if "error" in chosen:
-        values[error] = chosen["error"].numbers()
-    elif "lower" in chosen and "upper" in chosen:
-        values[error] = abs(chosen["upper"].numbers() - chosen["lower"].numbers()) / 2
-    for role in (each for each in ("longitude", "elevation", "time") if each in chosen):
+    chosen = {role: _without_marks(path, role, each, chosen) for role, each in chosen.items()}
+    values, units = _values(chosen)
+    values["radius"] = _in_unit(path, chosen["radius"], "km")
+    for role in (
+        each for each in ("longitude", "elevation", "time", "incidence") if each in chosen
+    ):
         try:
-            values[role] = _in_unit(path, chosen[role], _DESCRIBED[role][0])
+            values[role] = _in_unit(path, chosen[role], "s" if role == "time" else "deg")
         except ParameterError as problem:  # dates as text must not cost the profile
             warnings.warn(f"The {role} is left out. {problem}", stacklevel=3)
     if len({len(each) for each in values.values()}) > 1:
@@ -155,9 +157,52 @@ def _profile(path: Path, source: Source, chosen: dict[str, Column], corrected: b
         values["radius_correction"] = np.nansum(shifts, axis=0)
         values["radius"] = values["radius"] + values["radius_correction"]
     values = _with_radii(path, values)
+    incidence = values.pop("incidence", source.incidence)
     if source.elevation is not None:
         values.setdefault("elevation", np.array(source.elevation))
-    return as_profile(values, source=path.name, resolution=source.resolution)
+    if incidence is not None and "optical_depth" in values:  # the light is then seen head on
+        values.setdefault("elevation", 90 - np.asarray(incidence))
+    profile = as_profile(values, source=path.name, resolution=source.resolution)
+    for name, unit in units.items():
+        profile[name].attrs |= {"units": unit, "long_name": f"{name.replace('_', ' ')} ({unit})"}
+    return profile
+
+
+def _without_marks(path: Path, role: str, column: Column, chosen: Mapping[str, Any]) -> Column:
+    """An archive's marks for no data become NaN. No optical depth of 99 can be measured."""
+    if role in ("longitude", "time"):
+        return column
+    of_depth = role in (VALUES[0], "error", "lower", "upper") and VALUES[0] in chosen
+
+    def numbers() -> Array:
+        values = column.numbers()
+        if (found := np.isin(values, _NO_DEPTH if of_depth else _NO_DATA)).any():
+            first = int(found.argmax())
+            where = column.where(first) if column.where else f"{path}, row {first + 1}"
+            warnings.warn(f"{where}: {values[first]:g} is taken as missing.", stacklevel=2)
+        return np.where(found, np.nan, values)
+
+    return column._replace(numbers=numbers)
+
+
+def _values(chosen: dict[str, Column]) -> tuple[dict[str, Array], dict[str, str]]:
+    """Return the values and their error, and the units of those that are no pure numbers."""
+    names = [each for each in VALUES if each in chosen]
+    columns, error = {name: chosen[name] for name in names}, f"{names[0]}_error"
+    if "error" in chosen:
+        columns[error] = chosen["error"]
+    elif "lower" in chosen and "upper" in chosen:
+        span = abs(chosen["upper"].numbers() - chosen["lower"].numbers())
+        columns[error] = chosen["upper"]._replace(numbers=lambda: span / 2)
+    values, units = {}, {}
+    for name, column in columns.items():
+        text = column.unit or (chosen[names[0]].unit if name == error else "")
+        try:
+            factor = unit.to("") if (unit := unit_named(text)) else 1.0
+        except ValueError:
+            factor, units[name] = 1.0, text
+        values[name] = column.numbers() * factor
+    return values, units
 
 
 def _in_unit(path: Path, column: Column, unit: str) -> Array:

@@ -1,6 +1,14 @@
-"""The rows of a table that a PDS label describes: text of fixed width, delimited, or binary."""
+"""The rows of a table that a PDS label describes. They are found and checked here, and pdr decodes.
 
-import csv
+pdr gets a copy of the rows with a label of one column. Given the product itself it would follow
+any pointer, guess at delimiters, and return a truncated table without a word.
+"""
+
+import io
+import re
+import tempfile
+import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
@@ -11,16 +19,32 @@ import numpy as np
 from ringplug import Array, ParameterError
 from ringplug_observations.reading.columns import Column, beside, bytes_of
 
+TEXT = "CHARACTER"
 _DIGITS = np.frombuffer(b"0123456789.+-", np.uint8)
-_ABSENT = (b"", b"N/A", b"UNK", b"NULL")
+_ABSENT = ("", "N/A", "UNK", "NULL")
+_LABEL = """PDS_VERSION_ID = PDS3
+^TABLE = "ROWS.DAT"
+OBJECT = TABLE
+INTERCHANGE_FORMAT = BINARY
+ROWS = {rows}
+ROW_BYTES = {width}
+OBJECT = COLUMN
+NAME = WANTED
+DATA_TYPE = {kind}
+START_BYTE = {start}
+BYTES = {size}
+END_OBJECT = COLUMN
+END_OBJECT = TABLE
+END
+"""
 
 
 class Field(NamedTuple):
     name: str
     unit: str
-    start: int  # its first byte from 0, or its place in a delimited row
+    start: int  # its first byte from 0, or its first place in a delimited row
     size: int
-    binary: str | None  # NumPy's name of its type, or None for text
+    kind: str  # PDS3's name of its type, or "" if it has several values
     missing: tuple[float, ...]
     scale: float
     offset: float
@@ -37,6 +61,7 @@ class Records:
     binary: bool = False
     delimiter: str | None = None
     alone: bool = False  # whether nothing else follows it in its file
+    skipped: int = 0  # lines, where those and not bytes are counted
 
     def columns(self) -> list[Column]:
         return [Column(each.name, each.unit, partial(self._numbers, each)) for each in self.fields]
@@ -47,7 +72,7 @@ class Records:
 
     @cached_property
     def _table(self) -> Any:
-        """A row of bytes for each record, or a list of its cells."""
+        """A row of bytes for each record, or a column for each place in a delimited one."""
         data = bytes_of(self._path)
         if min(self.offset, self.rows) < 0 or not (self.row_bytes > 0 or self.delimiter):
             raise ParameterError(f"{self.label} gives no valid size or place for its table.")
@@ -57,10 +82,7 @@ class Records:
             return flat.reshape(self.rows, self.row_bytes)
         lines = self._lines(data)
         if self.delimiter:
-            texts = (each.decode("latin-1") for each in lines)
-            cells = list(csv.reader(texts, delimiter=self.delimiter, skipinitialspace=True))
-            self._require(sum(len(each) >= len(self.fields) for each in cells))
-            return cells
+            return self._cells(lines)
         # One byte more, to see a row that is longer than the label says.
         width = min(self.row_bytes, max(map(len, lines), default=0)) + 1
         return np.array(lines, f"S{width}").view(np.uint8).reshape(self.rows, width)
@@ -68,7 +90,7 @@ class Records:
     def _lines(self, data: bytes) -> list[bytes]:
         if self.offset and b"\r" not in data and data[self.offset - 1 : self.offset] != b"\n":
             data = data.replace(b"\n", b"\r\n")  # the offset counts those that were lost
-        lines = data[self.offset :].rstrip(b"\x1a\0").splitlines()
+        lines = data[self.offset :].rstrip(b"\x1a\0").splitlines()[self.skipped :]
         cut_short = len(lines) > 1 and not data.endswith(b"\n") and len(lines[-1]) < len(lines[-2])
         self._require(len(lines) - (cut_short and not self.delimiter))
         if self.alone and any(each.strip() for each in lines[self.rows :]):
@@ -78,6 +100,22 @@ class Records:
             )
         return lines[: self.rows]
 
+    def _cells(self, lines: list[bytes]) -> Any:
+        import pandas
+
+        last, mark = max(each.start for each in self.fields), str(self.delimiter)
+        self._require(sum(each.count(mark.encode()) >= last for each in lines))
+        return pandas.read_csv(
+            io.BytesIO(b"\n".join(lines)),
+            sep=mark,
+            names=range(last + 1),
+            usecols=range(last + 1),
+            dtype=str,
+            na_filter=False,
+            skipinitialspace=True,
+            encoding="latin-1",
+        )
+
     def _require(self, found: int) -> None:
         if found < self.rows:
             raise ParameterError(
@@ -86,35 +124,48 @@ class Records:
             )
 
     def _numbers(self, field: Field) -> Array:
-        if self.delimiter:
-            cells = np.array([each[field.start].encode("latin-1") for each in self._table], "S")
-            values = self._parsed(field, cells)
-        else:
-            values = self._fixed(field)
-        missing = np.array(field.missing, dtype=values.dtype if values.dtype.kind == "f" else float)
-        return np.where(
-            np.isin(values, missing), np.nan, values.astype(float) * field.scale + field.offset
-        )
-
-    def _fixed(self, field: Field) -> Any:
-        end = min(field.start + field.size, self._table.shape[1])
-        if not 0 <= field.start < end or (field.binary and end < field.start + field.size):
-            raise ParameterError(f"{self.label}: {field.name} lies outside the rows of its table.")
-        own = np.ascontiguousarray(self._table[:, field.start : end])
-        if field.binary == "":
+        if not re.fullmatch(r"\w+", field.kind):
             raise ParameterError(f"{self.label}: {field.name} is of a type that cannot be read.")
-        if field.binary:
-            return own.view(field.binary)[:, 0]
+        values = self._table[field.start].to_numpy() if self.delimiter else self._decoded(field)
+        values = values if values.dtype.kind in "iuf" else self._parsed(field, values)
+        with np.errstate(over="ignore"):
+            missing = np.isin(values, np.array(field.missing, np.result_type(values, np.float32)))
+        if values.dtype.kind == "f" and field.kind != TEXT:  # a constant may be given as its bits
+            bits = [int(each) for each in field.missing if isinstance(each, int) and each > 2**24]
+            missing |= np.isin(values.view(f"u{values.itemsize}"), np.array(bits, np.uint64))
+        with np.errstate(invalid="ignore"):
+            return np.where(missing, np.nan, values.astype(float) * field.scale + field.offset)
+
+    def _decoded(self, field: Field) -> Any:
+        import pdr
+
+        width = self._table.shape[1]
+        end = min(field.start + field.size, width)
+        if not 0 <= field.start < end or (field.kind != TEXT and end < field.start + field.size):
+            raise ParameterError(f"{self.label}: {field.name} lies outside the rows of its table.")
+        if not self.binary:
+            self._check_ends(field, end)
+        place = {"start": field.start + 1, "size": end - field.start, "width": width}
+        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+            self._table.tofile(Path(folder, "ROWS.DAT"))
+            label = Path(folder, "ROWS.LBL")
+            label.write_text(_LABEL.format(rows=self.rows, kind=field.kind, **place))
+            frame = pdr.read(label)["TABLE"]  # or its label, if it cannot read it
+        if "WANTED" not in frame:
+            raise ParameterError(f"{self.label}: {field.name} is of a type that cannot be read.")
+        return frame["WANTED"].to_numpy()
+
+    def _check_ends(self, field: Field, end: int) -> None:
+        """A number that goes on beyond its bytes would be read as another."""
         for inside, outside in (field.start, field.start - 1), (end - 1, end):
             others = any(0 <= outside - each.start < each.size for each in self.fields)
-            if 0 <= outside < self._table.shape[1] and not (others or self.binary):
+            if 0 <= outside < self._table.shape[1] and not others:
                 cut = np.isin(self._table[:, [inside, outside]], _DIGITS).all(axis=1)
                 if cut.any():
                     raise ParameterError(
                         f"{self._path}, row {cut.argmax() + 1}: {field.name} is not in the bytes "
                         f"where {self.label.name} puts it."
                     )
-        return self._parsed(field, own.view(f"S{end - field.start}")[:, 0])
 
     def _parsed(self, field: Field, cells: Any) -> Array:
         try:
@@ -122,23 +173,30 @@ class Records:
         except ValueError:
             values = np.empty(len(cells))
         for row, cell in enumerate(cells.tolist()):
-            text = cell.strip(b' ",').upper()
+            text = (cell.decode("latin-1") if isinstance(cell, bytes) else cell).strip(' ",')
             try:
-                values[row] = np.nan if text in _ABSENT else float(text.replace(b"D", b"E"))
+                upper = text.upper()
+                values[row] = np.nan if upper in _ABSENT else float(upper.replace("D", "E"))
             except ValueError:
                 raise ParameterError(
-                    f"{self._path}, row {row + 1}: {field.name} must be a number (got "
-                    f"{cell.decode('latin-1').strip()!r})."
+                    f"{self._path}, row {row + 1}: {field.name} must be a number (got {text!r})."
                 ) from None
         return values
 
 
-def constants_in(values: Any) -> tuple[float, ...]:
-    """Those that are numbers, of what a label gives for a missing value."""
-    found = []
+def constants_in(values: Iterable[Any]) -> tuple[float, ...]:
+    """Those that are numbers, of what a label gives. Whole ones stay so, as they may be bits."""
+    found: list[float] = []
     for each in values:
         try:
-            found.append(float(each))
+            if isinstance(each, str) and each.strip().lower().startswith("0x"):
+                each = int(each, 16)
+            found.append(each if isinstance(each, int) else float(each))
         except (TypeError, ValueError):
             continue
     return tuple(found)
+
+
+def number_or(default: float, value: Any) -> float:
+    """Any keyword may be "N/A"."""
+    return float((*constants_in([value]), default)[0])

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import ringplug
-from ringplug import Array, ParameterError
+from ringplug import ParameterError
 from ringplug_observations.reading.columns import MAX_BYTES, Column, Source, bytes_of
 from ringplug_observations.reading.names import role_of
 from ringplug_observations.reading.pds3 import is_pds3, pds3_sources
@@ -16,7 +16,6 @@ from ringplug_observations.reading.pds4 import is_pds4, pds4_sources
 
 _START, _POINTERS = 4096, 2**20  # bytes
 _MOST_LABELS = 200  # of other names, that are searched for a table's
-_SENTINELS = (-99, -999, -9999, -99999, -99.9, -999.9, -99.99, -999.99, -9999.9, -9999.99)
 
 
 def sources_in(path: Path, encoding: str | None) -> list[Source]:
@@ -78,18 +77,8 @@ def _plain_source(path: Path, encoding: str | None) -> Source:
     described = enumerate(zip(table.names, table.units, strict=True))
     return Source(
         [
-            Column(name, unit, partial(_without_sentinels, table, k))
+            Column(name, unit, partial(table.numbers, k), table.where)
             for k, (name, unit) in described
             if name or (k < 2 or any(table.texts(k)))
         ]
     )
-
-
-def _without_sentinels(table: ringplug.Table, column: int) -> Array:
-    """A plain table cannot say what stands for a missing value, but these are the custom."""
-    values, name = table.numbers(column), table.names[column]
-    if role_of(name) not in ("longitude", "time") and (found := np.isin(values, _SENTINELS)).any():
-        first = int(found.argmax())
-        warnings.warn(f"{table.where(first)}: {values[first]:g} is taken as missing.", stacklevel=2)
-        values[found] = np.nan
-    return values

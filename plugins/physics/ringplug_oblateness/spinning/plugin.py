@@ -68,6 +68,7 @@ class RotatingBody(Shape, ringplug.Monitor, ringplug.Diagnostic):
         0.0, help="of the force, relative to a point's; 0 is exact", ge=0, le=0.01
     )
 
+    headline = ("hits",)
     conserves = ("mass", "momentum")
     logged_as = "surface"
     at_start = True

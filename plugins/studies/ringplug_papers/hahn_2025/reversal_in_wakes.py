@@ -21,18 +21,30 @@ from ringplug_papers.drawing import (
 from ringplug_papers.hahn_2025.flux_reversal import reversal
 from ringplug_sheet import Sheet, theory
 
-_EACH: dict[str, Any] = {
-    "tau": (0.5, 1),
-    "q": (0, 0.4, 0.6, 0.7, 0.8, 0.85, 0.9),
-    "seed": range(3),
-    "engine": ["fast"],
-    "settle": [6],
+# By τ and r_h. Each list ends just past the reversal, as the box then heats without bound.
+_Q = {
+    (0.5, 0): (0, 0.4, 0.6, 0.7, 0.73),
+    (1, 0): (0, 0.4, 0.6, 0.7, 0.8, 0.83),
+    (0.5, 0.5): (0, 0.4, 0.6, 0.7, 0.8),
+    (0.5, 0.7): (0, 0.4, 0.6, 0.7, 0.8, 0.85),
+    (0.5, 0.82): (0, 0.4, 0.6, 0.7, 0.8, 0.85),
+    (1, 0.5): (0, 0.6, 0.8, 0.85, 0.88),
+    (1, 0.7): (0, 0.6, 0.8, 0.85, 0.88),
+    (1, 0.82): (0, 0.6, 0.8, 0.85, 0.88),
 }
-# The boxes are four critical wavelengths wide. The small ones need more orbits for the same error.
+# With gravity a box is four critical wavelengths wide. The small ones need more orbits.
 _BOXES = Cases(
     Sheet,
-    [*grid(r_h=(0, 0.5), orbits=[50], **_EACH), *grid(r_h=(0.7, 0.82), orbits=[10], **_EACH)],
-    quick=grid(r_h=(0, 0.5), tau=[0.5], q=(0, 0.6, 0.85), seed=range(2), settle=[2], orbits=[2]),
+    [
+        {"tau": tau, "r_h": r_h, "q": q, "seed": seed, "engine": "fast", "settle": 6}
+        | {"orbits": 50 if tau * r_h < 0.3 else 10}
+        for seed in range(3)
+        for (tau, r_h), values in _Q.items()
+        for q in values
+    ],
+    quick=grid(
+        r_h=(0, 0.5), tau=[0.5], q=(0, 0.8), seed=range(2), engine=["fast"], settle=[1], orbits=[1]
+    ),
     keep=False,
 )
 

@@ -173,3 +173,12 @@ def test_a_part_of_a_wave_from_another_radius_gives_no_wrong_number(error):
     profile, unit = profile_with(30, 20, 7, 120_000), Site(SATURN, 7, 120_000, False).scale(30)
     with pytest.warns(UserWarning, match=r"No wave.*(better from (120,000|119,999\.[5-9])|noise)"):
         assert not fit_density_wave(profile, 7, 120_000 + error / unit).found
+
+
+def test_one_wild_sample_does_not_hide_a_wave():
+    profile, arguments, _ = random_wave(0, "white")
+    clean = fit_density_wave(profile, *arguments).surface_density.value
+    profile.optical_depth.values[len(profile.radius) // 2] = 57
+    with pytest.warns(UserWarning, match="leaves out 1 of its samples as wild, such as 57"):
+        found = fit_density_wave(profile, *arguments).surface_density.value
+    assert found == pytest.approx(clean, rel=0.003)

@@ -1,4 +1,7 @@
+import io
+import re
 import struct
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -80,6 +83,40 @@ LABELLED = {
         b"x" * 24 + b"\n" + ROWS.replace(b"\r", b""),
     ),
     "metres": (PDS3.replace('"KILOMETER"', "METER\nSCALING_FACTOR = 1000"), ROWS),
+    "a stream": (
+        PDS3.replace('"CUT.TAB"', '("CUT.TAB", 2)\nRECORD_TYPE = STREAM'),
+        b"R,L,TAU\r\n" + ROWS,
+    ),
+    "an SFDU line": ("CCSD3ZF0000100000001NJPL3IF0PDSX00000001\n" + PDS3, ROWS),
+    "a keyword that does not apply": (
+        PDS3.replace("UNIT = DEG", 'OFFSET = "N/A"\nUNIT = DEG'),
+        ROWS,
+    ),
+    "a sampling parameter": (
+        PDS3.replace(
+            "ROWS = 3",
+            'ROWS = 3\nSAMPLING_PARAMETER_NAME = "RING RADIUS"\n'
+            "MINIMUM_SAMPLING_PARAMETER = 87000.25\nSAMPLING_PARAMETER_INTERVAL = 0.25",
+        ),
+        ROWS,
+    ),
+    "repeated fields": (
+        PDS3.replace("ROWS = 3", "ROWS = 3\nFIELD_DELIMITER = COMMA").replace(
+            '"RING LONGITUDE"', "COUNTS\nITEMS = 2"
+        ),
+        ROWS.replace(b", 10.", b",10,"),
+    ),
+    "a constant as bits": (
+        PDS3.replace("ROW_BYTES = 26", "ROW_BYTES = 20\nINTERCHANGE_FORMAT = BINARY")
+        .replace("BYTES = 9", "BYTES = 8\nDATA_TYPE = PC_REAL")
+        .replace("BYTES = 8\n    MISSING_CONSTANT = -1.", "BYTES = 4\nDATA_TYPE = PC_REAL")
+        .replace("UNIT = 'N/A'", "MISSING_CONSTANT = 16#FF7FFFFB#")
+        .replace("RING LONGITUDE", "SPARE"),
+        b"".join(
+            struct.pack("<d8x", r) + (b"\xfb\xff\x7f\xff" if np.isnan(x) else struct.pack("<f", x))
+            for r, x in zip(RADII, DEPTHS, strict=True)
+        ),
+    ),
     "PDS4": (TEXT, b"title\r\n" + ROWS),
     "PDS4 without returns": (TEXT, b"title\n" + ROWS.replace(b"\r", b"")),
     "PDS4 delimited": (
@@ -96,6 +133,15 @@ LABELLED = {
         PACKED,
     ),
 }
+LABELLED["PDS4 with a group"] = (
+    re.sub("<field_location>.*?</field_length>", "", LABELLED["PDS4 delimited"][0]).replace(
+        "</Field_Delimited>",
+        "</Field_Delimited><Group_Field_Delimited><repetitions>2</repetitions>"
+        "<Field_Delimited><name>Counts</name></Field_Delimited></Group_Field_Delimited>",
+        1,
+    ),
+    ROWS.replace(b", 10.", b",10,"),
+)
 
 
 def write(folder, label, table):
@@ -254,3 +300,42 @@ def test_a_ringlets_edges_are_where_half_the_light_passes():
     assert ringlet_edges(profile, 45) == pytest.approx((40 - half, 40 + half), abs=1e-3)
     with pytest.raises(ringplug.ParameterError, match="no ringlet"):
         ringlet_edges(profile, 80)
+
+
+def test_a_labels_slant_and_resolution_have_their_units(tmp_path):
+    stated = '<radial_resolution unit="m">500</radial_resolution>'
+    stated += '<observed_ring_elevation unit="rad">0.5</observed_ring_elevation><File_Area'
+    profile = read_profile(
+        write(tmp_path, TEXT.replace("<File_Area", stated), b"title\r\n" + ROWS)[0]
+    )
+    assert (profile.resolution, profile.elevation[0]) == pytest.approx((0.5, np.degrees(0.5)))
+    label = PDS3.replace("OBSERVED_RING_ELEVATION = 17.3", "INCIDENCE_ANGLE = 60")
+    assert read_profile(write(tmp_path, label, ROWS)[0]).elevation[0] == 30
+
+
+def test_values_keep_their_unit(tmp_path):
+    (path := tmp_path / "cut.csv").write_text("radius,I/F [%],error\n1,2,0.5\n")
+    assert (read_profile(path).brightness[0], read_profile(path).brightness_error[0]) == (
+        0.02,
+        0.005,
+    )
+    path.write_text("radius,brightness [DN]\n1,2\n")
+    assert (read_profile(path).brightness[0], read_profile(path).brightness.units) == (2, "DN")
+
+
+def test_an_archives_mark_for_no_data_is_no_depth(tmp_path):
+    with pytest.warns(UserWarning, match="row 2: 99 is taken as missing"):
+        profile = read_profile(write(tmp_path, PDS3, ROWS.replace(b"-1.00000", b"99.00000"))[0])
+    assert_is_the_profile(profile)
+
+
+def test_a_formula_may_give_empty_text(tmp_path):
+    book, plain = openpyxl.Workbook(), io.BytesIO()
+    for row in ["radius", "tau", "note"], [1, 0.5, '=""'], [2, 0.25, "thin"]:
+        book.active.append(row)
+    book.save(plain)
+    stored = b'<c r="C2" t="str"><f>""</f><v></v></c>'  # as a spreadsheet saves it
+    with zipfile.ZipFile(plain) as old, zipfile.ZipFile(path := tmp_path / "cut.xlsx", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb'<c r="C2".*?</c>', stored, old.read(name)))
+    assert read_profile(path).optical_depth.values.tolist() == [0.5, 0.25]
