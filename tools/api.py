@@ -68,7 +68,7 @@ def _entry(name, value, compiled, closed_form):
     yield f"### {name}"
     if inspect.isclass(value):
         yield inspect.cleandoc(value.__doc__)
-        yield from filter(None, ["\n".join(_members(tree))])
+        yield from filter(None, ["\n".join(_members(tree, getattr(value, "model_fields", {})))])
         return
     yield f"`{_signature(tree)}`{', *for kernels*' * compiled}"
     yield inspect.cleandoc(value.__doc__)
@@ -92,10 +92,14 @@ def _signature(function):
     return f"{function.name}({ast.unparse(arguments)})"
 
 
-def _members(kind):
+def _members(kind, parameters):
     fields = [each for each in kind.body if isinstance(each, ast.AnnAssign)]
     names = [each.target.id for each in fields if each.target.id[0] != "_"]
-    if names:
+    described = {k: v for k, v in parameters.items() if k in names and v.description}
+    for name, field in described.items():
+        default = "" if field.is_required() else f"={field.default!r}"
+        yield f"- `{name}{default}`: {field.description}"
+    if names := [each for each in names if each not in described]:
         yield f"- Attributes: {', '.join(f'`{each}`' for each in names)}"
     for each in kind.body:
         if isinstance(each, ast.FunctionDef) and not each.name.startswith(

@@ -10,13 +10,17 @@ from ringplug.bridge.ledger import EVENT, Cause
 from ringplug.bridge.tables import NOBODY
 from ringplug.declare.units import LENGTH, MASS, NUMBER, TIME
 from ringplug.model.context import Context
+from ringplug.model.facts import first_dominates
 from ringplug.model.roles import Measurement, Plugin
 
 _COLUMNS = {
     "time": ("time of the event", TIME),
     "id": ("id of the particle", NUMBER),
     "partner": ("id of the body that it hit, or that it came from; -1 if none", NUMBER),
-    **{axis: (f"its {axis} from the central body, or else the origin", LENGTH) for axis in "xyz"},
+    **{
+        axis: (f"its {axis} from a dominant first particle, or else the origin", LENGTH)
+        for axis in "xyz"
+    },
     **{f"v{axis}": (f"its velocity along {axis}, likewise", LENGTH / TIME) for axis in "xyz"},
     "m": ("its mass", MASS),
     "r": ("its radius", LENGTH),
@@ -32,9 +36,9 @@ def log_in(keeper: Context) -> tuple[NDArray[Any], NDArray[np.int64]]:
 
 def origin_of(keeper: Context) -> int:
     """Return the id of the body that the log counts from, as it was at attach."""
-    body = keeper.central_body
-    counts = body is not None and body.dominant and keeper.space.kind == "open"
-    found = keeper.fields["id"][body.index] if body and counts else NOBODY
+    # Not the keeper's own body, which would depend on the order of the plugins.
+    counts = keeper.sim.N and first_dominates(keeper.particles.m) and keeper.space.kind == "open"
+    found = keeper.fields["id"][0] if counts else NOBODY
     return int(keeper.state("origin of events", found)[0])
 
 

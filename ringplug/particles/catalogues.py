@@ -28,7 +28,9 @@ class Catalogue(NamedTuple):
     def columns_of(self, table: Source) -> dict[str, Column]:
         """By their roles. A catalogue is told by its names for the node and the periapse."""
         plain = {
-            each.name.casefold().rstrip("."): each for each in table.columns if each.name != "m"
+            each.name.casefold().rstrip(".").replace(" ", "_"): each
+            for each in table.columns
+            if each.name != "m"
         }
         found = {
             role: plain[name]

@@ -34,14 +34,15 @@ _ELEMENT = re.compile(
 
 def looks_like_an_element(name: str, orbits: bool) -> bool:
     """A single letter does only beside other elements."""
-    return bool(_ELEMENT.fullmatch(name)) or (orbits and name in (*"wWqQnNLP", "lambda"))
+    return bool(_ELEMENT.fullmatch(name)) or (orbits and name in (*"hkwWqQnNLP", "lambda"))
 
 
 def warn_of_unused(names: list[str]) -> None:
     if names:
         warnings.warn(
             f"add_particles: these columns look like orbital elements, and do not set the orbits: "
-            f"{', '.join(map(repr, names))}. If one should, name it as sim.add does.",
+            f"{', '.join(map(repr, names))}. That is harmless if they only repeat the others. "
+            "Otherwise name them as sim.add does.",
             stacklevel=3,
         )
 

@@ -54,7 +54,7 @@ def _decoded(path: Path, data: bytes, given: str | None) -> str:
     # A table is full of punctuation, which a lower threshold would take for a wrong encoding.
     matches = from_bytes(data, cp_isolation=allowed, threshold=10, preemptive_behaviour=False)
     # A few symbols say too little of the language, but they are never valid UTF-8 by chance.
-    best = min(matches, key=lambda each: each.encoding == _WINDOWS, default=None)
+    best = min(matches, key=lambda each: each.encoding != "utf_8" or b"\0" in data, default=None)
     remedy = "give encoding=, which is --encoding in the shell"
     if best is None:
         raise ParameterError(

@@ -54,9 +54,10 @@ def columns_in_text(path: Path, text: str) -> Columns | None:
         ("an IPAC table", "ipac", r"\A(\\.*\n|\s*\n)*(\|.*\| *\n){1,4} "),
     ):
         if re.search(mark, start, re.MULTILINE):
-            return _read(path, name, partial(_by_astropy, text.splitlines(), f"ascii.{kind}"))
+            lines = [each for each in text.split("\n") if each.strip()]
+            return _read(path, name, partial(_by_astropy, lines, f"ascii.{kind}"))
     if "$$SOE" in start:
-        return _read(path, "the output of Horizons", partial(_horizons, text))
+        return _read(path, "the output of Horizons", partial(_horizons, text.replace("\xa0", " ")))
     if first := _MPC_ORBIT.search(start):
         return _read(path, "the MPC's orbits", partial(_mpc, text[first.start() :]))
     return None

@@ -7,7 +7,7 @@ import numpy as np
 from ringplug.kernels.vectors import Vector
 from ringplug.model.body import axes_about
 from ringplug.views.axes import scale_for
-from ringplug.views.particles import dominant, dot_sizes, value_range
+from ringplug.views.particles import dominant, dot_sizes, stand_out, value_range
 
 if TYPE_CHECKING:
     import xarray
@@ -66,8 +66,11 @@ class Orbiting(NamedTuple):
     def _scatter(
         self, axes: Any, along: str, name: str, lengths: Any, others: Any, masses: Any
     ) -> None:
-        light = masses <= np.percentile(masses, 95) if along == "y" else slice(None)  # so no moon
-        low, high = value_range(lengths[light], 0.5)
+        heavy = stand_out(masses)
+        ends = value_range(lengths[~heavy], 0.5)
+        # A ring is unrolled without its moons, but a planet belongs among its swarm.
+        shown = np.r_[ends, lengths[heavy & (along == "x") & (lengths < 10 * ends[1])]]
+        low, high = shown.min(), shown.max()
         limits = np.array([low, high]) + np.array([-0.08, 0.08]) * (high - low)
         scale, least = (
             scale_for(limits, self.unit),

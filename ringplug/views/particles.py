@@ -17,7 +17,7 @@ PLANES = ("xy", "xz", "yz")
 _OUTLIERS, _MARGIN = 0.5, 1.15  # percent on each side, and the room round the rest
 _SAMPLED = 20  # records, for the limits
 _MOST_VALUES = 2_000_000
-_CROWD = 20  # particles
+_CROWD, _FURTHEST = 20, 10  # particles, and their breadths
 _LEAST_SHADED, _SHADES = (
     2.5,
     np.linspace(1, 0.25, 6),
@@ -66,13 +66,14 @@ class ParticlePanel:
         unit = records[next(x for x in "xyz" if x in records)].attrs.get("units", "L")
         view = view._replace(width=_width(view.width, unit))
         sampled = spread_over(records.sizes["time"], _SAMPLED)
-        places = list(map(self._in_view, sampled))
         boxed = records.attrs.get("space", "open") != "open"
+        places = [self._in_view(each, boxed) for each in sampled]
+        count = max(len(self._places(each)[1]) for each in sampled)
         middle, half = _limits(np.concatenate(places), view, boxed)
         self._scale = scale_for(abs(middle) + half, unit)
         low, high = (middle - half) * self._scale.factor, (middle + half) * self._scale.factor
         self._points_per_length = 0.0
-        self._least = float(np.clip(150 / max(*map(len, places), 1) ** 0.5, 0.7, 4))
+        self._least = float(np.clip(150 / max(count, 1) ** 0.5, 0.7, 4))
         self._discs = axes.scatter(
             [], [], linewidths=0, rasterized=True, **self._colouring(sampled)
         )
@@ -81,7 +82,9 @@ class ParticlePanel:
         axes.set_aspect("equal")
         axes.ticklabel_format(scilimits=(-3, 6), useOffset=False)
         for axis, share in zip("xy", half / half.max(), strict=True):
-            axes.locator_params(axis=axis, nbins=max(round(5 * share), 1), min_n_ticks=1)
+            axes.locator_params(
+                axis=axis, nbins=max(round(6 * share), 1), min_n_ticks=2 if share > 0.15 else 1
+            )
         if colour:
             axes.figure.colorbar(self._discs, ax=axes, label=labelled(records[colour]), shrink=0.8)
         self._axes = axes
@@ -109,17 +112,27 @@ class ParticlePanel:
         colours[:, 3] = np.clip(
             (sizes / self._least) ** 2, _MOST_OPAQUE / max(len(places), _MOST_OPAQUE), 1
         )
+        colours[stand_out(masses)] = 0.75, 0.25, 0.2, 1
         if (centre := dominant(masses)) is not None:
             colours[centre] = 0.9, 0.6, 0.2, 1
         return self._discs.set_facecolor(colours)
 
-    def _in_view(self, index: int) -> Any:
-        """A crowd sets the limits without its planet, which may be far away."""
+    def _in_view(self, index: int, boxed: bool) -> Any:
+        """Return places that the picture must hold: all but strays, and any much heavier bodies."""
         present, places = self._places(index)
-        if "m" in self._records and len(places) > _CROWD:
-            centre = dominant(self._records["m"].isel(time=index).values[present])
-            places = places if centre is None else np.delete(places, centre, axis=0)
-        return places[:, :2]
+        places = places[:, :2]
+        if boxed or len(places) < _CROWD:
+            return places
+        masses = (
+            self._records["m"].isel(time=index).values[present]
+            if "m" in self._records
+            else 0 * places[:, 0]
+        )
+        heavy = stand_out(masses)
+        ends = np.percentile(places[~heavy], [_OUTLIERS, 100 - _OUTLIERS], axis=0, method="nearest")
+        # A pile would be a dot if its distant planet were shown too.
+        near = abs(places - ends.mean(axis=0)).max(axis=1) < _FURTHEST * np.ptp(ends, axis=0).max()
+        return np.r_[ends, places[heavy & near]]
 
     def _shade(self, places: Any, radii: Any) -> None:
         """Each sphere is a few discs that shrink towards the light. The far ones are darker."""
@@ -158,6 +171,11 @@ class ParticlePanel:
 def dominant(masses: Any) -> int | None:
     """Return the index of one that is several times as heavy as all the others together."""
     return int(masses.argmax()) if len(masses) and masses.max() > 0.8 * masses.sum() else None
+
+
+def stand_out(masses: Any) -> Any:
+    """Return which are ten times as heavy as nearly all the others."""
+    return masses > 10 * np.percentile(masses, 90, method="lower") if len(masses) else masses > 0
 
 
 def dot_sizes(masses: Any, least: float) -> Any:
@@ -216,11 +234,10 @@ def _width(given: Any, unit: str) -> float | None:
 
 
 def _limits(places: Any, view: View, boxed: bool) -> tuple[Any, Any]:
-    """The middle and the half sides. A few particles that have flown off do not count."""
+    """The middle and the half sides."""
     if not len(places):
         return np.zeros(2), np.ones(2)
-    outliers, margin = (0, 1) if boxed else (_OUTLIERS, _MARGIN)
-    low, high = np.percentile(places, [outliers, 100 - outliers], axis=0, method="nearest")
+    low, high, margin = places.min(axis=0), places.max(axis=0), 1 if boxed else _MARGIN
     middle = (low + high) / 2 if view.body is None else np.zeros(2)
     half = margin * np.maximum(high - middle, middle - low)
     if view.width:

@@ -122,9 +122,12 @@ def _image(axes: Any, shown: Any) -> None:
     alike = "units" in up.attrs and xlabel.partition(" (")[2] == ylabel.partition(" (")[2]
     is_map = alike and across.name != "time" and 0.25 < abs(np.ptp(ends[0]) / np.ptp(ends[1])) < 4
     low, high = value_range(values.filled(np.nan), 0.2)
+    colours = "gray" if str(shown.name).endswith("image") else None
+    if low < 0 < high and 0.2 < -low / high < 5:  # of either sign
+        colours, low, high = "RdBu_r", min(low, -high), max(-low, high)
     image = axes.imshow(
         values.T,
-        "gray" if str(shown.name).endswith("image") else None,
+        colours,
         origin="lower",
         aspect="equal" if is_map else "auto",
         extent=[*ends[0], *ends[1]],
@@ -153,3 +156,5 @@ def _events(axes: Any, records: "xarray.Dataset", variable: Any) -> None:
             counts = np.arange(1, len(own) + 1) * variable.size / len(words)
             axes.step(own, counts, where="post", marker="." * (len(own) < 10), label=as_text(word))
         axes.legend(fontsize="small")
+        axes.set_ylim(0, None)
+        axes.locator_params(axis="y", integer=True)

@@ -180,3 +180,11 @@ def test_the_name_of_an_axis_stays_text():
 
     figure = ringplug.plot(ringplug.attach(two_bodies(), Costs()).run(1, every=0.5))
     assert figure.axes[0].get_legend().get_title().get_text() == r"\$_or_\$"
+
+
+def test_a_tail_of_dust_leaves_the_sun_and_the_asteroids_in_view():
+    sim = rebound.Simulation()
+    ringplug.add_particles(sim, {"x": [0, -3, 2], "m": [1, 1e-9, 1e-9]})
+    ringplug.add_particles(sim, {"x": np.linspace(2, 4, 900), "y": np.linspace(0, 1, 900)})
+    low, high = ringplug.plot(ringplug.attach(sim)).axes[-1].get_xlim()
+    assert low < -3 < 3.9 < high

@@ -16,6 +16,7 @@ from ringplug_spaces import Continuum, Images, images_now
 _Angles = float | tuple[float, ...]
 _Elevation = Annotated[float, pydantic.Field(ge=-90, le=90)]
 _UP, _NO_IMAGES = (0.0, 0.0, 1.0), Images((0.0, 0.0, 0.0), 0.0, 0.0)
+_ANGLES = "elevation", "azimuth", "sun_elevation", "sun_azimuth"
 _AXES = "image_x", "image_y"
 
 
@@ -80,8 +81,13 @@ class ReflectedLight(ringplug.Diagnostic):
         image = light.reshape(columns, -1, rows, light.shape[1] // rows).mean(axis=(1, 3))
         x = screen.x + screen.width * (np.arange(columns) + 0.5) / columns
         y = screen.y + screen.length * (np.arange(rows) + 0.5) / rows
+        each = ("lighting",) * means.ndim
         return {
-            "brightness": Measurement(means, "mean I/F", dims=("lighting",) * means.ndim),
+            "brightness": Measurement(means, "mean I/F", dims=each),
+            **{
+                f"lighting_{name}": Measurement(values, "in degrees", dims=each)
+                for name, values in zip(_ANGLES, angles, strict=True)
+            },
             "image_x": Measurement(x, "across the image", LENGTH, _AXES[:1]),
             "image_y": Measurement(y, "up the image", LENGTH, _AXES[1:]),
             "image": Measurement(image.astype(np.float32), "I/F", dims=_AXES),

@@ -32,6 +32,7 @@ def require_size(total: float) -> None:
     """Refuse a sum over grains that one without a size has spoilt."""
     if np.isnan(total):
         raise SetupError(
-            "a particle without mass has no size or no density. Attach Grains(radius=, density=), "
+            "a particle without mass has no size or no density. If it is a larger body, give it a "
+            "mass. For grains, attach Grains(radius=, density=), "
             "or fill in the fields grain_radius and grain_density"
         )

@@ -90,7 +90,8 @@ def gas_resistance(
     size, density = size_and_density(material, particle, index)
     if np.isnan(density) and law.is_strict[0]:
         raise SetupError(
-            "a particle without mass has no size or no density. Attach Grains(radius=, density=), "
+            "a particle without mass has no size or no density. If it is a larger body, give it a "
+            "mass. For grains, attach Grains(radius=, density=), "
             "or fill in the fields grain_radius and grain_density, or give stokes_number"
         )
     if not (size * density > 0 and gas.density > 0):

@@ -122,10 +122,11 @@ def add_open_cell(
     """Fill an empty simulation with a moonlet and its ring, and return the plugins for them.
 
     Given ``omega``, it takes the physical parameters of `ringplug_rings.Patch`, as quantities or in
-    the simulation's units. Otherwise units are the moonlet's radius and Ω, and the parameters are
-    those of `ringplug show moonlet`, but for eps_n, friction, stiffness, orbits and the place at
-    Saturn. ``length`` and the two edges of a ``gap`` are then in Hill radii, as ``width`` is, and
-    the engine is "rebound" by default.
+    the simulation's units, and the fast engine by default.
+
+    Otherwise units are the moonlet's radius and Ω, and the parameters are those of `ringplug show
+    moonlet`, but for eps_n, friction, stiffness, orbits and the place at Saturn. ``length`` and the
+    two edges of a ``gap`` are then in Hill radii, as ``width`` is, and the engine is "rebound".
 
     Attach a collision rule too, or with ``contacts="soft"`` `SoftSpheres`, for which you give the
     steps_per_orbit that they need.

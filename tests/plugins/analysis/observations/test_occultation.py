@@ -67,7 +67,7 @@ def test_a_tilted_whole_ring_shows_its_edges_at_the_instruments_resolution():
     assert (profile.resolution, profile.longitude[0]) == (2, 130)
     by_default = observed(sim, shape, Occultation(length="200 km"))
     assert by_default.apparent_optical_depth[0] == pytest.approx(0.02, rel=0.05)
-    assert ringplug.plot(by_default, "cut_optical_depth").axes[0].get_xlim()[0] > 3.9e5
+    assert ringplug.plot(by_default, "cut_optical_depth").axes[0].get_xlim()[0] > 390  # km
     with pytest.warns(UserWarning, match="Check their unit"):
         observed(sim, shape, Occultation(inner=390, outer=420))
 

@@ -161,3 +161,15 @@ def test_a_distant_star_can_be_spared():
     sim.add(x=20)
     data = ringplug.attach(sim, RemoveDistant(10, heaviest=0)).run(0.1)
     assert data.event_id.values.tolist() == [2]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_log_counts_from_the_sun_whichever_plugin_is_first(order):
+    sim = rebound.Simulation()
+    sim.units = ("au", "yr", "msun")
+    sim.add(m=1)
+    sim.add(m=1e-17, r=1e-8, a=2)
+    source = ringplug.plugins.Source("1 um", "1 g/cm3", "10 m/s", count=2, body=1)
+    plugins = [source, ringplug.plugins.RemoveLanded(1), ringplug.plugins.RemoveDistant(8)]
+    data = ringplug.attach(sim, *plugins[::order]).run(1e-4)
+    np.testing.assert_allclose(data.event_x, [2, 2], rtol=1e-5)
