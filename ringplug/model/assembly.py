@@ -99,6 +99,7 @@ class Assembly:
             with blaming_extremes(plugin.title, plugin):
                 plugin.on_attach(context)
         if keeper := self.log_keeper():
+            self.fields.follow_particles()  # or those that are there would count as births
             self.connection.keep_log(partial(log_in, keeper), origin_of(keeper))
         self.bind()
         _by_simulation[ctypes.addressof(self.sim)] = self

@@ -43,8 +43,8 @@ SPHERICAL = ("REBOUND's search", "hard", "soft")
 _STOCK_GRAVITY = ("basic", "test particles")
 _WITH_GRAVITY = (*_STOCK_GRAVITY, "tree", "TreeGravity", "SheetGravity", "CellGravity")
 _RATE, _J2, _LIGHT, _SPIN_UP = 1e-5, 0.072, 20.0, 1e-8
-_GAS, _ASPECT, _DRAG_COEFFICIENT = 5e4, 0.2, 0.1
-_FLUX, _STAR, _VOLTS, _TESLA = 1e6, 1e11, 1e8, 1.0
+_GAS, _ASPECT, _DRAG_COEFFICIENT = 5e4, 0.2, 0.01
+_FLUX, _STAR, _VOLTS, _TESLA = 1e5, 1e11, 1e7, 1.0
 _FAR = {OPEN: 21.6, BODY: DISTANCE + 6.6, CELL: 21.0}
 _MOON = {"mass": 1e11, "mean_motion": OMEGA / 8}
 _SCATTERS = (
@@ -115,38 +115,32 @@ def gas_disc():
     return plugins.GasDisc(_GAS, radius=DISTANCE, aspect_ratio=_ASPECT)
 
 
+def mean_velocity(scene, name):
+    """Without the body's gravity a sphere goes straight on, and so rises from its orbit."""
+    rising = (scene.space, scene.gravity) == (BODY, "none")
+    return scene.start[name][1] + [rising * OMEGA**2 * DISTANCE * TIME / 2, 0, 0]
+
+
 def quadratic_drag(scene, name):
     """The gas lags by η = 1.625 (H/r)², and in a frame is the same everywhere."""
-    (place, velocity, mass, _), r = scene.start[name], DISTANCE
+    (place, _, mass, _), r = scene.start[name], DISTANCE
     gas = np.array([0, -1.625 * _ASPECT**2 * OMEGA * r, 0])
     if scene.space == BODY:
         r = np.hypot(*place[:2])
         speed = OMEGA * np.sqrt(DISTANCE**3 / r - 3.25 * _ASPECT**2 * DISTANCE**2.5 / r**0.5)
         gas = speed / r * np.cross([0, 0, 1], place)
     density = _GAS / (np.sqrt(2 * np.pi) * _ASPECT * DISTANCE) * (r / DISTANCE) ** -2.75
-    return (
-        -_DRAG_COEFFICIENT
-        * np.pi
-        * density
-        * np.linalg.norm(velocity - gas)
-        * (velocity - gas)
-        / (2 * mass)
-    )
+    wind = gas - mean_velocity(scene, name)
+    return _DRAG_COEFFICIENT * np.pi * density * np.linalg.norm(wind) * wind / (2 * mass)
 
 
 def migration(scene, name):
-    """That of a circular orbit, which the spheres' nearly are."""
-    (_, velocity, mass, _), star = scene.start[name], scene.start["body"][2]
-    return (
-        -(2.7 + 1.1 * 1.5)
-        / 2
-        * mass
-        * _GAS
-        * DISTANCE**2
-        * OMEGA
-        / (star * _ASPECT) ** 2
-        * velocity
-    )
+    """That of a circular orbit, which the spheres' nearly are, and the damping of the rest."""
+    mass, star = scene.start[name][2], scene.start["body"][2]
+    rate = mass * _GAS * DISTANCE**2 * OMEGA / (star * _ASPECT**2) ** 2
+    velocity, outward = mean_velocity(scene, name), scene.apart("body", name) / DISTANCE
+    damping = 2 * 0.78 * (velocity @ outward) * outward
+    return -rate * ((2.7 + 1.1 * 1.5) / 2 * _ASPECT**2 * velocity + damping)
 
 
 def sunlight(scene, name):

@@ -54,7 +54,7 @@ def check_twin(entry, ends, last, twin):
     skipped = {*entry.moved, *ENTRIES["Merge"].moved}
     for name in set(last.data_vars) - skipped:
         found, wanted = in_si(twin_last[name]), in_si(last[name])
-        if "particle" in last[name].dims:
+        if {"particle", "event"} & set(last[name].dims):
             found, wanted = np.sort(found), np.sort(wanted)
         if wanted.dtype.kind != "f":
             np.testing.assert_array_equal(found, wanted, err_msg=name)

@@ -243,3 +243,12 @@ def test_it_has_fragments_hits_on_a_surface_and_rebounds_own_removals():
     data = ringplug.attach(sim, RotatingBody((1, 1, 1), 9), EventLog()).run(1)
     assert data.event_cause.values.tolist() == ["boundary", "surface"]
     assert data.particle_count.values.tolist() == [3, 1]
+
+
+@pytest.mark.parametrize("boundary", ["none", "periodic"])
+def test_the_particles_that_were_there_at_attach_are_not_births(boundary):
+    sim = free_space(0.01, {"m": 1}, {"m": 1, "x": 2})
+    sim.root_size, sim.boundary = 10, boundary
+    model = ringplug.attach(sim, EventLog())
+    sim.add(x=-2)
+    assert model.run(0.1).event_id.values.tolist() == [2]
