@@ -90,7 +90,8 @@ class RealWave:
 def eye_on(wave: Wave, edges: tuple[float, float], longitude: float) -> Occultation:
     """Return an occultation that turns with the moon, at a longitude from it in degrees."""
     inner, outer = edges
-    margin = 0.05 * (outer - inner)
+    # The edges spread, which changes the light by more than a bending wave does.
+    margin = (0.15 if wave.inclination else 0.05) * (outer - inner)
     # A bending wave shows only as its slopes times the cotangent, which is to be a few percent.
     elevation = (
         min(max(math.degrees(wave.amplitude / _CONTRAST), 0.1), 45) if wave.inclination else 90

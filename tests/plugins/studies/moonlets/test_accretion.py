@@ -108,11 +108,9 @@ def test_a_moonlet_at_saturn_is_the_one_of_its_hill_ratio_in_physical_units():
 def test_soft_spheres_gather_on_a_moonlet_as_hard_ones_do():
     """What one run gathers varies by a quarter from seed to seed."""
     gathered = {}
-    for contacts in ("soft", "hard"):
-        runs = (
-            Moonlet(size_ratio=0.2, width=10, tau=0.03, orbits=5, contacts=contacts, seed=seed)
-            for seed in range(4)
-        )
+    for contacts, stiffness in ("soft", 1.5), ("hard", 1):  # 1 is too soft for the rarest impacts
+        same = {"size_ratio": 0.2, "width": 10, "tau": 0.03, "orbits": 5, "stiffness": stiffness}
+        runs = (Moonlet(**same, contacts=contacts, seed=seed) for seed in range(4))
         summaries = [each.run(progress=False).summary for each in runs]
         gathered[contacts] = np.mean([each["mass_ratio"] - 1 for each in summaries])
     assert gathered["hard"] > 0.1

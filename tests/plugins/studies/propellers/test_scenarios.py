@@ -113,9 +113,12 @@ def test_noise_alone_is_no_wake():
 
 @pytest.mark.slow
 def test_the_spheres_constants_are_those_of_a_sheet():
-    found = Sheet(spheres.TAU, eps_n=spheres.RESTITUTION, engine="fast").run(progress=False).summary
+    """One run's viscosity varies by 1.2% from seed to seed."""
+    sheets = (Sheet(spheres.TAU, eps_n=spheres.RESTITUTION, engine="fast", seed=k) for k in range(5))
+    runs = [each.run(progress=False).summary for each in sheets]
+    found = [np.mean([each[name] for each in runs]) for name in ("viscosity", "c_x", "c_z")]
     wanted = spheres.VISCOSITY, spheres.RADIAL_DISPERSION, spheres.VERTICAL_DISPERSION
-    assert (found["viscosity"], found["c_x"], found["c_z"]) == pytest.approx(wanted, rel=0.03)
+    assert found == pytest.approx(wanted, rel=0.03)
 
 
 @pytest.mark.slow
