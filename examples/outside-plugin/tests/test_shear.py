@@ -73,17 +73,18 @@ def energy_per_mass(record, G):
 
 @pytest.mark.parametrize("contacts", CONTACTS)
 def test_the_work_of_the_stresses_is_dissipated_or_stored(contacts):
-    G, duration = 0.6, 100
+    G, interval = 0.6, 20
     physics = LeesEdwards(RATE), ScreenedGravity(SCREENING, stride=5), *CONTACTS[contacts]
-    model = ringplug.attach(lattice(G), *physics, SheetStatistics(10), PhaseFlux(1))
-    data = model.run(2 * duration, every=duration, progress=False)
-    before, last = data.isel(time=1), data.isel(time=2)
-    stored = (energy_per_mass(last, G) - energy_per_mass(before, G)) / (RATE**2 * duration)
-    in_spheres = float(last.viscosity_local + last.viscosity_nonlocal)
-    spent = float(last.viscosity) + stored
-    assert spent == pytest.approx(in_spheres + float(last.viscosity_gravity), rel=0.01)
-    assert spent != pytest.approx(in_spheres, rel=0.03)
-    assert float(last.flux) == pytest.approx(in_spheres, rel=0.01)
+    model = ringplug.attach(lattice(G), *physics, SheetStatistics(10), PhaseFlux(1000))
+    data = model.run(10 * interval, every=interval, progress=False)
+    energies = [energy_per_mass(data.isel(time=k), G) for k in range(5, 11)]
+    late = data.isel(time=slice(6, None))
+    spent = late.viscosity.values + np.diff(energies) / (RATE**2 * interval)
+    in_gravity = late.viscosity_gravity.values
+    work = (late.viscosity_local + late.viscosity_nonlocal).values + in_gravity
+    assert spent.sum() == pytest.approx(work.sum(), rel=0.01)
+    assert np.linalg.norm(spent - work) < 0.5 * np.linalg.norm(in_gravity)
+    assert float(late.flux.sum()) == pytest.approx(work.sum(), rel=0.01)
 
 
 class InTheBox(ringplug.testing.Conformance):

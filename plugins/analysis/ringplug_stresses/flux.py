@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
-from math import floor, pi
+from math import ceil, floor, pi
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,7 @@ from ringplug_spaces import flow_at, images_at
 from ringplug_stresses.needs import SHEARED_SPACES, require_images_in_the_plane, totals_of
 
 _VISCOSITY = LENGTH**2 / TIME
+_SAMPLES = 40  # of gravity's stress in an orbit, at the least; it is too dear for every step
 
 
 class Sums(Record):
@@ -46,7 +47,8 @@ class PhaseFlux(ringplug.Monitor, ringplug.Diagnostic):
     The sums are over spheres, with the velocity u relative to the streamlines, and over contacts
     and the pairs that pull on each other. Σ₀ is the surface density at the box's mean width, so at
     q = 0 the flux is the viscosity. Phase 0 is where an EccentricBox is narrowest. Each value is a
-    mean since the record before, so record at whole orbits.
+    mean since the record before, so record at whole orbits. Gravity's part is sampled in each bin,
+    and at least 40 times an orbit.
     """
 
     phases: int = parameter(40, help="bins in an orbit", ge=1, le=10_000)
@@ -136,8 +138,10 @@ def sample_flux(
     own.local += scale * stress * step
     own.contacts += scale * (totals.transport - before[0])
     before[0] = totals.transport
-    if gravity is not None:  # which is dear, and so found only at the step nearest a bin's middle
-        now, half = rate * sim.t / (2 * pi) * len(sums), rate * step / (4 * pi) * len(sums)
+    if gravity is not None:
+        each = ceil(_SAMPLES / len(sums))  # evenly through a bin, at the nearest steps
+        frequency = rate / (2 * pi) * len(sums) * each
+        now, half = frequency * sim.t, frequency * step / 2
         if floor(now - 0.5 + half) != floor(now - 0.5 - half):
-            row = pulls[floor(now) % len(sums)]
+            row = pulls[floor(now) // each % len(sums)]
             row[0], row[1] = row[0] + scale * gravity(particles, sim, *given), row[1] + 1

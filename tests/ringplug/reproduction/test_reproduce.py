@@ -74,7 +74,7 @@ def test_what_is_asked_for_runs_once_and_is_judged(paper, tmp_path):
     assert finding.figures == (folder / "fig-2.1.png",)
     page = (folder / "index.html").read_text()
     assert "no computation: it is a photograph" in page
-    assert "Reproduced: 3. Different: 4, of which 1 as is known." in page
+    assert "Reproduced: 4. Different: 4, of which 1 as is known." in page
     assert "Not run yet: ringplug reproduce nobody-2000 fig-3" in page
     assert page.count("A misprint.") == 1  # it does not explain a value outside the known range
     assert page.count("within &lt;b&gt;") == 2  # Table 1 needs no other case

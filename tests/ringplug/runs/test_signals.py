@@ -10,7 +10,7 @@ from ringplug.runs import interrupts
 from tests.support import Drag, two_bodies
 
 STUCK = """
-import sys, ringplug
+import pathlib, sys, ringplug
 from ringplug.runs import interrupts
 from tests.support import two_bodies
 
@@ -20,7 +20,11 @@ def endless(particles, t):
         particles.ax[1] += 1
 
 interrupts.GRACE_SECONDS = 0.3
-ringplug.attach(two_bodies(), endless).run(9, 1, sys.argv[1], checkpoint_every=1)
+model = ringplug.attach(two_bodies(), endless)
+model.run(1, 1, sys.argv[1], checkpoint_every=1)
+model.run(2)
+pathlib.Path(sys.argv[1], "stuck").touch()
+model.run(9)
 """
 
 
@@ -66,10 +70,10 @@ def test_a_handler_that_returns_is_called_and_the_run_goes_on():
 def test_sigterm_ends_a_compiled_step_that_never_returns(tmp_path):
     with subprocess.Popen([sys.executable, "-c", STUCK, tmp_path]) as process:
         try:
-            while not (tmp_path / "particles.bin").exists():
+            while not (tmp_path / "stuck").exists():
                 assert process.poll() is None
                 time.sleep(0.05)
-            time.sleep(3)
+            time.sleep(1)
             process.terminate()
             assert process.wait(30) == 128 + signal.SIGTERM
         finally:
