@@ -80,9 +80,9 @@ def test_gravity_is_the_sum_over_images_at_every_phase(wakes, quarter):
 @pytest.mark.parametrize("q", [0.0, 0.6])
 def test_gravitys_flux_is_its_sum_over_pairs(q):
     sim, engine = sheet(0.5, 0.7, 1000, engine="fast", q=q, steps_per_orbit=240)
-    model = ringplug.attach(sim, *engine, HardSpheres(0.5), PhaseFlux(4))
+    model = ringplug.attach(sim, *engine, HardSpheres(0.5), PhaseFlux(60))
     model.run(6 * np.pi, progress=False)
-    found = float(model.run(6.25 * np.pi, progress=False).flux_gravity[-1, 0])
+    found = float(model.run(6.25 * np.pi, progress=False).flux_gravity[-1, 7])  # its middle
     p, side = particle_view(sim), sim.root_size
     width, shift = side * (1 - q * np.cos(sim.t)), side * (2 * q * np.sin(sim.t) - 1.5 * sim.t)
     shift, stress = (shift + side / 2) % side - side / 2, 0.0
@@ -93,3 +93,12 @@ def test_gravitys_flux_is_its_sum_over_pairs(q):
         window = np.exp(-((r2 / (1.5 * side) ** 2) ** 2))
         stress -= p.m[0] ** 2 / 2 * (window * dx * dy / np.where(r2 > 0, r2, np.inf) ** 1.5).sum()
     assert found == pytest.approx(2 / 3 * stress / p.m.sum() * side / width, rel=0.04)
+
+
+def test_the_mean_flux_with_gravity_does_not_depend_on_the_bins():
+    def flux(phases):
+        sim, engine = sheet(0.5, 0.7, 1000, engine="fast", q=0.3, steps_per_orbit=200)
+        model = ringplug.attach(sim, *engine, HardSpheres(0.5), PhaseFlux(phases))
+        return float(model.run(4 * np.pi, progress=False).flux[-1])
+
+    assert flux(1) == pytest.approx(flux(40), rel=1e-9)
