@@ -183,7 +183,7 @@ def test_the_material_follows_mergers_and_is_asked_for_when_it_is_missing():
     sim = pebble(0.01, r=1e-3)
     sim.add(a=1, f=1.5e-3, inc=0.1, r=1e-3)
     model = ringplug.attach(sim, Hybrid(), UNIFORM, GasDrag(1e-6), Merge())
-    with pytest.raises(SetupError, match="Attach Grains"):
+    with pytest.raises(SetupError, match="attach Grains"):
         model.copy().run(0.01, progress=False)
     model.fields["grain_radius"], model.fields["grain_density"] = [0, 3e-4, 4e-4], 1e-3
     model.run(7, progress=False)

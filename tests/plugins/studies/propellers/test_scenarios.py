@@ -114,7 +114,9 @@ def test_noise_alone_is_no_wake():
 @pytest.mark.slow
 def test_the_spheres_constants_are_those_of_a_sheet():
     """One run's viscosity varies by 1.2% from seed to seed."""
-    sheets = (Sheet(spheres.TAU, eps_n=spheres.RESTITUTION, engine="fast", seed=k) for k in range(5))
+    sheets = (
+        Sheet(spheres.TAU, eps_n=spheres.RESTITUTION, engine="fast", seed=k) for k in range(5)
+    )
     runs = [each.run(progress=False).summary for each in sheets]
     found = [np.mean([each[name] for each in runs]) for name in ("viscosity", "c_x", "c_z")]
     wanted = spheres.VISCOSITY, spheres.RADIAL_DISPERSION, spheres.VERTICAL_DISPERSION
