@@ -6,6 +6,7 @@ import numpy as np
 import rebound
 
 import ringplug
+from benchmarks import symba
 from benchmarks.measure import Figure, growth, step_ratio, step_seconds
 from ringplug.plugins import Hybrid, Merge, TreeGravity, WisdomHolman
 from ringplug.scenarios import CoreFormation
@@ -63,9 +64,22 @@ def large_discs() -> Iterator[Figure]:
     yield Figure("greatest error in energy of 10,000 in ten orbits", max(errors), at_most=1e-8)
 
 
+def against_symba() -> Figure:
+    sim = disc(10_000).sim
+    theirs = symba.symba_seconds(sim, 42)
+    sim.steps(2)
+    (ours,) = step_seconds((sim, 42), repeats=1)
+    detail = f"{ours * 1e3:.3g} ms against {theirs * 1e3:.3g} ms"
+    return Figure("Swiftest's SyMBA / Hybrid, an orbit of 10,000", theirs / ours, detail=detail)
+
+
 def figures() -> Iterator[Figure]:
     for n, steps, target in ((1000, 20, 20), (100, 500, None), (12, 2500, 10)):
         slow, quick = step_seconds((settled(n, "rebound"), steps), (settled(n), 5 * steps))
         detail = f"{quick * 1e6:.3g} µs against {slow * 1e6:.3g} µs"
         yield Figure(f"TRACE / fast, N = {n:,}", slow / quick, at_least=target, detail=detail)
     yield from large_discs()
+    if symba.INSTALLED:
+        yield against_symba()
+    else:
+        print("  Install swiftest with pip to compare with it.")
