@@ -131,4 +131,5 @@ def test_nothing_is_public_by_accident():
 
 
 if __name__ == "__main__":
-    print(*unrecorded(), sep="\n")
+    for line in unrecorded():
+        print(line)
