@@ -8,7 +8,6 @@ import numpy as np
 import rebound
 
 INSTALLED = find_spec("swiftest") is not None
-_SOLAR_RADIUS = 0.00465  # au
 
 
 def symba_seconds(sim: rebound.Simulation, steps: int) -> float:
@@ -35,7 +34,7 @@ def _run(sim: rebound.Simulation, steps: int) -> float:
             rh=states[:, :3] - states[0, :3],
             vh=states[:, 3:] - states[0, 3:],
             mass=[each.m for each in sim.particles],
-            radius=[each.r or _SOLAR_RADIUS for each in sim.particles],
+            radius=[each.r for each in sim.particles],
         )
         start = time.perf_counter()
         theirs.run(tstop=steps * sim.dt, dt=sim.dt, istep_out=steps, dump_cadence=0)
